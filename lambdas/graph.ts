@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { GRAPH_FILE } from '../lib/aws/contract/deployment.js';
 import type { Graph } from '../lib/pipeline/graph.js';
-import { GRAPH_FILE } from '../lib/ports/deployment.js';
 
 /** The definition that was deployed with this Lambda. */
 export function ownGraph(): Graph {

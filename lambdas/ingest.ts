@@ -1,9 +1,9 @@
-import { ownDeployment } from '../lib/aws/deployment.js';
-import { Lease } from '../lib/aws/lease.js';
-import { S3Store } from '../lib/aws/s3-store.js';
-import { answerTask } from '../lib/aws/task-board.js';
-import { runIngestTask } from '../lib/sources/files/ingest.js';
+import { Lease } from '../lib/aws/dynamo/lease.js';
+import { S3Store } from '../lib/aws/s3/object-store.js';
+import { answerTask } from '../lib/aws/s3/task-board.js';
+import { ownDeployment } from '../lib/aws/stack/environment.js';
 import type { IngestTask } from '../lib/sources/files/tasks.js';
+import { runIngestTask } from '../lib/sources/files/worker/index.js';
 import { removeLeftovers, scratch } from './scratch.js';
 
 const { buckets, stateTable } = ownDeployment();

@@ -1,14 +1,14 @@
 import type { CloudFormationCustomResourceEvent } from 'aws-lambda';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ownDeployment } from '../lib/aws/deployment.js';
-import { Lease } from '../lib/aws/lease.js';
-import { S3Store } from '../lib/aws/s3-store.js';
+import { BROKERS_VARIABLE } from '../lib/aws/contract/deployment.js';
+import { Lease } from '../lib/aws/dynamo/lease.js';
+import { S3Store } from '../lib/aws/s3/object-store.js';
+import { answerTask } from '../lib/aws/s3/task-board.js';
 import { secretFromAws } from '../lib/aws/secrets.js';
-import { answerTask } from '../lib/aws/task-board.js';
-import { BROKERS_VARIABLE } from '../lib/ports/deployment.js';
-import { Brokers } from '../lib/sources/kafka/brokers.js';
-import { runKafkaTask, type KafkaPlaces } from '../lib/sources/kafka/run-task.js';
+import { ownDeployment } from '../lib/aws/stack/environment.js';
+import { Brokers } from '../lib/sources/kafka/client/brokers.js';
 import type { KafkaTask } from '../lib/sources/kafka/tasks.js';
+import { runKafkaTask, type KafkaPlaces } from '../lib/sources/kafka/worker/index.js';
 import { removeLeftovers, scratch } from './scratch.js';
 
 type TopicsEvent = CloudFormationCustomResourceEvent<{ Topics: string[]; Partitions: string }>;

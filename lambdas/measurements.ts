@@ -1,6 +1,6 @@
-import type { Measurement } from '../lib/aws/announcing.js';
-import type { MetricName } from '../lib/ports/watching.js';
-import { totalOf, type UpdateReport } from '../lib/update/summary.js';
+import type { MetricName } from '../lib/aws/contract/metrics.js';
+import type { Measurement } from '../lib/aws/telemetry/notifications.js';
+import { totalOf, type UpdateReport } from '../lib/update/report/summary.js';
 
 /** CloudWatch charges for each metric, so only the `watched` expectations get their own. */
 export function measurementsOf(report: UpdateReport, watched: string[]): Measurement[] {

@@ -1,12 +1,12 @@
 import type { S3ObjectCreatedNotificationEvent, SQSEvent } from 'aws-lambda';
-import { Debounce } from '../lib/aws/debounce.js';
-import { ownBehaviour, ownDeployment } from '../lib/aws/deployment.js';
-import { DynamoStateStore } from '../lib/aws/dynamo-state.js';
-import { startExecution } from '../lib/aws/executions.js';
+import { MACHINE_VARIABLE } from '../lib/aws/contract/deployment.js';
+import { Debounce } from '../lib/aws/dynamo/debounce.js';
+import { DynamoStateStore } from '../lib/aws/dynamo/state-store.js';
+import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
+import { startExecution } from '../lib/aws/stack/executions.js';
 import { fileSources } from '../lib/pipeline/graph.js';
-import { MACHINE_VARIABLE } from '../lib/ports/deployment.js';
 import { belongsTo } from '../lib/sources/files/discovery.js';
-import { arrivalEntry, spellings } from '../lib/update/arrivals.js';
+import { arrivalEntry, spellings } from '../lib/sources/files/planner/arrivals.js';
 import { ownGraph } from './graph.js';
 
 const deployment = ownDeployment();

@@ -1,7 +1,7 @@
 import { secretFromAws } from '../lib/aws/secrets.js';
 import { openLineageRuns, postRuns } from '../lib/lineage/open-lineage/index.js';
+import type { UpdateReport } from '../lib/update/report/summary.js';
 import type { Runtime } from '../lib/update/runtime.js';
-import type { UpdateReport } from '../lib/update/summary.js';
 
 /** Tells the pipeline's OpenLineage endpoint of an update. It never throws, since the update itself is done. */
 export async function postLineage(runtime: Runtime, report: UpdateReport, url: string): Promise<void> {

@@ -1,12 +1,12 @@
 import type { EventBridgeEvent } from 'aws-lambda';
-import { Debounce } from '../lib/aws/debounce.js';
-import { ownBehaviour, ownDeployment } from '../lib/aws/deployment.js';
-import { Lease } from '../lib/aws/lease.js';
-import { leavePlaces } from '../lib/aws/waiting-place.js';
-import { requestFrom } from '../lib/update/request.js';
+import { Debounce } from '../lib/aws/dynamo/debounce.js';
+import { Lease } from '../lib/aws/dynamo/lease.js';
+import { leavePlaces } from '../lib/aws/dynamo/waiting-place.js';
+import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
+import type { UpdateReport } from '../lib/update/report/summary.js';
+import { requestFrom } from '../lib/update/run/request.js';
+import { stopUpdate } from '../lib/update/run/update.js';
 import type { UpdateRequest } from '../lib/update/runtime.js';
-import type { UpdateReport } from '../lib/update/summary.js';
-import { stopUpdate } from '../lib/update/update.js';
 import { subjectOf } from './execution.js';
 import { awsRuntime } from './runtime.js';
 

@@ -1,13 +1,13 @@
-import { Debounce } from '../lib/aws/debounce.js';
-import { ownBehaviour, ownDeployment } from '../lib/aws/deployment.js';
-import { DynamoStateStore } from '../lib/aws/dynamo-state.js';
-import { Lease } from '../lib/aws/lease.js';
-import { WaitingPlace } from '../lib/aws/waiting-place.js';
-import type { Progress } from '../lib/ports/advancing.js';
-import type { UpdateOutcome } from '../lib/ports/deployment.js';
-import { outcomeOf } from '../lib/update/history.js';
+import type { UpdateOutcome } from '../lib/aws/contract/deployment.js';
+import type { Progress } from '../lib/aws/contract/payloads.js';
+import { Debounce } from '../lib/aws/dynamo/debounce.js';
+import { Lease } from '../lib/aws/dynamo/lease.js';
+import { DynamoStateStore } from '../lib/aws/dynamo/state-store.js';
+import { WaitingPlace } from '../lib/aws/dynamo/waiting-place.js';
+import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
+import { outcomeOf } from '../lib/state/history.js';
+import { hasEnded, summarize } from '../lib/update/report/summary.js';
 import { isAutomatic, type UpdateRequest } from '../lib/update/runtime.js';
-import { hasEnded, summarize } from '../lib/update/summary.js';
 import type { Step } from './execution.js';
 
 /** The pipeline stands idle until the update whose turn it is wakes up. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UserError } from '../sql/errors.js';
+import { UserError } from '../common/errors.js';
 
 /** Settings for every AWS client. Athena's and Glue's rate limits are low, so they get more tries than the default three. */
 export const CLIENT_SETTINGS = { maxAttempts: 8 };

@@ -1,5 +1,5 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { UserError } from '../sql/errors.js';
+import { UserError } from '../common/errors.js';
 import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from './clients.js';
 
 /** Asked for each time, so that a rotated secret takes effect at once. */

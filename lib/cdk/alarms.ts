@@ -7,9 +7,9 @@ import { Topic, type ITopic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
+import type { MetricName } from '../aws/contract/metrics.js';
+import { suggest } from '../common/suggest.js';
 import type { Graph } from '../pipeline/graph.js';
-import type { MetricName } from '../ports/watching.js';
-import { suggest } from '../sql/errors.js';
 import type { MetricOf } from './metrics.js';
 
 /** When a pipeline's alarms go off, and whom they tell. */

@@ -5,7 +5,7 @@ import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { MACHINE_VARIABLE, SHARED_PARTITIONS } from '../ports/deployment.js';
+import { MACHINE_VARIABLE, SHARED_PARTITIONS } from '../aws/contract/deployment.js';
 import { handlerFunction, type HandlerContext } from './handler-function.js';
 import type { Storage } from './storage.js';
 

@@ -1,7 +1,7 @@
 import { Annotations, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { fileSources, type Graph } from '../pipeline/graph.js';
-import { loadPipeline } from '../pipeline/load.js';
+import { loadPipeline } from '../pipeline/load/load.js';
 import { formatProblem } from '../pipeline/problems.js';
 
 /** Loads a pipeline at synthesis. Throws a `DefinitionError` with every mistake in it. */

@@ -3,7 +3,7 @@ import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as LambdaFunction, Runtime, type FunctionOptions } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
-import { DEPLOYMENT_VARIABLE, type Deployment } from '../ports/deployment.js';
+import { DEPLOYMENT_VARIABLE, type Deployment } from '../aws/contract/deployment.js';
 import { withBundle, type Handler } from './bundling.js';
 import { grant } from './grants.js';
 

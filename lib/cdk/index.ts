@@ -1,10 +1,10 @@
-export type { UpdateOutcome } from '../ports/deployment.js';
-export type { MetricName } from '../ports/watching.js';
+export type { UpdateOutcome } from '../aws/contract/deployment.js';
+export type { MetricName } from '../aws/contract/metrics.js';
 export type { Layer } from '../sql/layout.js';
 export type { AlarmOptions } from './alarms.js';
-export type { KafkaProps, PipelineKafka } from './kafka.js';
+export type { KafkaProps, PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
 export { LakelinePipeline } from './lakeline-pipeline.js';
-export type { ExistingMsk, MskCluster, ProvisionedMsk } from './msk-cluster.js';
+export type { ExistingMsk, MskCluster, ProvisionedMsk } from '../sources/kafka/cdk/msk-cluster.js';
 export type { LakelinePipelineProps, UpdateEndedOptions } from './props.js';
 export { RunPipeline, type RunPipelineProps } from './run-pipeline.js';
 export type { FileArrivalOptions, TriggerProps } from './triggers.js';

@@ -8,7 +8,6 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { kafkaSources, type Graph, type Layer } from '../pipeline/graph.js';
 import {
   BEHAVIOUR_VARIABLE,
   GRAPH_FILE,
@@ -16,8 +15,12 @@ import {
   type Behaviour,
   type Deployment,
   type DeploymentOutput,
-} from '../ports/deployment.js';
-import { UPDATE_ENDED, type MetricName } from '../ports/watching.js';
+} from '../aws/contract/deployment.js';
+import { UPDATE_ENDED, type MetricName } from '../aws/contract/metrics.js';
+import { kafkaSources, type Graph, type Layer } from '../pipeline/graph.js';
+import { grantExistingTables } from '../sources/existing/cdk/index.js';
+import { grantSources, outsideBuckets } from '../sources/files/cdk/index.js';
+import { PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
 import { acknowledgeFindings } from './acknowledgements.js';
 import { Alarms } from './alarms.js';
 import { Arrivals } from './arrivals.js';
@@ -25,15 +28,12 @@ import { Catalog } from './catalog.js';
 import { pipelineDashboard } from './dashboard.js';
 import { databaseNameOf } from './database-name.js';
 import { deployableGraph } from './deployable-graph.js';
-import { grantExistingTables } from './existing-tables.js';
 import { grant, grantFiles, grantSecret } from './grants.js';
 import { handlerFunction, type HandlerContext } from './handler-function.js';
-import { PipelineKafka } from './kafka.js';
 import { grantPutMetrics, metricsOf } from './metrics.js';
 import type { LakelinePipelineProps, UpdateEndedOptions } from './props.js';
 import { publishGraph } from './published-graph.js';
 import { checkSameVersions } from './same-versions.js';
-import { grantSources, outsideBuckets } from './source-buckets.js';
 import { Storage } from './storage.js';
 import { debounceOf, periodOf, Timers } from './triggers.js';
 import { UpdateMachine } from './update-machine.js';

@@ -1,6 +1,6 @@
 import { Metric, type MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
-import { METRIC_NAMESPACE, PIPELINE_DIMENSION, type MetricName } from '../ports/watching.js';
+import { METRIC_NAMESPACE, PIPELINE_DIMENSION, type MetricName } from '../aws/contract/metrics.js';
 import { grant } from './grants.js';
 
 export type MetricOf = (name: MetricName, options?: MetricOptions) => Metric;

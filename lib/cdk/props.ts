@@ -1,8 +1,8 @@
 import type { RemovalPolicy, Size } from 'aws-cdk-lib';
 import type { IRuleTarget } from 'aws-cdk-lib/aws-events';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
+import type { KafkaProps } from '../sources/kafka/cdk/pipeline-kafka.js';
 import type { AlarmOptions } from './alarms.js';
-import type { KafkaProps } from './kafka.js';
 import type { TriggerProps } from './triggers.js';
 
 /** Which pipeline to deploy, and how to run it. */

@@ -3,8 +3,8 @@ import type { Construct } from 'constructs';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { GRAPH_FILE } from '../aws/contract/deployment.js';
 import type { Graph } from '../pipeline/graph.js';
-import { GRAPH_FILE } from '../ports/deployment.js';
 
 /** Makes the graph an asset, so that commands can show a stack without its folder, and gives its `s3://` address. */
 export function publishGraph(scope: Construct, graph: Graph): string {

@@ -4,7 +4,7 @@ import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { BlockPublicAccess, Bucket, BucketEncryption, type BucketProps } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { SHARED_PARTITIONS, WORK_FOLDERS, type Deployment } from '../ports/deployment.js';
+import { SHARED_PARTITIONS, WORK_FOLDERS, type Deployment } from '../aws/contract/deployment.js';
 import { UPDATE_KEPT_MS } from '../ports/state-store.js';
 import { grant, grantFiles } from './grants.js';
 

@@ -16,7 +16,7 @@ import {
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import type { Behaviour } from '../ports/deployment.js';
+import type { Behaviour } from '../aws/contract/deployment.js';
 
 /** How long arriving files are gathered for one update. */
 export interface FileArrivalOptions {

@@ -23,9 +23,9 @@ import {
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import type { AdvanceOutput } from '../ports/advancing.js';
-import { KAFKA_TASK_PREFIX } from '../ports/deployment.js';
-import { METRIC_NAMESPACE, PIPELINE_DIMENSION, type MetricName } from '../ports/watching.js';
+import { KAFKA_TASK_PREFIX } from '../aws/contract/deployment.js';
+import { METRIC_NAMESPACE, PIPELINE_DIMENSION, type MetricName } from '../aws/contract/metrics.js';
+import type { AdvanceOutput } from '../aws/contract/payloads.js';
 import { grant } from './grants.js';
 import { grantPutMetrics } from './metrics.js';
 

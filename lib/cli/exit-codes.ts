@@ -1,6 +1,6 @@
+import { UsageError, UserError } from '../common/errors.js';
 import { DefinitionError, type Problem } from '../pipeline/problems.js';
-import { UsageError, UserError } from '../sql/errors.js';
-import { printable, printProblems, say, stderrColors } from './terminal.js';
+import { printable, printProblems, say, stderrColors } from './output/terminal.js';
 
 export const FAILED = 1;
 export const USAGE = 2;

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { messageOf, UsageError } from '../sql/errors.js';
+import { messageOf, UsageError } from '../common/errors.js';
 
 /** What Lakeline reads of a package.json. */
 export interface Manifest {

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { declareCommands } from './commands.js';
+import { declareCommands } from './commands/index.js';
 import { exitCodeFor, USAGE } from './exit-codes.js';
 import { manifestIn, ownFolder } from './manifest.js';
 

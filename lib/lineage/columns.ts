@@ -1,5 +1,6 @@
-import type { KnownColumns } from '../pipeline/check-types.js';
-import { CHANGE_FEED_COLUMNS, FAILED_RULES, QUARANTINED_AT } from '../pipeline/flow-columns.js';
+import { UserError } from '../common/errors.js';
+import type { KnownColumns } from '../pipeline/check/check-types.js';
+import { CHANGE_FEED_COLUMNS, FAILED_RULES, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
 import {
   datasetNamed,
   flowsInto,
@@ -11,7 +12,6 @@ import {
 } from '../pipeline/graph.js';
 import { Problems } from '../pipeline/problems.js';
 import { commonType } from '../sql/coercion.js';
-import { UserError } from '../sql/errors.js';
 import { BATCH_FIELD } from '../sql/storage.js';
 import { typeName, type Field } from '../sql/types.js';
 import { edgesInto, type ColumnEdge } from './edges.js';

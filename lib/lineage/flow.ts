@@ -1,6 +1,6 @@
-import { carried, chosen, periodNames, OPERATION, sequencePart, type Changes } from '../pipeline/cdc/changes.js';
+import { carried, chosen, OPERATION, periodNames, sequencePart, type Changes } from '../pipeline/cdc/changes.js';
+import { FAILED_RULES, flowColumns, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
 import { athenaCondition, athenaFlow } from '../pipeline/dialects.js';
-import { FAILED_RULES, flowColumns, QUARANTINED_AT } from '../pipeline/flow-columns.js';
 import { isTable, type Dataset, type Flow } from '../pipeline/graph.js';
 import { expressionFromText } from '../sql/parse/expression.js';
 import { queryFromText } from '../sql/parse/query.js';

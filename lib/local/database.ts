@@ -3,9 +3,8 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openDuckDb } from '../ports/duckdb.js';
-import { StateError } from '../ports/errors.js';
-import { messageOf } from '../sql/errors.js';
+import { messageOf, StateError } from '../common/errors.js';
+import { openDuckDb } from '../common/open-duckdb.js';
 import { registerNodeFunctions } from './node-functions.js';
 import { SCHEMA } from './schema.js';
 

@@ -1,3 +1,4 @@
+import { messageOf, SqlError, StatementError, Suspended } from '../common/errors.js';
 import {
   checkLength,
   helperTable,
@@ -8,12 +9,10 @@ import {
   type TableSpec,
   type Work,
 } from '../ports/engine.js';
-import { StatementError, Suspended } from '../ports/errors.js';
 import { EVENT_LOG, EVENT_LOG_COLUMNS } from '../ports/events.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { translateStatement, type CatalogTable } from '../sql/duckdb/translate.js';
 import { duckColumns, plainMessage } from '../sql/duckdb/values.js';
-import { messageOf, SqlError } from '../sql/errors.js';
 import { statementFromText } from '../sql/parse/statement.js';
 import { identifier, identifierList, literal } from '../sql/quote.js';
 import { emptyRelation, relationSql } from '../sql/rewrite.js';

@@ -1,7 +1,6 @@
-import { StateError } from '../ports/errors.js';
+import { messageOf, StateError } from '../common/errors.js';
 import type { PipelineEvent } from '../ports/events.js';
 import type { StateEntry, StateStore } from '../ports/state-store.js';
-import { messageOf } from '../sql/errors.js';
 import { literal } from '../sql/quote.js';
 import type { Database, Sql } from './database.js';
 import { LOGGED_EVENTS } from './schema.js';

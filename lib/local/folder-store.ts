@@ -2,8 +2,8 @@ import { createReadStream, readdirSync, realpathSync, statSync, type Stats } fro
 import { copyFile, mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, posix, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
+import { messageOf, UserError } from '../common/errors.js';
 import type { ByteRange, ObjectStore, StoredFile } from '../ports/object-store.js';
-import { messageOf, UserError } from '../sql/errors.js';
 
 export class FolderStore implements ObjectStore {
   constructor(private readonly root: string) {}

@@ -1,4 +1,4 @@
-import { UserError } from '../sql/errors.js';
+import { UserError } from '../common/errors.js';
 
 /** The secret `prod/kafka` is the variable `LAKELINE_SECRET_PROD_KAFKA`. Of an ARN only the last part counts. */
 export function secretFromEnvironment(secret: string): Promise<string> {

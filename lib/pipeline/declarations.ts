@@ -1,7 +1,7 @@
 import type { ChangesDeclaration } from './cdc/changes.js';
 import type { Dataset, Flow, Layer, Location, SavedQuery } from './graph.js';
 import { Problems } from './problems.js';
-import type { Namespace } from './qualified-names.js';
+import type { Namespace } from './resolve/qualified-names.js';
 
 export type DatasetDeclaration = Omit<Dataset, 'layer'> & { layer?: Layer; namespace?: Namespace };
 export type FlowDeclaration = Omit<Flow, 'inputs' | 'changes'> & { cdc?: ChangesDeclaration; namespace?: Namespace };

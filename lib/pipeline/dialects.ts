@@ -1,4 +1,5 @@
 // The graph keeps SQL as the user wrote it. Databricks SQL becomes Athena SQL only once its inputs' columns are known.
+import { UserError } from '../common/errors.js';
 import type { Dialect, Expression, Query } from '../sql/ast.js';
 import {
   conditionToAthena,
@@ -7,7 +8,6 @@ import {
   type DatabricksSql,
   type InputColumn,
 } from '../sql/databricks/translate.js';
-import { UserError } from '../sql/errors.js';
 import { estimatesIn } from '../sql/estimates.js';
 import { expressionFromText } from '../sql/parse/expression.js';
 import { queryFromText } from '../sql/parse/query.js';

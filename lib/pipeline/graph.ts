@@ -1,10 +1,10 @@
+import type { FileSource } from '../sources/files/definition/source.js';
+import type { KafkaSource } from '../sources/kafka/definition/source.js';
 import type { Computed } from '../sql/databricks/declared.js';
 import type { Layer, PartitionField } from '../sql/layout.js';
 import type { Column } from '../sql/types.js';
 import type { Changes } from './cdc/changes.js';
-import type { FileSource } from './file-source.js';
-import type { KafkaSource } from './kafka/source.js';
-import type { UpdateSettings } from './update-settings.js';
+import type { UpdateSettings } from './settings/update.js';
 
 export type { Layer } from '../sql/layout.js';
 

@@ -1,4 +1,4 @@
-import { NotLocalError, SqlError, UserError } from '../sql/errors.js';
+import { NotLocalError, SqlError, UserError } from '../common/errors.js';
 import type { Location, SqlText } from './graph.js';
 
 export interface Problem {

@@ -1,7 +1,7 @@
+import { StatementError } from '../common/errors.js';
 import type { Layer, PartitionField } from '../sql/layout.js';
 import type { Column, Field } from '../sql/types.js';
 import type { QueryResult, Value } from '../sql/values.js';
-import { StatementError } from './errors.js';
 
 /** Users query `tables`. `helpers` holds staged files, judged rows and generations under construction. */
 export interface TableRef {

@@ -1,5 +1,5 @@
+import type { Level } from '../common/levels.js';
 import { columnsFromText } from '../sql/parse/type.js';
-import type { Level } from './levels.js';
 
 export type UpdateState = 'INITIALIZING' | 'RESETTING' | 'RUNNING' | 'COMPLETED' | 'FAILED' | 'CANCELED';
 export type FlowStatus =

@@ -1,5 +1,5 @@
+import { SqlError } from '../common/errors.js';
 import type { Expression, Node, Query, Select } from './ast.js';
-import { SqlError } from './errors.js';
 import { identifier } from './quote.js';
 import { leaves, relationName, type Edit } from './rewrite.js';
 import { childrenOf, descendants } from './walk.js';

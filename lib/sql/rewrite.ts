@@ -1,6 +1,6 @@
+import { SqlError } from '../common/errors.js';
 import { mentions } from './analysis.js';
 import type { Query, Relation, Select, Span } from './ast.js';
-import { SqlError } from './errors.js';
 import { identifier } from './quote.js';
 import { typedNull } from './storage.js';
 import type { Field } from './types.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { UserError } from './errors.js';
+import { UserError } from '../common/errors.js';
 import { identifier } from './quote.js';
 import {
   BIGINT,

@@ -1,7 +1,7 @@
+import { SqlError } from '../common/errors.js';
 import { ownNodes } from './analysis.js';
 import type { Call, Expression, Node, Select } from './ast.js';
 import { DURATION_HINT, secondsIn } from './durations.js';
-import { SqlError } from './errors.js';
 import { queryFromText } from './parse/query.js';
 import { applyEdits, type Edit } from './rewrite.js';
 import { descendants } from './walk.js';

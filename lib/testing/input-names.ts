@@ -1,5 +1,6 @@
+import { UserError } from '../common/errors.js';
+import { suggest } from '../common/suggest.js';
 import { datasetNamed, type Dataset, type Graph, type Input } from '../pipeline/graph.js';
-import { suggest, UserError } from '../sql/errors.js';
 
 /** The name under which a test gives rows in place of an input. Kafka takes only messages, and so has none. */
 export function givenName(input: Input, graph: Graph): string | undefined {

@@ -1,3 +1,4 @@
+import { UserError } from '../common/errors.js';
 import { START_AT } from '../pipeline/cdc/changes.js';
 import {
   CHANGE_TYPE,
@@ -5,13 +6,12 @@ import {
   COMMIT_TIMESTAMP,
   COMMIT_VERSION,
   QUARANTINED_AT,
-} from '../pipeline/flow-columns.js';
+} from '../pipeline/columns/flow-columns.js';
 import { flowsInto, type Graph } from '../pipeline/graph.js';
-import { UserError } from '../sql/errors.js';
 import { queryFromText } from '../sql/parse/query.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { QueryResult } from '../sql/values.js';
-import { queryTables } from '../update/query.js';
+import { queryTables } from '../update/report/query.js';
 import { sorted } from './plain-values.js';
 import type { Stored } from './sandbox.js';
 

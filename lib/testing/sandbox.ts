@@ -10,12 +10,12 @@ import { secretFromEnvironment } from '../local/secrets.js';
 import type { Graph } from '../pipeline/graph.js';
 import { Problems } from '../pipeline/problems.js';
 import type { ObjectStore } from '../ports/object-store.js';
-import { checkPipeline } from '../update/check.js';
-import { localIngest, localKafka } from '../update/in-process-tasks.js';
+import { localIngest, localKafka } from '../sources/in-process-tasks.js';
+import { checkPipeline } from '../update/inspect/check.js';
+import type { UpdateReport } from '../update/report/summary.js';
+import { select } from '../update/run/selection.js';
+import { advanceUpdate } from '../update/run/update.js';
 import type { Runtime, Selection, UpdateRequest } from '../update/runtime.js';
-import { select } from '../update/selection.js';
-import type { UpdateReport } from '../update/summary.js';
-import { advanceUpdate } from '../update/update.js';
 import { withEmptyPartitions } from './given/messages.js';
 import { COMMAND } from './update-result.js';
 

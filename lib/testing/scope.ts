@@ -1,7 +1,7 @@
 import { flowsInto, type Dataset, type Graph } from '../pipeline/graph.js';
 import type { ObjectStore } from '../ports/object-store.js';
+import { select } from '../update/run/selection.js';
 import type { Selection } from '../update/runtime.js';
-import { select } from '../update/selection.js';
 import type { GivenRows } from './given/rows.js';
 import { givenName } from './input-names.js';
 import { partOf, withStandIns, withUpstream } from './stand-in-graph.js';

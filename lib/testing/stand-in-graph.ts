@@ -11,7 +11,7 @@ import {
   type Input,
   type Watermark,
 } from '../pipeline/graph.js';
-import { analyzeStreams, rowsChange } from '../pipeline/streams.js';
+import { analyzeStreams, rowsChange } from '../pipeline/resolve/streams.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { GivenRows } from './given/rows.js';
 import { givenName } from './input-names.js';

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { checkedOptions } from '../common/checked-options.js';
+import { UserError } from '../common/errors.js';
 import { definitionOf, type Pipeline } from '../pipeline/api/pipeline.js';
-import { checkedOptions } from '../pipeline/checked-options.js';
-import { CompiledModules } from '../pipeline/compiled-modules.js';
 import type { Graph, Input } from '../pipeline/graph.js';
-import { loadDeclared, loadPipeline, type LoadedPipeline } from '../pipeline/load.js';
-import { filesForTable, recordingsFolder } from '../pipeline/stand-ins.js';
-import { UserError } from '../sql/errors.js';
+import { CompiledModules } from '../pipeline/load/compiled-modules.js';
+import { loadDeclared, loadPipeline, type LoadedPipeline } from '../pipeline/load/load.js';
+import { filesForTable, recordingsFolder } from '../pipeline/load/stand-ins.js';
 import type { TestOptions } from './api.js';
 import { ownerOf } from './input-names.js';
 import { TEST_OPTIONS } from './options.js';

@@ -1,11 +1,10 @@
-import { checkedOptions } from '../pipeline/checked-options.js';
+import { checkedOptions } from '../common/checked-options.js';
+import { UserError } from '../common/errors.js';
 import { datasetNamed, flowsInto, isTable, type Dataset, type Graph } from '../pipeline/graph.js';
 import { DefinitionError } from '../pipeline/problems.js';
-import { UserError } from '../sql/errors.js';
+import { readTableState, readTableStates } from '../state/tables.js';
+import type { UpdateReport } from '../update/report/summary.js';
 import type { Selection } from '../update/runtime.js';
-
-import type { UpdateReport } from '../update/summary.js';
-import { readTableState, readTableStates } from '../update/table-state.js';
 import type { GiveOptions, Message, PipelineTest, ReadOptions, Row, UpdateOptions, UpdateResult } from './api.js';
 import { GivenInputs } from './given/inputs.js';
 import { givenName, ownerOf } from './input-names.js';

@@ -1,7 +1,7 @@
+import { UserError } from '../common/errors.js';
 import { flowsInto, type Graph, type Input } from '../pipeline/graph.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { listFiles } from '../sources/files/discovery.js';
-import { UserError } from '../sql/errors.js';
 
 /** For each dataset whose columns cannot be known yet, what it lacks. A test need not give what it does not look at. */
 export async function unbuildable(graph: Graph, sources: ObjectStore): Promise<Map<string, string>> {

@@ -1,6 +1,6 @@
+import { UserError } from '../common/errors.js';
 import { isTable, type Graph } from '../pipeline/graph.js';
-import { UserError } from '../sql/errors.js';
-import { faultsOf, type UpdateReport } from '../update/summary.js';
+import { faultsOf, type UpdateReport } from '../update/report/summary.js';
 import type { UpdateResult } from './api.js';
 
 /** An update that ran and failed, as opposed to a mistake in a test. */

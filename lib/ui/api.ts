@@ -1,8 +1,8 @@
+import type { UpdateOutcome } from '../aws/contract/deployment.js';
 import type { Description } from '../lineage/description.js';
-import type { UpdateOutcome } from '../ports/deployment.js';
 import type { ExpectationCount, PipelineEvent, Violation } from '../ports/events.js';
+import type { DatasetReport, UpdateReport } from '../update/report/summary.js';
 import type { Selection } from '../update/runtime.js';
-import type { DatasetReport, UpdateReport } from '../update/summary.js';
 
 export type { Description, Selection };
 

@@ -1,4 +1,4 @@
-import type { PipelineReader } from '../update/reader.js';
+import type { PipelineReader } from '../update/report/reader.js';
 import type { Description, Place, Selection } from './api.js';
 
 /** Whether anything can be running an update that is on record as open, or will soon start the next. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { messageOf, UsageError } from '../sql/errors.js';
-import type { PipelineReader } from '../update/reader.js';
-import { hasEnded } from '../update/summary.js';
+import { messageOf, UsageError } from '../common/errors.js';
+import type { PipelineReader } from '../update/report/reader.js';
+import { hasEnded } from '../update/report/summary.js';
 import type { Selection, Status, UpdateView } from './api.js';
 import type { PipelineHost } from './host.js';
 import type { UpdateViews } from './update-views.js';

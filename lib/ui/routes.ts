@@ -1,7 +1,8 @@
 import * as z from 'zod';
-import { checkedOptions } from '../pipeline/checked-options.js';
+import { checkedOptions } from '../common/checked-options.js';
+import { UsageError } from '../common/errors.js';
+import { suggest } from '../common/suggest.js';
 import { isNumeric } from '../sql/coercion.js';
-import { suggest, UsageError } from '../sql/errors.js';
 import { typeName } from '../sql/types.js';
 import { toText } from '../sql/values.js';
 import type { Description, Routes, Rows } from './api.js';

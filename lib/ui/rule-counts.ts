@@ -1,5 +1,5 @@
 import type { ExpectationCount } from '../ports/events.js';
-import type { DatasetReport } from '../update/summary.js';
+import type { DatasetReport } from '../update/report/summary.js';
 
 /** The counts of a dataset's rules in one update. Each reader of a view judges it anew, so the one that saw most counts. */
 export function ruleCountsOf(dataset: string, reports: DatasetReport[]): ExpectationCount[] {

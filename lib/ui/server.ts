@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { messageOf, SqlError, UsageError, UserError } from '../sql/errors.js';
+import { messageOf, SqlError, UsageError, UserError } from '../common/errors.js';
 import type { Refusal } from './api.js';
 import { objectionTo, PROTECTIVE_HEADERS } from './guards.js';
 import type { PipelineHost } from './host.js';

@@ -1,7 +1,7 @@
+import { UsageError } from '../common/errors.js';
 import { detailsOf, type PipelineEvent } from '../ports/events.js';
-import { UsageError } from '../sql/errors.js';
-import type { PipelineReader } from '../update/reader.js';
-import { hasEnded, summarize } from '../update/summary.js';
+import type { PipelineReader } from '../update/report/reader.js';
+import { hasEnded, summarize } from '../update/report/summary.js';
 import type { DatasetRun, Failure, UpdateView } from './api.js';
 import { ruleCountsOf } from './rule-counts.js';
 

@@ -7,9 +7,9 @@ import type { ObjectStore } from '../ports/object-store.js';
 import type { StateStore } from '../ports/state-store.js';
 import type { IngestRunner } from '../sources/files/tasks.js';
 import type { KafkaRunner } from '../sources/kafka/tasks.js';
-import type { Recorder } from './recorder.js';
-import type { UpdateReport } from './summary.js';
-import type { Tables } from './table-state.js';
+import type { Tables } from '../state/tables.js';
+import type { Recorder } from './report/recorder.js';
+import type { UpdateReport } from './report/summary.js';
 
 /** A pipeline and the place where it runs. Nothing in an update asks which place that is. */
 export interface Runtime {

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { messageOf } from '../../lib/sql/errors.js';
+import { messageOf } from '../../lib/common/errors.js';
 import { recordedAnswers } from '../sql/athena/answers.js';
 import { blocksOf, TOPICS } from '../sql/athena/cases.js';
 import { localEngine, Replay } from '../sql/athena/local.js';

@@ -1,17 +1,16 @@
 import { UpdateCommand } from '@aws-sdk/lib-dynamodb';
 import { tmpdir } from 'node:os';
-import { AthenaEngine } from '../../lib/aws/athena-engine.js';
-import { documentClient } from '../../lib/aws/dynamo-items.js';
-import { DynamoStateStore } from '../../lib/aws/dynamo-state.js';
-import { existingGlueTable } from '../../lib/aws/existing-tables.js';
-import { Lease } from '../../lib/aws/lease.js';
-import { S3Store } from '../../lib/aws/s3-store.js';
+import { AthenaEngine } from '../../lib/aws/athena/engine.js';
+import { documentClient } from '../../lib/aws/dynamo/items.js';
+import { Lease } from '../../lib/aws/dynamo/lease.js';
+import { DynamoStateStore } from '../../lib/aws/dynamo/state-store.js';
+import { existingGlueTable } from '../../lib/aws/glue/existing-tables.js';
+import { S3Store } from '../../lib/aws/s3/object-store.js';
 import { secretFromEnvironment } from '../../lib/local/secrets.js';
-import { localIngest, localKafka } from '../../lib/update/in-process-tasks.js';
-import { requestFrom } from '../../lib/update/request.js';
+import { localIngest, localKafka } from '../../lib/sources/in-process-tasks.js';
+import { requestFrom } from '../../lib/update/run/request.js';
+import { advanceUpdate } from '../../lib/update/run/update.js';
 import type { Runtime } from '../../lib/update/runtime.js';
-import { advanceUpdate } from '../../lib/update/update.js';
-
 import type { DeployedDriver } from './deployed-driver.js';
 
 /** Plays the advance Lambda in this process, on the stack's own resources, so that a test can cut it off at any write. */

@@ -1,12 +1,12 @@
+import kafkajs, { type Admin, type Kafka, type Message, type Producer } from 'kafkajs';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import kafkajs, { type Admin, type Kafka, type Message, type Producer } from 'kafkajs';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { Brokers } from '../../lib/sources/kafka/brokers.js';
+import { Brokers } from '../../lib/sources/kafka/client/brokers.js';
 import { lakeline } from '../support/cli.js';
 import type { Driver } from '../support/driver.js';
 import { definitionFiles, writeFiles } from '../support/folder.js';

@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
-import { readingPlaces } from '../../lib/aws/reading.js';
-import { companionHelper, quarantineName } from '../../lib/update/companions.js';
-import { readTableStates } from '../../lib/update/table-state.js';
+import { readingPlaces } from '../../lib/aws/runtime.js';
+import { readTableStates } from '../../lib/state/tables.js';
+import { companionHelper, quarantineName } from '../../lib/update/table/companions.js';
 import { deploy, freshStackName, type DeployedDriver } from './deployed-driver.js';
 
 /** An update mostly waits, so several tests run at once, each on a stack that it has to itself. */

@@ -1,10 +1,10 @@
+import ts from 'typescript';
 import { Command } from 'commander';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import ts from 'typescript';
 import { expect, it } from 'vitest';
-import { declareCommands } from '../../lib/cli/commands.js';
-import { loadPipeline } from '../../lib/pipeline/load.js';
+import { declareCommands } from '../../lib/cli/commands/index.js';
+import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { queryFromText } from '../../lib/sql/parse/query.js';
 import { tempFolder } from '../support/folder.js';
 import { codeBlocks, type CodeBlock } from '../support/markdown.js';

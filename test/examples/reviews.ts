@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { reviews as reviewsOf } from '../../examples/reviews/data.js';
-import { loadPipeline } from '../../lib/pipeline/load.js';
+import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import type { Driver } from '../support/driver.js';
 import { expectRows, grouped, money, sum } from './checking.js';
 

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { withLocalPipeline } from '../../lib/cli/local-pipeline.js';
-import { queryTables } from '../../lib/update/query.js';
+import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { queryTables } from '../../lib/update/report/query.js';
 import { forEveryCrash } from '../support/crash.js';
 import { LocalDriver } from '../support/local-driver.js';
 import type { Kind } from './kinds-of-flow.js';

@@ -1,6 +1,6 @@
 import { execa } from 'execa';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { readerOf } from '../../lib/cli/reading.js';
+import { readerOf } from '../../lib/cli/target/reader.js';
 import { CLI, lakeline } from '../support/cli.js';
 import { copyOf } from '../support/crash.js';
 import { LocalDriver } from '../support/local-driver.js';

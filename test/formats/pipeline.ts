@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { faultsOf, type UpdateReport } from '../../lib/update/summary.js';
+import { faultsOf, type UpdateReport } from '../../lib/update/report/summary.js';
 import { aroundWrites } from '../support/crash.js';
 import type { Driver } from '../support/driver.js';
 

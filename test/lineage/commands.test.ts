@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { describePipeline } from '../../lib/cli/describing.js';
-import { LocalRun } from '../../lib/cli/local-run.js';
-import { localRequest } from '../../lib/cli/updating.js';
+import { LocalRun } from '../../lib/cli/running/local-run.js';
+import { localRequest } from '../../lib/cli/running/run-update.js';
+import { describePipeline } from '../../lib/cli/target/description.js';
 import { mermaidOf } from '../../lib/lineage/mermaid.js';
 import { lakeline } from '../support/cli.js';
 import { definitionFiles, jsonLines, tempFolder } from '../support/folder.js';

@@ -1,11 +1,11 @@
 // Traces the written cases that the two translators are tested with.
 import { expect, it } from 'vitest';
+import { UserError } from '../../lib/common/errors.js';
 import { copyOf, usesOf } from '../../lib/lineage/sql/origin.js';
 import { traceOver } from '../../lib/lineage/sql/query.js';
 import type { Dialect } from '../../lib/sql/ast.js';
 import { queryToAthena } from '../../lib/sql/databricks/translate.js';
 import { describeQuery } from '../../lib/sql/duckdb/translate.js';
-import { UserError } from '../../lib/sql/errors.js';
 import { queryFromText } from '../../lib/sql/parse/query.js';
 import { withTimeWindows } from '../../lib/sql/time-windows.js';
 import { typeName, type Field } from '../../lib/sql/types.js';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describePipeline } from '../../lib/cli/describing.js';
+import { describePipeline } from '../../lib/cli/target/description.js';
 import type { ColumnLineage } from '../../lib/lineage/columns.js';
 import { definitionFiles, tempFolder, type Files } from '../support/folder.js';
 

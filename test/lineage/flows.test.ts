@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { describePipeline } from '../../lib/cli/describing.js';
+import { describePipeline } from '../../lib/cli/target/description.js';
 import { traceColumn, traceNode } from '../../lib/lineage/trace.js';
 import { jsonLines } from '../support/folder.js';
 import { LocalDriver } from '../support/local-driver.js';

@@ -1,9 +1,9 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { withLocalPipeline } from '../../lib/cli/local-pipeline.js';
 import { openLineageRuns, postRuns } from '../../lib/lineage/open-lineage/index.js';
-import { loadLocalPipeline } from '../../lib/pipeline/stand-ins.js';
+import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { loadLocalPipeline } from '../../lib/pipeline/load/stand-ins.js';
 import { lakeline } from '../support/cli.js';
 import { jsonLines, tempFolder, writeFiles } from '../support/folder.js';
 import { LocalDriver } from '../support/local-driver.js';

@@ -1,7 +1,7 @@
+import ts from 'typescript';
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import ts from 'typescript';
 import { readJson } from './user.js';
 
 /** The packages that a package's modules and declarations import, and that npm would not install for it. */

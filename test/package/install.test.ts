@@ -1,10 +1,10 @@
+import ts from 'typescript';
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import ts from 'typescript';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { DEPLOYMENT_VARIABLE, GRAPH_FILE } from '../../lib/ports/deployment.js';
+import { DEPLOYMENT_VARIABLE, GRAPH_FILE } from '../../lib/aws/contract/deployment.js';
 import { CLI } from '../support/cli.js';
 import { writeFiles } from '../support/folder.js';
 import { undeclaredImports } from './imports.js';

@@ -1,5 +1,5 @@
-import { join } from 'node:path';
 import ts from 'typescript';
+import { join } from 'node:path';
 
 /** What `tsc` says of a project and of Lakeline's own declarations, which `skipLibCheck` would pass over. */
 export function typeFaults(project: string, overrides: ts.CompilerOptions = {}) {

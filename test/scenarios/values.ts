@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { RESULT_FORMATS } from '../../lib/cli/result-formats.js';
+import { RESULT_FORMATS } from '../../lib/cli/output/result-formats.js';
 import type { Scenarios } from './scenario.js';
 
 export const values: Scenarios = {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { crc32, deflateRaw } from 'node:zlib';
 import { compress } from 'snappyjs';
-import { openDuckDb } from '../../lib/ports/duckdb.js';
+import { openDuckDb } from '../../lib/common/open-duckdb.js';
 
 /** The file that DuckDB writes for a query, with the options of its COPY. */
 export async function writtenByDuckDb(query: string, options = 'FORMAT parquet') {

@@ -1,5 +1,5 @@
-import { cpSync, rmSync } from 'node:fs';
 import pLimit from 'p-limit';
+import { cpSync, rmSync } from 'node:fs';
 import type { Runtime } from '../../lib/update/runtime.js';
 import type { RunOptions } from './driver.js';
 import { tempFolder } from './folder.js';

@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { RESULT_FORMATS } from '../../lib/cli/result-formats.js';
-import type { PipelineReader } from '../../lib/update/reader.js';
+import { RESULT_FORMATS } from '../../lib/cli/output/result-formats.js';
+import type { PipelineReader } from '../../lib/update/report/reader.js';
+import type { UpdateReport } from '../../lib/update/report/summary.js';
 import type { UpdateRequest } from '../../lib/update/runtime.js';
-import type { UpdateReport } from '../../lib/update/summary.js';
 import type { Files } from './folder.js';
 
 export type RunOptions = Partial<Omit<UpdateRequest, 'updateId'>>;

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { withLocalPipeline } from '../../lib/cli/local-pipeline.js';
-import { loadLocalPipeline } from '../../lib/pipeline/stand-ins.js';
-import { checkPipeline } from '../../lib/update/check.js';
-import { callReader, readerThrough } from '../../lib/update/reader.js';
-import { requestFrom } from '../../lib/update/request.js';
+import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { loadLocalPipeline } from '../../lib/pipeline/load/stand-ins.js';
+import { checkPipeline } from '../../lib/update/inspect/check.js';
+import { callReader, readerThrough } from '../../lib/update/report/reader.js';
+import { requestFrom } from '../../lib/update/run/request.js';
+import { advanceUpdate } from '../../lib/update/run/update.js';
 import type { Runtime } from '../../lib/update/runtime.js';
-import { advanceUpdate } from '../../lib/update/update.js';
 import { Driver, type RunOptions } from './driver.js';
 import { definitionFiles, tempFolder, writeFiles, type Files } from './folder.js';
 

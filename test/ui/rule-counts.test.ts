@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { ruleCountsOf } from '../../lib/ui/rule-counts.js';
-import type { DatasetReport } from '../../lib/update/summary.js';
+import type { DatasetReport } from '../../lib/update/report/summary.js';
 
 it("a view's rows count once, however many tables read it", () => {
   const reports = [0, 5, 5].map((passed_records) => ({

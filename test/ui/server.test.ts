@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { filesToWatch } from '../../lib/cli/ui/watched-files.js';
+import { filesToWatch } from '../../lib/cli/commands/ui/watched-files.js';
 import { lakeline } from '../support/cli.js';
 import { jsonLines, tempFolder, writeFiles } from '../support/folder.js';
 import { serve, served } from '../support/served.js';

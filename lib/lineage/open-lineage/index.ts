@@ -1,7 +1,7 @@
+import { readTableStates } from '../../state/tables.js';
+import { storedColumns } from '../../update/inspect/stored-columns.js';
+import type { UpdateReport } from '../../update/report/summary.js';
 import { isAutomatic, type Runtime } from '../../update/runtime.js';
-import { storedColumns } from '../../update/stored-columns.js';
-import type { UpdateReport } from '../../update/summary.js';
-import { readTableStates } from '../../update/table-state.js';
 import { columnLineage } from '../columns.js';
 import { Datasets } from './datasets.js';
 import type { Site } from './naming.js';

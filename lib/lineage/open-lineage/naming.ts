@@ -1,7 +1,7 @@
 // As in https://openlineage.io/docs/spec/naming, so that other tools' events meet these at the same datasets.
-import { glueName } from '../../pipeline/existing-tables.js';
 import type { Graph, Input } from '../../pipeline/graph.js';
 import type { ObjectStore } from '../../ports/object-store.js';
+import { glueName } from '../../sources/existing/definition/source.js';
 import { nodeRead } from '../map.js';
 import type { Name } from './format.js';
 

@@ -1,10 +1,10 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression, Query, QueryBody, SetOperation, SortKey, Values } from '../../sql/ast.js';
 import { commonType } from '../../sql/coercion.js';
 import { renamed, translateQuery } from '../../sql/duckdb/query.js';
 import { DEEPEST_RECURSION } from '../../sql/duckdb/recursion.js';
 import { Scope, Translation } from '../../sql/duckdb/scope.js';
 import { ordinalOf } from '../../sql/duckdb/select.js';
-import { SqlError } from '../../sql/errors.js';
 import { UNKNOWN } from '../../sql/types.js';
 import { resolveReads } from '../../sql/walk.js';
 import { traceExpression } from './expression.js';

@@ -1,8 +1,8 @@
+import { SqlError } from '../../common/errors.js';
 import type { Alias, Join, Relation } from '../../sql/ast.js';
 import { commonType } from '../../sql/coercion.js';
 import { renamed } from '../../sql/duckdb/query.js';
 import type { Scope } from '../../sql/duckdb/scope.js';
-import { SqlError } from '../../sql/errors.js';
 import { BIGINT, UNKNOWN, type Field } from '../../sql/types.js';
 import type { Read } from '../../sql/walk.js';
 import { traceExpression } from './expression.js';

@@ -1,11 +1,11 @@
 // Names are looked up, and types worked out, by the resolver of `lib/sql/duckdb/`. Its columns here also carry their origin.
+import { UserError } from '../../common/errors.js';
 import { ownNodes } from '../../sql/analysis.js';
 import type { Expression } from '../../sql/ast.js';
 import { translateExpression } from '../../sql/duckdb/expression.js';
 import { fingerprint, Groups } from '../../sql/duckdb/groups.js';
 import type { Scope, ScopeColumn } from '../../sql/duckdb/scope.js';
 import { WindowCalls } from '../../sql/duckdb/window-calls.js';
-import { UserError } from '../../sql/errors.js';
 import { UNKNOWN, type Field, type SqlType } from '../../sql/types.js';
 import type { Origin, Use } from './origin.js';
 

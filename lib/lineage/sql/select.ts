@@ -1,7 +1,7 @@
+import { SqlError } from '../../common/errors.js';
 import type { Select, SelectItem, SortKey } from '../../sql/ast.js';
 import type { Scope } from '../../sql/duckdb/scope.js';
 import { ordinalOf, ownName } from '../../sql/duckdb/select.js';
-import { SqlError } from '../../sql/errors.js';
 import type { Field } from '../../sql/types.js';
 import { traceExpression } from './expression.js';
 import { deciding, distinctUses, fieldOf, type Origin } from './origin.js';

@@ -1,11 +1,11 @@
-import { UserError } from '../../sql/errors.js';
+import { checkedOptions } from '../../common/checked-options.js';
+import { UserError } from '../../common/errors.js';
 import { Cursor } from '../../sql/parse/cursor.js';
 import { changeSourceQuery } from '../cdc/change-flow.js';
 import { ALL_COLUMNS } from '../cdc/changes.js';
-import { checkedOptions } from '../checked-options.js';
-import { checkName } from '../dataset-rules.js';
 import { blankDataset, type DatasetDeclaration, type Declarations } from '../declarations.js';
 import { isTable, type DatasetKind, type Expectation, type Location, type SqlText } from '../graph.js';
+import { checkName } from '../resolve/dataset-rules.js';
 import { sequenceParts } from '../sql-file/change-clauses.js';
 import { parseColumn, parsePartitionField } from '../sql-file/table-clauses.js';
 import {

@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { FileSourceHandle } from '../../sources/files/definition/api.js';
+import { KafkaSourceHandle } from '../../sources/kafka/definition/api.js';
 import { LAYERS } from '../../sql/layout.js';
 import { CHARTS, REFRESH_POLICIES } from '../graph.js';
-import { FileSourceHandle } from './files.js';
-import { KafkaSourceHandle } from './kafka.js';
 
 // A pipeline.ts is not type-checked when it loads, so these say at run time what options.ts says to the compiler.
 

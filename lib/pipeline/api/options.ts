@@ -1,6 +1,6 @@
+import type { FileSourceHandle } from '../../sources/files/definition/api.js';
+import type { KafkaSourceHandle } from '../../sources/kafka/definition/api.js';
 import type { Layer, RefreshPolicy, SavedQuery } from '../graph.js';
-import type { FileSourceHandle } from './files.js';
-import type { KafkaSourceHandle } from './kafka.js';
 
 /** A setting or a table property. It is kept as text. */
 export type ConfigurationValue = string | number | boolean;

@@ -1,5 +1,5 @@
-import { UserError } from '../../sql/errors.js';
-import { checkedOptions } from '../checked-options.js';
+import { checkedOptions } from '../../common/checked-options.js';
+import { UserError } from '../../common/errors.js';
 import type { Declarations } from '../declarations.js';
 import { missingConfiguration } from '../sql-file/script.js';
 import {

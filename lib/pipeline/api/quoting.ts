@@ -1,5 +1,5 @@
 import type { Dialect } from '../../sql/ast.js';
-import { inDialect, identifier as athenaIdentifier, literal as athenaLiteral, type Literal } from '../../sql/quote.js';
+import { identifier as athenaIdentifier, inDialect, literal as athenaLiteral, type Literal } from '../../sql/quote.js';
 
 // A template string cannot say which pipeline it is for, so quoting follows the one being loaded.
 let current: Dialect = 'athena';

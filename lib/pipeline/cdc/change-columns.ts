@@ -1,8 +1,9 @@
-import { suggest, UserError } from '../../sql/errors.js';
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import { storedColumn } from '../../sql/storage.js';
 import { TIMESTAMP, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
+import { checkMergeable, outputColumns } from '../columns/table-columns.js';
 import type { Dataset } from '../graph.js';
-import { checkMergeable, outputColumns } from '../table-columns.js';
 import { carried, OPERATION, periodNames, sequencePart, type Changes, type ColumnChoice } from './changes.js';
 
 export interface ChangeColumns {

@@ -1,6 +1,6 @@
+import { UserError } from '../../common/errors.js';
 import { isAggregate, isWindowCall, mentions } from '../../sql/analysis.js';
 import type { Dialect } from '../../sql/ast.js';
-import { UserError } from '../../sql/errors.js';
 import { expressionFromText } from '../../sql/parse/expression.js';
 import { bracketed, identifier, inDialect } from '../../sql/quote.js';
 import { descendants } from '../../sql/walk.js';

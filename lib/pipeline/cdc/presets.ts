@@ -1,7 +1,7 @@
+import type { FileFormat } from '../../sources/files/definition/source.js';
 import { mentions } from '../../sql/analysis.js';
 import { descendants } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
-import type { FileFormat } from '../file-source.js';
 import { flowsInto, type Flow, type Graph, type Input } from '../graph.js';
 
 /** The columns that the readers of change formats add to each row. */

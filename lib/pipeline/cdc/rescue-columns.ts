@@ -1,6 +1,6 @@
+import { RESCUED_DATA } from '../../sources/files/definition/source.js';
 import { descendants } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
-import { RESCUED_DATA } from '../file-source.js';
 import { datasetsRead, upstreamNames, type Flow, type Graph } from '../graph.js';
 
 /** The names under which rescued data may reach a flow: as its sources call it, and as queries on the way rename it. */

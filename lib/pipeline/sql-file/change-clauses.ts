@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Dialect } from '../../sql/ast.js';
-import { SqlError } from '../../sql/errors.js';
 import type { Cursor } from '../../sql/parse/cursor.js';
 import { expressionFromText, parseExpression } from '../../sql/parse/expression.js';
 import { parseRelation } from '../../sql/parse/relation.js';

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.js';
+import { SqlError } from '../../common/errors.js';
 import type { Cursor } from '../../sql/parse/cursor.js';
 
 /** How the statements begin that notebooks hold beside a pipeline's, and what to do with each. */

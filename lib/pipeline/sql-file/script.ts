@@ -1,5 +1,6 @@
+import { SqlError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import type { Dialect, Span } from '../../sql/ast.js';
-import { SqlError, suggest } from '../../sql/errors.js';
 import { blockCommentEnd, skipBlank } from '../../sql/parse/comments.js';
 import { withIdentifiers, withParameters } from '../../sql/parse/databricks/parameters.js';
 import type { SqlText } from '../graph.js';

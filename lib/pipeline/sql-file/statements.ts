@@ -1,12 +1,12 @@
+import { SqlError } from '../../common/errors.js';
 import type { Dialect } from '../../sql/ast.js';
-import { SqlError } from '../../sql/errors.js';
 import { Cursor } from '../../sql/parse/cursor.js';
 import { parseQuery, seesQuery } from '../../sql/parse/query.js';
 import { tableName } from '../../sql/parse/relation.js';
 import { blankDataset, type Declarations, type FlowDeclaration } from '../declarations.js';
 import { databricksMode, markAsDatabricks } from '../dialects.js';
 import { isTable, type DatasetKind, type Location, type SqlText } from '../graph.js';
-import type { Namespace } from '../qualified-names.js';
+import type { Namespace } from '../resolve/qualified-names.js';
 import { parseChanges } from './change-clauses.js';
 import { refuseOtherStatement } from './other-statements.js';
 import { splitStatements, substitute } from './script.js';

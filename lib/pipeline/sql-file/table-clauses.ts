@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.js';
+import { SqlError } from '../../common/errors.js';
 import { TIME_TRANSFORMS, type PartitionField } from '../../sql/layout.js';
 import type { Cursor } from '../../sql/parse/cursor.js';
 import { expectBinaryCollation } from '../../sql/parse/databricks/collation.js';

@@ -1,7 +1,7 @@
 import picomatch from 'picomatch';
 import { posix } from 'node:path';
-import type { FileSource } from '../../pipeline/file-source.js';
 import type { ObjectStore, StoredFile } from '../../ports/object-store.js';
+import type { FileSource } from './definition/source.js';
 
 /** The part of a source's path before any glob. */
 export function baseOf({ path }: FileSource): string {

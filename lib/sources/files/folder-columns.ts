@@ -1,9 +1,9 @@
-import type { FileSource } from '../../pipeline/file-source.js';
-import { mergeGuesses, type Guess, type GuessedField } from '../inference.js';
-import { guessOf, parseJson, wholeMatch } from '../json-values.js';
-import { PATTERNS } from '../scalars.js';
+import { mergeGuesses, type Guess, type GuessedField } from '../values/inference.js';
+import { guessOf, parseJson, wholeMatch } from '../values/json-values.js';
+import { PATTERNS } from '../values/scalars.js';
+import type { FileSource } from './definition/source.js';
 import { baseOf } from './discovery.js';
-import { columnName } from './reader.js';
+import { columnName } from './formats/reader.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 const DAY = wholeMatch(PATTERNS.date);

@@ -4,7 +4,7 @@ import type { Node, Query } from '../../sql/ast.js';
 import { columnsFromText } from '../../sql/parse/type.js';
 import type { Field } from '../../sql/types.js';
 import { descendants } from '../../sql/walk.js';
-import { METADATA_COLUMN } from './reader.js';
+import { METADATA_COLUMN } from './formats/reader.js';
 
 export const METADATA_FIELD: Field = {
   name: METADATA_COLUMN,

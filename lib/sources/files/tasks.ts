@@ -1,7 +1,7 @@
-import type { FileFormat, FileSource } from '../../pipeline/file-source.js';
 import type { ByteRange, StoredFile } from '../../ports/object-store.js';
 import type { Field } from '../../sql/types.js';
-import type { Survey } from './reader.js';
+import type { FileFormat, FileSource } from './definition/source.js';
+import type { Survey } from './formats/reader.js';
 import type { MetadataUse } from './metadata.js';
 
 /** How a source's files are read. It is settled by a stream's first files, and later ones can only add to it. */

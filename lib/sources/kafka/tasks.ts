@@ -1,4 +1,4 @@
-import type { KafkaSource, Offsets } from '../../pipeline/kafka/source.js';
+import type { KafkaSource, Offsets } from './definition/source.js';
 
 export interface TopicPartition {
   topic: string;

@@ -1,5 +1,6 @@
+import { SqlError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import type { Name } from '../ast.js';
-import { SqlError, suggest } from '../errors.js';
 import { storableName } from '../storage.js';
 import { arrayOf, INTEGER, typeName } from '../types.js';
 import { cast } from './casts.js';

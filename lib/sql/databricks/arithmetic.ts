@@ -1,6 +1,6 @@
+import { SqlError } from '../../common/errors.js';
 import type { ArithmeticOperator } from '../ast.js';
 import { isFloating, isInteger, isNumeric } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { BIGINT, decimal, DOUBLE, MAX_DECIMAL_DIGITS, TIMESTAMP, typeName, type SqlType } from '../types.js';
 import { cast } from './casts.js';
 import { decimalOf, unified } from './coercion.js';

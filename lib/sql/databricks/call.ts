@@ -1,5 +1,6 @@
+import { SqlError } from '../../common/errors.js';
+import { closestMatch } from '../../common/suggest.js';
 import type { Call, Expression, FrameBound, Name, Window } from '../ast.js';
-import { closestMatch, SqlError } from '../errors.js';
 import { JSON_PATH } from '../parse/databricks/operators.js';
 import { ALL_COLUMNS, NAMED } from '../parse/databricks/primary.js';
 import { GENERATORS } from '../parse/databricks/relations.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import { isFloating, isInteger, isNumeric } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { literal } from '../quote.js';
 import { BIGINT, DOUBLE, isNested, isNtz, sameType, TIMESTAMP, typeName, type SqlType } from '../types.js';
 import { epochMicros, epochSeconds, fromEpochMicros, fromEpochSeconds } from './instants.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import { asDecimal, commonType, isFloating, isInteger, isNumeric } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import {
   arrayOf,
   BIGINT,

@@ -1,4 +1,4 @@
-import { SqlError, UserError } from '../errors.js';
+import { SqlError, UserError } from '../../common/errors.js';
 import { expressionFromText } from '../parse/expression.js';
 import { literal } from '../quote.js';
 import { sameType, UNKNOWN, type Field } from '../types.js';

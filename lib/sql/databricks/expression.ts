@@ -1,6 +1,6 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression, ExpressionOf } from '../ast.js';
 import { isFloating } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { literal } from '../quote.js';
 import { BOOLEAN, isNested, typeName, UNKNOWN, VARBINARY } from '../types.js';
 import { member, subscript } from './access.js';

@@ -1,12 +1,12 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression, Name } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { identifier, identifierList } from '../quote.js';
 import { arrayOf, BIGINT, INTEGER, typeName, UNKNOWN, VARCHAR, type Field } from '../types.js';
 import { cast } from './casts.js';
 import { unified } from './coercion.js';
 import { translate } from './expression.js';
-import { jsonAt, jsonText } from './functions/json.js';
 import { withDocument, withoutRepeats } from './functions/json-document.js';
+import { jsonAt, jsonText } from './functions/json.js';
 import { numbersBetween } from './functions/sequences.js';
 import type { Column, Scope } from './scope.js';
 import { integer, sharing, structOf, unsupported, withBareNulls, type Site, type Value } from './values.js';

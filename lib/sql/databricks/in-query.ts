@@ -1,7 +1,7 @@
 // Spark moves each NOT inwards, and then answers IN (SELECT …) and NOT IN (SELECT …) by a join, which never gives NULL.
+import { SqlError } from '../../common/errors.js';
 import type { Expression, Query } from '../ast.js';
 import { isFloating } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { sameType, VARCHAR } from '../types.js';
 import { cast } from './casts.js';
 import { widestType } from './coercion.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { ExpressionOf } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { literal } from '../quote.js';
 import {
   BIGINT,

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Query, QueryBody, SetOperation, SortKey, Values } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { identifier, identifierList } from '../quote.js';
 import { sameType } from '../types.js';
 import { cast } from './casts.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Alias, Join, Name, Relation } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { identifier, identifierList } from '../quote.js';
 import { comparison, unified } from './coercion.js';
 import { generate, joinGenerated, type Generated } from './generators.js';

@@ -1,6 +1,6 @@
 // Databricks lets a struct repeat a name, as in `(a.id, b.id)`, while nothing reads or stores it. Here each repeat gets
 // a name of its own, and keeps the user's for JSON.
-import { SqlError } from '../errors.js';
+import { SqlError } from '../../common/errors.js';
 import { typesWithin, type Field } from '../types.js';
 
 const REPEAT = /__repeat_\d+$/;

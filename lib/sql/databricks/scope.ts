@@ -1,5 +1,6 @@
+import { SqlError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import type { Grouping, Name, Query, Select } from '../ast.js';
-import { SqlError, suggest } from '../errors.js';
 import type { Field } from '../types.js';
 import type { Read } from '../walk.js';
 import { isVolatile, unsupported, type Site, type Value } from './values.js';

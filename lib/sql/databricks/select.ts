@@ -1,6 +1,6 @@
+import { SqlError } from '../../common/errors.js';
 import { isAggregate, isWindowCall, ownNodes } from '../analysis.js';
 import type { Expression, Grouping, Select, SortKey } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { identifier } from '../quote.js';
 import { isNested } from '../types.js';
 import { computedKeys } from './computed-keys.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Name, SelectItem } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { typeName } from '../types.js';
 import { relationNamed, translate } from './expression.js';
 import type { Column, Scope } from './scope.js';

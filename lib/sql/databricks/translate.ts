@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Argument, Expression, ExpressionOf, Node } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { expressionFromText } from '../parse/expression.js';
 import { queryFromText } from '../parse/query.js';
 import { identifier, literal } from '../quote.js';

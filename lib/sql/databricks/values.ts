@@ -1,5 +1,5 @@
+import { OWN_FAILURE, SqlError } from '../../common/errors.js';
 import type { SortKey } from '../ast.js';
-import { OWN_FAILURE, SqlError } from '../errors.js';
 import { identifier, literal } from '../quote.js';
 import { typedNull } from '../storage.js';
 import { INTEGER, TIMESTAMP, typeName, VARCHAR, type Field, type SqlType } from '../types.js';

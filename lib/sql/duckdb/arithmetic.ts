@@ -1,6 +1,6 @@
+import { SqlError } from '../../common/errors.js';
 import type { ArithmeticOperator } from '../ast.js';
 import { asDecimal, commonType, isFloating, isInteger, isNumeric } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { decimal, MAX_DECIMAL_DIGITS, typeName } from '../types.js';
 import { strict } from './binding.js';
 import { coerce } from './casts.js';

@@ -1,5 +1,5 @@
 // DuckDB has no `let`. A lambda over a list of one element stands in for it.
-import { NotLocalError } from '../errors.js';
+import { NotLocalError } from '../../common/errors.js';
 import { mayFail } from './failures.js';
 import type { Typed } from './values.js';
 

@@ -1,5 +1,6 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
+import { closestMatch } from '../../common/suggest.js';
 import type { Call, Expression, Node, SortKey } from '../ast.js';
-import { closestMatch, NotLocalError, SqlError } from '../errors.js';
 import { CAST_TO } from '../parse/primary.js';
 import { BIGINT, INTEGER, typeName } from '../types.js';
 import { descendants } from '../walk.js';

@@ -1,5 +1,5 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import { commonType, isNumeric } from '../coercion.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { literal } from '../quote.js';
 import { isNested, sameType, typeName, typesWithin, UNKNOWN, VARCHAR, type SqlType } from '../types.js';
 import { bind, each, evaluated, strict } from './binding.js';

@@ -1,8 +1,8 @@
 // DuckDB takes NaN as equal to itself, NULLs inside arrays and rows as equal, and the order of a map's entries as
 // significant. Athena does none of these.
+import { SqlError } from '../../common/errors.js';
 import type { ComparisonOperator } from '../ast.js';
 import { isFloating } from '../coercion.js';
-import { SqlError } from '../errors.js';
 import { isNested, typeName, typesWithin, type SqlType } from '../types.js';
 import { bind, each, hasSubquery, isConstant, isVolatile, keep, strict } from './binding.js';
 import { instantOf, isZoned } from './dates/zones.js';

@@ -1,6 +1,7 @@
+import { SqlError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import type { Expression, ExpressionOf } from '../ast.js';
 import { isFloating } from '../coercion.js';
-import { SqlError, suggest } from '../errors.js';
 import { arrayOf, BOOLEAN, isNested, typeName, UNKNOWN, type SqlType } from '../types.js';
 import { arithmetic, negate } from './arithmetic.js';
 import { isSimple } from './binding.js';

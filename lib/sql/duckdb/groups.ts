@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression, Name } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { keyOf, needsKey } from './comparison.js';
 import type { Scope } from './scope.js';
 import type { Typed } from './values.js';

@@ -1,5 +1,5 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import type { ExpressionOf } from '../ast.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { TYPES_ONLY_ON_ATHENA } from '../parse/primary.js';
 import { typeFromText } from '../parse/type.js';
 import { literal } from '../quote.js';

@@ -1,6 +1,6 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import type { Expression, ExpressionOf } from '../ast.js';
 import { isFloating } from '../coercion.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { isNested, VARCHAR } from '../types.js';
 import { bind, bindBefore, isVolatile } from './binding.js';
 import { coerceAll, coerceTo } from './casts.js';

@@ -1,5 +1,5 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import type { Name, Query, QueryBody, SetOperation, SortKey, Values } from '../ast.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { typeName, type Field, type SqlType } from '../types.js';
 import { coerce, unify } from './casts.js';
 import { keyOf, needsKey } from './comparison.js';

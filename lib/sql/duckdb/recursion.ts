@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Query } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { descendants } from '../walk.js';
 import { coerceTo } from './casts.js';
 import { failure, message } from './failures.js';

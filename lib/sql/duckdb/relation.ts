@@ -1,5 +1,5 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import type { Alias, Join, Relation } from '../ast.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { identifier } from '../quote.js';
 import { BIGINT, sameType, typeName, type Field } from '../types.js';
 import type { Read } from '../walk.js';

@@ -1,5 +1,5 @@
-import { type Expression, type Grouping, type Name, type Select, type SelectItem, type SortKey } from '../ast.js';
-import { SqlError } from '../errors.js';
+import { SqlError } from '../../common/errors.js';
+import type { Expression, Grouping, Name, Select, SelectItem, SortKey } from '../ast.js';
 import { typeName } from '../types.js';
 import { needsKey, sortKeyOf } from './comparison.js';
 import { columnsIn } from './correlation.js';

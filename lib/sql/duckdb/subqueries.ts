@@ -1,5 +1,5 @@
+import { NotLocalError, SqlError } from '../../common/errors.js';
 import type { ExpressionOf, Query } from '../ast.js';
-import { NotLocalError, SqlError } from '../errors.js';
 import { BOOLEAN, isNested, type SqlType } from '../types.js';
 import { strict } from './binding.js';
 import { coerce, unify } from './casts.js';

@@ -1,4 +1,4 @@
-import { SqlError } from '../errors.js';
+import { SqlError } from '../../common/errors.js';
 import { BIGINT, typeName } from '../types.js';
 import { strict } from './binding.js';
 import { coerce, coerceTo, unify } from './casts.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression, FrameBound, SortKey, Window } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { keyOf } from './comparison.js';
 import { translateExpression } from './expression.js';
 import type { Scope } from './scope.js';

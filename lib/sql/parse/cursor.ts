@@ -1,5 +1,6 @@
+import { SqlError } from '../../common/errors.js';
+import { closestMatch } from '../../common/suggest.js';
 import type { Dialect, Name, Span } from '../ast.js';
-import { closestMatch, SqlError } from '../errors.js';
 import { storableName } from '../storage.js';
 import { NEVER_A_NAME, NOT_AN_ALIAS } from './databricks/tokens.js';
 import { tokenize, type Token } from './tokens.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Expression } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { parseCall } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseDatabricksPrimary } from './databricks/primary.js';

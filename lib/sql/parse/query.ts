@@ -1,3 +1,4 @@
+import { SqlError } from '../../common/errors.js';
 import type {
   Dialect,
   Expression,
@@ -10,7 +11,6 @@ import type {
   SelectItem,
   SetOperation,
 } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { parseOrderBy, parseWindow } from './call.js';
 import { Cursor } from './cursor.js';
 import { exceptedColumns, groupingSuffix, skipDistribution } from './databricks/clauses.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../common/errors.js';
 import type { Dialect, Span } from '../ast.js';
-import { SqlError } from '../errors.js';
 import { skipBlank } from './comments.js';
 import { databricksTokenAt } from './databricks/tokens.js';
 

@@ -1,4 +1,5 @@
-import { SqlError, suggest } from '../errors.js';
+import { SqlError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import {
   arrayOf,
   decimal,

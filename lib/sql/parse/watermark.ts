@@ -1,6 +1,6 @@
+import { SqlError } from '../../common/errors.js';
 import type { Name, TableRead } from '../ast.js';
 import { DURATION_HINT, secondsIn } from '../durations.js';
-import { SqlError } from '../errors.js';
 import type { Cursor } from './cursor.js';
 
 interface WrittenWatermark {

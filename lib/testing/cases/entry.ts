@@ -1,7 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
+import { suggest } from '../../common/suggest.js';
 import type { Location } from '../../pipeline/graph.js';
 import { DefinitionError } from '../../pipeline/problems.js';
-import { suggest } from '../../sql/errors.js';
 import { DEEPEST_NESTING } from '../../sql/storage.js';
 import { Untyped } from '../given/values.js';
 

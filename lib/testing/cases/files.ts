@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
-import { findFiles } from '../../pipeline/find-files.js';
+import { messageOf } from '../../common/errors.js';
 import type { Location } from '../../pipeline/graph.js';
-import { messageOf } from '../../sql/errors.js';
+import { findFiles } from '../../pipeline/load/find-files.js';
 import { mistake } from './entry.js';
 
 /** The test files at any depth of a pipeline's folder, as paths from it. */

@@ -1,7 +1,7 @@
-import { isFloating } from '../../sql/coercion.js';
-import { UserError } from '../../sql/errors.js';
-import { isNested, typeName, type Field, type SqlType } from '../../sql/types.js';
+import { UserError } from '../../common/errors.js';
 import type { Location } from '../../pipeline/graph.js';
+import { isFloating } from '../../sql/coercion.js';
+import { isNested, typeName, type Field, type SqlType } from '../../sql/types.js';
 import type { Value } from '../api.js';
 import { byName, fitted, Misfit, shown } from '../given/values.js';
 import { plainValue } from '../plain-values.js';

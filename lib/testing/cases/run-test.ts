@@ -1,6 +1,7 @@
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import type { Graph, Location } from '../../pipeline/graph.js';
 import { DefinitionError } from '../../pipeline/problems.js';
-import { suggest, UserError } from '../../sql/errors.js';
 import type { UpdateResult } from '../api.js';
 import { ItemError } from '../given/item-error.js';
 import { loadSubject } from '../subject.js';

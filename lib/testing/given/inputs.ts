@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import { types } from 'node:util';
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
 import { FolderStore } from '../../local/folder-store.js';
-import { normalPath } from '../../pipeline/file-options.js';
 import { fileSources } from '../../pipeline/graph.js';
+import { normalPath } from '../../sources/files/definition/options.js';
 import { baseOf, belongsTo } from '../../sources/files/discovery.js';
-import { suggest, UserError } from '../../sql/errors.js';
 import { pathName } from '../input-names.js';
 import type { Subject } from '../subject.js';
 import { GivenFiles } from './files.js';

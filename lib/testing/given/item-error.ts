@@ -1,4 +1,4 @@
-import { UserError } from '../../sql/errors.js';
+import { UserError } from '../../common/errors.js';
 
 /** A mistake in one of a list of rows or messages. A data file turns the index into a line. */
 export class ItemError extends UserError {

@@ -1,9 +1,10 @@
 import { types } from 'node:util';
-import { schemaColumns } from '../../pipeline/file-options.js';
-import type { FileSource } from '../../pipeline/file-source.js';
-import { filesIn } from '../../pipeline/stand-ins.js';
-import { guessedType, mergeGuesses, type Guess } from '../../sources/inference.js';
-import { suggest, UserError } from '../../sql/errors.js';
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
+import { filesIn } from '../../pipeline/load/stand-ins.js';
+import { schemaColumns } from '../../sources/files/definition/options.js';
+import type { FileSource } from '../../sources/files/definition/source.js';
+import { guessedType, mergeGuesses, type Guess } from '../../sources/values/inference.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
 import { sameColumns, sameType, typeName, type Field, type SqlType } from '../../sql/types.js';
 import type { Value } from '../../sql/values.js';

@@ -1,10 +1,11 @@
 import { inspect, types } from 'node:util';
-import { guessedType, mergeFields, mergeGuesses, type Guess } from '../../sources/inference.js';
-import { fitterFor, type Fitter } from '../../sources/json-fitting.js';
-import { fieldName, guessOf, isObject, parseJson, wholeMatch, type Json } from '../../sources/json-values.js';
-import { PATTERNS } from '../../sources/scalars.js';
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
+import { guessedType, mergeFields, mergeGuesses, type Guess } from '../../sources/values/inference.js';
+import { fitterFor, type Fitter } from '../../sources/values/json-fitting.js';
+import { fieldName, guessOf, isObject, parseJson, wholeMatch, type Json } from '../../sources/values/json-values.js';
+import { PATTERNS } from '../../sources/values/scalars.js';
 import { isFloating, isInteger } from '../../sql/coercion.js';
-import { suggest, UserError } from '../../sql/errors.js';
 import { BIGINT, isNested, typeName, VARBINARY, type SqlType } from '../../sql/types.js';
 import type { Value } from '../../sql/values.js';
 

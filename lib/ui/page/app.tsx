@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { counted } from '../../common/formatting.js';
 import { formatProblem, type Problem } from '../../pipeline/problems.js';
-import { counted } from '../../update/wording.js';
 import type { Place, Selection } from '../api.js';
 import { Header } from './header.js';
 import { isBusy, useLiveStatus } from './live-status.js';

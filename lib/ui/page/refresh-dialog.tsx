@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { counted } from '../../common/formatting.js';
 import { isTable, streamingDependants, type Graph } from '../../pipeline/graph.js';
-import { mayReset } from '../../update/selection.js';
-import { counted } from '../../update/wording.js';
+import { mayReset } from '../../update/run/selection.js';
 import type { Selection } from '../api.js';
 import { Notice } from './parts/notice.js';
 

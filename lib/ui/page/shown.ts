@@ -1,4 +1,4 @@
-import type { Selection, Routes, Status, UpdateView } from '../api.js';
+import type { Routes, Selection, Status, UpdateView } from '../api.js';
 import type { Whereabouts } from './location.js';
 
 /** What every view is given. */

@@ -1,7 +1,7 @@
 import { ApiError, invalidRequest, notModelled } from './errors.js';
 import { Execution, type Statement } from './execution.js';
 import { Faults } from './faults.js';
-import { executionRequest, resultsRequest, type StartRequest, startRequest } from './requests.js';
+import { executionRequest, resultsRequest, startRequest, type StartRequest } from './requests.js';
 import { planStatement } from './sql/statement.js';
 import { TrinoSession } from './trino-session.js';
 import { resultLocation } from './work-groups.js';

@@ -4,7 +4,7 @@ import { invalidRequest, QueryFailure } from './errors.js';
 import type { Faults } from './faults.js';
 import { resultPage } from './result-set.js';
 import type { Plan } from './sql/plan.js';
-import { type Result, TrinoSession } from './trino-session.js';
+import { TrinoSession, type Result } from './trino-session.js';
 
 type State = 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'CANCELLED';
 

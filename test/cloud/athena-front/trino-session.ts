@@ -1,5 +1,5 @@
 import { parse } from 'lossless-json';
-import { type Column, fromSignature, type TypeSignature } from './column-type.js';
+import { fromSignature, type Column, type TypeSignature } from './column-type.js';
 import { malformed, QueryFailure } from './errors.js';
 
 export const CATALOG = 'iceberg';

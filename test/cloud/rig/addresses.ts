@@ -1,6 +1,6 @@
+import getPort from 'get-port';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import getPort from 'get-port';
 
 const host = '127.0.0.1';
 

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { type Environment, STEERING_VARIABLE } from './environment.js';
+import { STEERING_VARIABLE, type Environment } from './environment.js';
 
 /** All that another process needs to use a running rig. */
 export interface RigDescriptor {

@@ -1,10 +1,10 @@
+import getPort from 'get-port';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import getPort from 'get-port';
 import { cached } from './cache.js';
 import { makeCertificate } from './certificate.js';
 import { readDescriptor } from './descriptor.js';

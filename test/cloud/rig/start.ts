@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { chooseAddresses } from './addresses.js';
 import { makeCertificate } from './certificate.js';
 import type { RigDescriptor } from './descriptor.js';
-import { clientVariables, type Environment, isolatedEnvironment } from './environment.js';
+import { clientVariables, isolatedEnvironment, type Environment } from './environment.js';
 import { fetchMiniStack, prepareMiniStack } from './ministack.js';
 import { findJavaHome, requireOpenssl } from './prerequisites.js';
 import { installedCommand, REPOSITORY } from './repository.js';
-import { type Service, type ServiceSpec, startService } from './service.js';
+import { startService, type Service, type ServiceSpec } from './service.js';
 import { fetchTrino, prepareTrino } from './trino.js';
 
 /** Starts the three services, which then live as long as this process. Their logs go to `folder`. */

@@ -2,9 +2,9 @@ import { CloudWatchClient, GetMetricStatisticsCommand } from '@aws-sdk/client-cl
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { randomUUID } from 'node:crypto';
 import { expect, vi } from 'vitest';
-import { DynamoStateStore } from '../../../lib/aws/dynamo-state.js';
-import { runExecution } from '../../../lib/aws/executions.js';
-import { WaitingPlace } from '../../../lib/aws/waiting-place.js';
+import { DynamoStateStore } from '../../../lib/aws/dynamo/state-store.js';
+import { WaitingPlace } from '../../../lib/aws/dynamo/waiting-place.js';
+import { runExecution } from '../../../lib/aws/stack/executions.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { lakeline } from '../../support/cli.js';
 import { serve } from '../../support/served.js';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { S3Store } from '../../../lib/aws/s3-store.js';
-import { describePipeline } from '../../../lib/cli/describing.js';
+import { S3Store } from '../../../lib/aws/s3/object-store.js';
+import { describePipeline } from '../../../lib/cli/target/description.js';
 import { into } from '../../lineage/described.js';
 import { endOf, lineageEndpoint } from '../../lineage/endpoint.js';
 import { lakeline } from '../../support/cli.js';

@@ -1,7 +1,7 @@
 import { GetTableVersionsCommand, GlueClient } from '@aws-sdk/client-glue';
 import { expect } from 'vitest';
-import { S3Store } from '../../../lib/aws/s3-store.js';
-import { readingPlaces } from '../../../lib/aws/reading.js';
+import { readingPlaces } from '../../../lib/aws/runtime.js';
+import { S3Store } from '../../../lib/aws/s3/object-store.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { jsonLines } from '../../support/folder.js';
 import { inject, statementsOf, type StackCases } from './stack-case.js';

@@ -1,9 +1,9 @@
 import { tmpdir } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
+import { messageOf, NotLocalError, SqlError } from '../../../lib/common/errors.js';
 import { Database } from '../../../lib/local/database.js';
 import { DuckDbEngine } from '../../../lib/local/duckdb-engine.js';
 import { FolderStore } from '../../../lib/local/folder-store.js';
-import { messageOf, NotLocalError, SqlError } from '../../../lib/sql/errors.js';
 import type { QueryResult } from '../../../lib/sql/values.js';
 import { comparable, FAILS, queryAnswer, typeText, type Answer } from './answers.js';
 import { isQuery, tableSql, withTable, type Case, type Table } from './cases.js';

@@ -1,8 +1,8 @@
 // What recorded answers cannot show: how often things are evaluated, what is refused, and what the messages say.
 import { describe, expect, test } from 'vitest';
+import { NotLocalError } from '../../../lib/common/errors.js';
 import { translateStatement } from '../../../lib/sql/duckdb/translate.js';
 import { plainMessage } from '../../../lib/sql/duckdb/values.js';
-import { NotLocalError } from '../../../lib/sql/errors.js';
 import { statementFromText } from '../../../lib/sql/parse/statement.js';
 import { literal } from '../../../lib/sql/quote.js';
 import { localEngine } from './local.js';

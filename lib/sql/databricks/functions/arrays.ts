@@ -1,8 +1,8 @@
 import { isFloating } from '../../coercion.js';
 import { arrayOf, BIGINT, BOOLEAN, INTEGER, isNested, UNKNOWN, VARCHAR, type SqlType } from '../../types.js';
+import { subscript } from '../access.js';
 import { cast } from '../casts.js';
 import { unified, widestType } from '../coercion.js';
-import { subscript } from '../access.js';
 import { nanAs } from '../nan.js';
 import { sortedNested } from '../nested-order.js';
 import { withDistinctNames } from '../repeated-fields.js';

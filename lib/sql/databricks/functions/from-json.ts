@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import { isFloating, isInteger } from '../../coercion.js';
-import { SqlError } from '../../errors.js';
 import { Cursor } from '../../parse/cursor.js';
 import { parseFields, parseType } from '../../parse/type.js';
 import { isNtz, TIMESTAMP, typeName, typesWithin, VARCHAR, type SqlType } from '../../types.js';
@@ -8,7 +8,6 @@ import { fromEpochSeconds } from '../instants.js';
 import { unlessZoned } from '../text-casts.js';
 import { castTo, plainType, sharing, text, type Value } from '../values.js';
 import { readTime } from './date-text.js';
-import { keyPath } from './json.js';
 import {
   BARE,
   LONG,
@@ -20,6 +19,7 @@ import {
   withoutRepeats,
 } from './json-document.js';
 import { inferredType } from './json-schema.js';
+import { keyPath } from './json.js';
 import { argumentAs, checkedOptions, constantOf, type CallSite, type Rules } from './rule.js';
 
 export function schemaOf(call: CallSite): SqlType {

@@ -1,17 +1,17 @@
 import type { Call, SortKey } from '../../ast.js';
 import { isInteger } from '../../coercion.js';
 import {
+  arrayOf,
   BIGINT,
   BOOLEAN,
   DATE,
   DOUBLE,
   INTEGER,
+  isNested,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   VARBINARY,
   VARCHAR,
-  arrayOf,
-  isNested,
   type SqlType,
 } from '../../types.js';
 import { cast } from '../casts.js';

@@ -1,9 +1,9 @@
 import { isInteger } from '../../coercion.js';
 import { literal } from '../../quote.js';
 import { arrayOf, VARCHAR } from '../../types.js';
+import { subscript } from '../access.js';
 import { cast } from '../casts.js';
 import { unified } from '../coercion.js';
-import { subscript } from '../access.js';
 import { text, type Value } from '../values.js';
 import {
   argumentAs,

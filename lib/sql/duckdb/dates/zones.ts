@@ -1,6 +1,6 @@
 // A zoned timestamp is a struct of its instant (utc), its wall clock (wall) and its zone (tz). The session's zone is
 // UTC, as on Athena. A zone is spelled as Athena prints it: UTC, +05:30 or Asia/Tokyo.
-import { NotLocalError, SqlError } from '../../errors.js';
+import { NotLocalError, SqlError } from '../../../common/errors.js';
 import { literal } from '../../quote.js';
 import type { SqlType } from '../../types.js';
 import { bind, strict } from '../binding.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import { isFloating, isInteger } from '../../coercion.js';
-import { SqlError } from '../../errors.js';
 import { arrayOf, BIGINT, BOOLEAN, decimal, DOUBLE, VARCHAR, type SqlType } from '../../types.js';
 import { each } from '../binding.js';
 import { keyOf, needsKey, sortKeyOf } from '../comparison.js';

@@ -1,4 +1,4 @@
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import { DATE, VARCHAR, type SqlType } from '../../types.js';
 import { bind, evaluated, strict } from '../binding.js';
 import { roundedFraction, timestampOf } from '../casts/temporal.js';

@@ -1,4 +1,5 @@
-import { SqlError, suggest } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
+import { suggest } from '../../../common/suggest.js';
 import { literal } from '../../quote.js';
 import { BIGINT, DATE, DOUBLE, VARCHAR } from '../../types.js';
 import { bind, strictTyped } from '../binding.js';

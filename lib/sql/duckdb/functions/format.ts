@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import { isFloating, isInteger } from '../../coercion.js';
-import { SqlError } from '../../errors.js';
 import { BIGINT, decimal, DOUBLE, typeName, VARCHAR } from '../../types.js';
 import { bind } from '../binding.js';
 import { cast, coerce } from '../casts.js';

@@ -1,5 +1,5 @@
-import { BIGINT, BOOLEAN, JSON_TYPE, VARCHAR, type SqlType } from '../../types.js';
 import { isFloating, isInteger } from '../../coercion.js';
+import { BIGINT, BOOLEAN, JSON_TYPE, VARCHAR, type SqlType } from '../../types.js';
 import { bind, each, strict } from '../binding.js';
 import { failIf, message } from '../failures.js';
 import { pointerOf, readable, scalarAt } from '../json/extract.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import { asDecimal, isFloating, isInteger, isNumeric } from '../../coercion.js';
-import { SqlError } from '../../errors.js';
 import { decimal, DOUBLE, INTEGER, type SqlType } from '../../types.js';
 import { bind, strict } from '../binding.js';
 import { coerce } from '../casts.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import type { Call } from '../../ast.js';
-import { SqlError } from '../../errors.js';
 import type { SqlType } from '../../types.js';
 import { strict } from '../binding.js';
 import { canCoerce, coerce } from '../casts.js';

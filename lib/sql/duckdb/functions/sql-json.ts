@@ -1,7 +1,7 @@
 // The functions of standard SQL/JSON, whose paths start with lax or strict.
+import { SqlError } from '../../../common/errors.js';
 import type { JsonClauses } from '../../ast.js';
 import { isNumeric } from '../../coercion.js';
-import { SqlError } from '../../errors.js';
 import { literal } from '../../quote.js';
 import { BIGINT, BOOLEAN, DOUBLE, VARCHAR, type SqlType } from '../../types.js';
 import { bindBefore } from '../binding.js';

@@ -1,4 +1,4 @@
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import { BIGINT, DOUBLE, type SqlType } from '../../types.js';
 import { bind } from '../binding.js';
 import { coerceAll } from '../casts.js';

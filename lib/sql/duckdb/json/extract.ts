@@ -1,4 +1,4 @@
-import { NotLocalError } from '../../errors.js';
+import { NotLocalError } from '../../../common/errors.js';
 import { bind, each, keep } from '../binding.js';
 import { refuseIf } from '../failures.js';
 import { joined } from '../lists.js';

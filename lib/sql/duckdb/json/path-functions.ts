@@ -1,5 +1,5 @@
 // json_exists, json_query and json_value as Node runs them. Their clauses arrive as their keywords.
-import { NotLocalError, SqlError } from '../../errors.js';
+import { NotLocalError, SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from '../node/functions.js';
 import { isContainer, itemText, JsonError, parseItem, type Item } from './items.js';
 import { readPath } from './path.js';

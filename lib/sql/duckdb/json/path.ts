@@ -1,5 +1,5 @@
 // The SQL/JSON path language, without arithmetic and variables: https://trino.io/docs/current/functions/json.html
-import { NotLocalError, SqlError } from '../../errors.js';
+import { NotLocalError, SqlError } from '../../../common/errors.js';
 import { memoized } from '../node/memo.js';
 import { JsonError, type Item } from './items.js';
 import {

@@ -1,9 +1,9 @@
 import { isFloating, isInteger } from '../../coercion.js';
+import type { SqlType } from '../../types.js';
 import { bind, each, strict } from '../binding.js';
 import { javaFloatText } from '../casts/numbers.js';
 import { asText } from '../casts/scalars.js';
 import { isZoned } from '../dates/zones.js';
-import type { SqlType } from '../../types.js';
 import { joined } from '../lists.js';
 import { fieldOf, textLiteral, type Typed } from '../values.js';
 import { jsonNumber, quoted } from './text.js';

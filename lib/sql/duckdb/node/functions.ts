@@ -1,4 +1,4 @@
-import { messageOf, NotLocalError, SqlError } from '../../errors.js';
+import { messageOf, NotLocalError, SqlError } from '../../../common/errors.js';
 import { sqlJsonFunctions } from '../json/path-functions.js';
 import { regexFunctions } from '../regex/matching.js';
 import { MARKS } from './call.js';

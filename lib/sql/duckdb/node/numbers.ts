@@ -1,4 +1,4 @@
-import { NotLocalError, SqlError } from '../../errors.js';
+import { NotLocalError, SqlError } from '../../../common/errors.js';
 import { extremeDoubleText, shortestReal } from './float-text.js';
 import type { NodeFunction } from './functions.js';
 

@@ -1,5 +1,5 @@
 import { createHash, createHmac } from 'node:crypto';
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from './functions.js';
 
 /** The code of each letter from A to Z. */

@@ -1,4 +1,4 @@
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from './functions.js';
 
 const DAY = 86_400_000;

@@ -1,5 +1,5 @@
 // The parts of a pattern that match one character, in JavaScript's syntax.
-import { NotLocalError, SqlError } from '../../errors.js';
+import { NotLocalError, SqlError } from '../../../common/errors.js';
 
 export const ANY_CHARACTER = '[^]';
 

@@ -1,5 +1,5 @@
 // The regular expression functions as Node runs them.
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from '../node/functions.js';
 import { memoized } from '../node/memo.js';
 import { unsupported } from './characters.js';

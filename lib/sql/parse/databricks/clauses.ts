@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import type { Grouping, Name } from '../../ast.js';
-import { SqlError } from '../../errors.js';
 import type { Cursor } from '../cursor.js';
 import { parseExpression } from '../expression.js';
 import { grouping, seesQuery } from '../query.js';

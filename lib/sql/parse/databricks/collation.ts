@@ -1,4 +1,4 @@
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import type { Cursor } from '../cursor.js';
 
 /** Takes a collation's name. SHOW CREATE TABLE spells out the default, which is how Athena compares too. */

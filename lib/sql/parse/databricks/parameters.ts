@@ -1,5 +1,5 @@
 // `:name` and IDENTIFIER(…) are written out in a statement's text, before it is parsed.
-import { SqlError } from '../../errors.js';
+import { SqlError } from '../../../common/errors.js';
 import { inDialect, literal } from '../../quote.js';
 import { tokenize, type Token } from '../tokens.js';
 

@@ -1,7 +1,7 @@
 // PIVOT and UNPIVOT arrive as the subqueries that they stand for.
+import { SqlError } from '../../../common/errors.js';
 import { isAggregate } from '../../analysis.js';
 import type { Expression, Name, Relation, Select, SelectItem, Span } from '../../ast.js';
-import { SqlError } from '../../errors.js';
 import { storableName } from '../../storage.js';
 import { descendants } from '../../walk.js';
 import type { Cursor } from '../cursor.js';

@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import type { Call, Expression, Name, Span } from '../../ast.js';
-import { SqlError } from '../../errors.js';
 import { withClauses } from '../call.js';
 import type { Cursor } from '../cursor.js';
 import { parseExpression, parseValue } from '../expression.js';

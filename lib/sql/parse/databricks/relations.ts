@@ -1,5 +1,5 @@
+import { SqlError } from '../../../common/errors.js';
 import type { Argument, FunctionRead, Join, Query, Relation } from '../../ast.js';
-import { SqlError } from '../../errors.js';
 import type { Cursor } from '../cursor.js';
 import { parseExpression } from '../expression.js';
 import { alias, joinCondition, parseRelation } from '../relation.js';

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { count, counted } from '../../../common/formatting.js';
 import {
   datasetNamed,
   datasetsRead,
@@ -11,7 +12,6 @@ import {
 } from '../../../pipeline/graph.js';
 import type { ExpectationCount } from '../../../ports/events.js';
 import { identifier, literal } from '../../../sql/quote.js';
-import { count, counted } from '../../../update/wording.js';
 import type { DatasetRun } from '../../api.js';
 import { ruleCountsOf } from '../../rule-counts.js';
 import { linkTo } from '../location.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
+import { count, counted } from '../../../common/formatting.js';
 import { flowsInto, type Dataset } from '../../../pipeline/graph.js';
-import type { DatasetReport } from '../../../update/summary.js';
-import { count, counted } from '../../../update/wording.js';
+import type { DatasetReport } from '../../../update/report/summary.js';
 import { linkTo } from '../location.js';
 import { duration, moment } from '../parts/format.js';
 import { WhenLoaded } from '../parts/notice.js';

@@ -1,4 +1,4 @@
-import { seconds } from '../../../update/wording.js';
+import { seconds } from '../../../common/formatting.js';
 
 export function duration(milliseconds: number): string {
   const whole = Math.round(milliseconds / 1000);

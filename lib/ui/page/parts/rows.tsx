@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { count, counted } from '../../../update/wording.js';
+import { count, counted } from '../../../common/formatting.js';
 import type { Rows } from '../../api.js';
 import { linkTo } from '../location.js';
 import { ask, useLoaded } from '../server.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import type { UpdateOutcome } from '../../../ports/deployment.js';
-import type { DatasetReport } from '../../../update/summary.js';
-import { statusWord } from '../../../update/wording.js';
+import type { UpdateOutcome } from '../../../aws/contract/deployment.js';
+import { statusWord } from '../../../common/formatting.js';
+import type { DatasetReport } from '../../../update/report/summary.js';
 import type { Status } from '../../api.js';
 import { words } from './format.js';
 

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import type { JSX } from 'preact';
+import { count } from '../../../common/formatting.js';
 import type { SavedQuery } from '../../../pipeline/graph.js';
-import { count } from '../../../update/wording.js';
 import { linkTo } from '../location.js';
 import { RowsChart } from '../parts/chart.js';
 import { WhenLoaded } from '../parts/notice.js';

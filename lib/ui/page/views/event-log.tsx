@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { count, counted } from '../../../common/formatting.js';
+import { isAtLeast, LEVELS, type Level } from '../../../common/levels.js';
 import type { PipelineEvent } from '../../../ports/events.js';
-import { isAtLeast, LEVELS, type Level } from '../../../ports/levels.js';
-import { count, counted } from '../../../update/wording.js';
 import type { UpdateView } from '../../api.js';
 import { WhenLoaded } from '../parts/notice.js';
 import { ask, useLoaded } from '../server.js';

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { count, counted } from '../../../common/formatting.js';
 import type { MapNode } from '../../../lineage/map.js';
-import type { DatasetReport } from '../../../update/summary.js';
-import { count, counted } from '../../../update/wording.js';
+import type { DatasetReport } from '../../../update/report/summary.js';
 import { DatasetPanel } from '../dataset/panel.js';
 import { boxFor, Diagram, SOURCES } from '../diagram/diagram.js';
 import { relativesOf } from '../diagram/navigation.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { count, dollars } from '../../../update/wording.js';
+import { count, dollars } from '../../../common/formatting.js';
 import { linkTo } from '../location.js';
 import { Failures } from '../parts/failures.js';
 import { duration, moment, words } from '../parts/format.js';

@@ -1,11 +1,11 @@
 // The Iceberg form of https://docs.aws.amazon.com/athena/latest/ug/create-table-as.html.
-import { type Column, leafTypes } from '../column-type.js';
+import { leafTypes, type Column } from '../column-type.js';
 import { notModelled, QueryFailure, unsupported } from '../errors.js';
 import { withoutCatalog } from './hive-names.js';
 import type { Plan } from './plan.js';
 import { toTrinoSql } from './query.js';
 import type { Reader } from './reader.js';
-import { type TableProperties, takeProperty, withClause } from './table-properties.js';
+import { takeProperty, withClause, type TableProperties } from './table-properties.js';
 import { outline, quotePath, unquote } from './tokens.js';
 
 /** https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-supported-data-types.html */

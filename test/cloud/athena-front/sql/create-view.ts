@@ -3,7 +3,7 @@ import { unsupported } from '../errors.js';
 import type { Plan } from './plan.js';
 import { toTrinoSql } from './query.js';
 import { Reader } from './reader.js';
-import { outline, type Token, unquote } from './tokens.js';
+import { outline, unquote, type Token } from './tokens.js';
 
 /** https://docs.aws.amazon.com/athena/latest/ug/considerations-limitations-views.html */
 const BARRED_COLUMNS = ['$file_size', '$file_modified_time'];

@@ -1,7 +1,7 @@
 // What Trino 476 runs and Athena does not. Trino's own parser already refuses backticks, QUALIFY, SELECT * EXCEPT,
 // INSERT OVERWRITE and MERGE's SET * and INSERT *.
 import { malformed, QueryFailure } from '../errors.js';
-import { bracketAt, is, outline, type Token, unquote } from './tokens.js';
+import { bracketAt, is, outline, unquote, type Token } from './tokens.js';
 
 const MISSING_SYNTAX: [name: string, pattern: RegExp][] = [
   // https://docs.aws.amazon.com/athena/latest/ug/merge-into-statement.html

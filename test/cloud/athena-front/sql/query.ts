@@ -1,7 +1,7 @@
 import { CATALOG } from '../trino-session.js';
 import type { Plan } from './plan.js';
 import { checkQuery } from './query-rules.js';
-import { bracketAt, is, outline, print, type Token, unquote } from './tokens.js';
+import { bracketAt, is, outline, print, unquote, type Token } from './tokens.js';
 
 /** SELECT, INSERT, MERGE, UPDATE, DELETE or EXPLAIN. */
 export function planQuery(tokens: Token[]): Plan {

@@ -1,5 +1,5 @@
-import { type ApiError, malformed } from '../errors.js';
-import { is, type Token, unquote } from './tokens.js';
+import { malformed, type ApiError } from '../errors.js';
+import { is, unquote, type Token } from './tokens.js';
 
 /** Reads a statement's tokens from left to right. */
 export class Reader {

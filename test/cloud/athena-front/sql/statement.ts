@@ -8,7 +8,7 @@ import { planOptimize, planVacuum } from './maintenance.js';
 import { ddl, type Plan } from './plan.js';
 import { planQuery } from './query.js';
 import { Reader } from './reader.js';
-import { is, outline, quoteName, type Token, tokenize } from './tokens.js';
+import { is, outline, quoteName, tokenize, type Token } from './tokens.js';
 
 const QUERY = /^(SELECT|WITH|VALUES|TABLE|INSERT|MERGE|UPDATE|DELETE|EXPLAIN|\() /;
 const CREATE_TABLE_AS = /^CREATE TABLE (IF NOT EXISTS )?\S+( \. \S+)* (WITH|AS) /;

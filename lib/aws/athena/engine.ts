@@ -1,0 +1,251 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { StaleAttempt, StatementError, Suspended } from '../../common/errors.js';
+import {
+  checkLength,
+  helperTable,
+  publicTable,
+  USUAL_SNAPSHOT_SECONDS,
+  type Arrangement,
+  type Attempt,
+  type Engine,
+  type Outcome,
+  type TableRef,
+  type TableSpec,
+  type Work,
+} from '../../ports/engine.js';
+import type { StateStore } from '../../ports/state-store.js';
+import { LAYERS, type Layer } from '../../sql/layout.js';
+import { identifier, literal } from '../../sql/quote.js';
+import { inOrderOf } from '../../sql/storage.js';
+import { isNested, type Column, type Field } from '../../sql/types.js';
+import type { QueryResult } from '../../sql/values.js';
+import type { Deployment } from '../contract/deployment.js';
+import { columnsOf, contentOf, GlueCatalog, isIceberg, locationOf } from '../glue/catalog.js';
+import { IcebergMetadata } from '../glue/iceberg-metadata.js';
+import { S3Store } from '../s3/object-store.js';
+import { Athena, rethrowIfForgotten, type Patience } from './client.js';
+import { backticked, columnComment, columnDdl, createTableDdl, wideningDdl } from './hive-ddl.js';
+import { describeOnAthena, queryOnAthena } from './results.js';
+
+export interface AthenaOptions {
+  patience?: Patience;
+  /** Where the columns of described queries are kept, so that an update with nothing new starts no query. */
+  state?: StateStore;
+}
+
+const LONGEST_DESCRIPTION = 2048;
+const DESCRIBED = 'described';
+
+/** Iceberg tables in Glue, written through Athena. */
+export class AthenaEngine implements Engine {
+  private readonly athena: Athena;
+  private readonly glue: GlueCatalog;
+  private readonly files: S3Store;
+
+  constructor(
+    private readonly deployment: Deployment,
+    private readonly options: AthenaOptions = {},
+  ) {
+    this.athena = new Athena(deployment, options.patience);
+    this.glue = new GlueCatalog(deployment);
+    this.files = new S3Store(deployment.buckets.work);
+  }
+
+  sqlName({ area, name }: TableRef, quote = identifier): string {
+    return `${quote(this.glue.database(area))}.${quote(name)}`;
+  }
+
+  query(sql: string, signal?: AbortSignal): Promise<QueryResult> {
+    return queryOnAthena(this.athena, sql, signal);
+  }
+
+  async describe(sql: string): Promise<Field[]> {
+    const key = createHash('sha256').update(sql).digest('hex');
+    const known = await this.options.state?.get<Field[]>(DESCRIBED, key);
+    if (known) return known;
+    this.suspendIfLate();
+    checkLength(sql);
+    const columns = await describeOnAthena(this.athena, sql);
+    await this.options.state?.putMany([{ partition: DESCRIBED, key, value: columns }]);
+    return columns;
+  }
+
+  async execute(work: Work, attempt: Attempt): Promise<Outcome> {
+    this.suspendIfLate();
+    if ('sql' in work) checkLength(work.sql);
+    try {
+      const id = await this.executionOf(work, attempt);
+      return await this.outcome(work, id).catch(rethrowIfForgotten);
+    } catch (error) {
+      if (error instanceof StatementError && 'table' in work && error.message.includes('_MORE_RUNS_NEEDED'))
+        return { rowsWritten: 0, rows: [], unfinished: true };
+      // An earlier attempt, or this one before it was reported as failed, may have made the table.
+      if (
+        work.kind !== 'store' ||
+        !(error instanceof StatementError) ||
+        !(await this.glue.get(helperTable(work.helper)))
+      )
+        throw error;
+      await this.drop(helperTable(work.helper));
+      throw error.retryable ? error : new StaleAttempt(error.message);
+    }
+  }
+
+  cancel(executionId: string): Promise<void> {
+    return this.athena.stop(executionId);
+  }
+
+  async abandon(work: Work, attempt: Attempt): Promise<void> {
+    this.suspendIfLate();
+    try {
+      const id = await this.executionOf(work, attempt);
+      await this.athena.stop(id);
+      await this.athena.finished(id, true).catch(rethrowIfForgotten);
+    } catch (error) {
+      if (!(error instanceof StatementError)) throw error;
+    }
+  }
+
+  private async executionOf(work: Work, attempt: Attempt): Promise<string> {
+    if (attempt.executionId !== undefined) return attempt.executionId;
+    const id = await this.athena.start(this.statement(work, attempt.token), attempt.token);
+    await attempt.remember(id);
+    return id;
+  }
+
+  private async outcome({ kind }: Work, id: string): Promise<Outcome> {
+    const { Statistics } = await this.athena.finished(id, true);
+    return {
+      rowsWritten: kind === 'write' ? await this.athena.rowsWritten(id) : 0,
+      rows: kind === 'read' ? (await this.athena.result(id)).rows : [],
+      bytesScanned: Statistics?.DataScannedInBytes ?? 0,
+    };
+  }
+
+  private statement(work: Work, token: string): string {
+    if ('table' in work) {
+      // These take no double quotes.
+      const name = this.sqlName(work.table, (part) =>
+        work.kind === 'vacuum' && /^[_\d]/.test(part) ? backticked(part) : part,
+      );
+      return work.kind === 'optimize' ? `OPTIMIZE ${name} REWRITE DATA USING BIN_PACK` : `VACUUM ${name}`;
+    }
+    if (work.kind !== 'store') return work.sql;
+    const location = literal(this.files.locate(`${helperFolder(work.helper)}/${token}/`));
+    return `CREATE TABLE ${this.sqlName(helperTable(work.helper))} WITH (table_type = 'ICEBERG', is_external = false, location = ${location}) AS\n${work.sql}`;
+  }
+
+  private suspendIfLate(): void {
+    if (this.athena.isOutOfTime) throw new Suspended();
+  }
+
+  tableNames(area: TableRef['area']): Promise<string[]> {
+    return this.glue.names(area);
+  }
+
+  async columnsOf(table: TableRef): Promise<Field[] | undefined> {
+    const found = await this.glue.get(table);
+    return found && columnsOf(found).map(({ name, type }) => ({ name, type }));
+  }
+
+  async createTable(table: TableRef, spec: TableSpec): Promise<void> {
+    const location = `${this.home(spec.dataset, spec.layer)}/${randomUUID()}`;
+    await this.athena.run(createTableDdl(this.sqlName(table, backticked), spec, location));
+  }
+
+  async widen(table: TableRef, spec: TableSpec): Promise<void> {
+    const existing = (await this.columnsOf(table))!;
+    for (const alteration of wideningDdl(existing, inOrderOf(existing, spec.columns)))
+      await this.athena.run(`ALTER TABLE ${this.sqlName(table, backticked)} ${alteration}`);
+  }
+
+  async arrange(table: TableRef, { sortBy, snapshotSeconds }: Arrangement): Promise<void> {
+    const stored = (await this.glue.get(table))!;
+    const metadata = await IcebergMetadata.of(stored, this.files);
+    const Parameters = await metadata.sortedBy(sortBy);
+    if (Parameters) await this.glue.update(stored, { Parameters });
+    if (snapshotSeconds === undefined && !metadata.limitsSnapshotAge) return;
+    const property = `'vacuum_max_snapshot_age_seconds'='${snapshotSeconds ?? USUAL_SNAPSHOT_SECONDS}'`;
+    await this.athena.run(`ALTER TABLE ${this.sqlName(table, backticked)} SET TBLPROPERTIES (${property})`);
+  }
+
+  async forgetPast(table: TableRef, formerFiles: boolean): Promise<void> {
+    const stored = await this.glue.get(table);
+    if (!stored) return;
+    await this.glue.removeOldVersions(stored);
+    const dataset = formerFiles && isIceberg(stored) ? datasetAt(locationOf(stored)) : undefined;
+    if (dataset !== undefined) await this.removeGenerations(dataset, [locationOf(stored)]);
+  }
+
+  async setComments(table: TableRef, comment: string | undefined, columns: Column[]): Promise<void> {
+    const before = await this.glue.get(table);
+    for (const stored of before ? columnsOf(before) : []) {
+      const given = columns.find(({ name }) => name === stored.name);
+      const wanted = given?.comment ?? '';
+      // Athena cannot restate a nested column, so that keeps the comment it was created with.
+      if (!given || columnComment(wanted) === stored.comment || isNested(stored.type)) continue;
+      await this.athena.run(
+        `ALTER TABLE ${this.sqlName(table, backticked)} CHANGE COLUMN ${backticked(stored.name)} ${columnDdl({ ...stored, comment: wanted })}`,
+      );
+    }
+    const current = await this.glue.get(table);
+    const Description = comment?.slice(0, LONGEST_DESCRIPTION) ?? '';
+    if (current && (current.Description ?? '') !== Description) await this.glue.update(current, { Description });
+  }
+
+  // Through Glue and S3, which is quicker than DROP TABLE and is not one of the queries that Athena rations.
+  async drop(table: TableRef): Promise<void> {
+    const found = await this.glue.get(table);
+    if (found && isIceberg(found) && !(await this.isSwappedIn(table, locationOf(found))))
+      await this.files.removeFolder(locationOf(found));
+    if (table.area === 'helpers') await this.files.removeFolder(helperFolder(table.name));
+    if (found) await this.glue.remove(table);
+  }
+
+  /** A swap that was cut short leaves a helper whose files are by now those of a public table. */
+  private async isSwappedIn({ area }: TableRef, location: string): Promise<boolean> {
+    const dataset = area === 'helpers' ? datasetAt(location) : undefined;
+    const current = dataset === undefined ? undefined : await this.glue.get(publicTable(dataset));
+    return current !== undefined && isIceberg(current) && locationOf(current) === location;
+  }
+
+  async swapIn(helper: string, target: TableRef): Promise<void> {
+    const [built, current] = await Promise.all([this.glue.get(helperTable(helper)), this.glue.get(target)]);
+    if (!built) return;
+    if (!current) {
+      await this.glue.create(target, contentOf(built));
+    } else if (current.Parameters?.metadata_location !== built.Parameters?.metadata_location) {
+      // The outgoing generation's files stay for a while, for queries that are reading them.
+      const keep = [built, current].filter(isIceberg).map(locationOf);
+      if (target.area === 'tables') await this.removeGenerations(target.name, keep);
+      await this.glue.update(current, contentOf(built));
+    }
+    await this.glue.remove(helperTable(helper));
+  }
+
+  attachParquet(helper: string, columns: Field[], folder: string): Promise<void> {
+    return this.glue.attach(helperTable(helper), columns, 'parquet', this.files.locate(folder));
+  }
+
+  async publishView(name: string, sql: string): Promise<void> {
+    checkLength(sql);
+    await this.athena.run(`CREATE OR REPLACE VIEW ${this.sqlName(publicTable(name))} AS\n${sql}`);
+  }
+
+  private async removeGenerations(dataset: string, keep: string[]): Promise<void> {
+    for (const layer of LAYERS) await this.files.removeFolder(this.home(dataset, layer), keep);
+  }
+
+  /** The folder under which each generation of a dataset has its own. */
+  private home(dataset: string, layer: Layer): string {
+    return `s3://${this.deployment.buckets[layer]}/tables/${dataset}`;
+  }
+}
+
+function helperFolder(helper: string): string {
+  return `helpers/${helper}`;
+}
+
+function datasetAt(location: string): string | undefined {
+  return /\/tables\/([^/]+)\/[^/]+$/.exec(location)?.[1];
+}

@@ -1,0 +1,91 @@
+import type { TransactWriteCommandInput } from '@aws-sdk/lib-dynamodb';
+import { randomUUID } from 'node:crypto';
+import { SHARED_PARTITIONS } from '../contract/deployment.js';
+import { ControlItem, epochSeconds } from './control-items.js';
+
+/** Longer than any Lambda can run, so that a holder which still runs still holds it. */
+const WRITER_SECONDS = 20 * 60;
+/** The next update may be the one to honour a stop, however late it comes. */
+const STOP_KEPT_SECONDS = 400 * 24 * 3600;
+
+export interface Held {
+  held_by: string;
+  held_until: number;
+}
+
+export const FREE_OR_OWN = 'attribute_not_exists(pk) OR held_by = :update OR held_until < :now';
+
+export function holderOf(item: Held | undefined): string | undefined {
+  return item && item.held_until >= epochSeconds() ? item.held_by : undefined;
+}
+
+export async function leaseHolder(table: string): Promise<string | undefined> {
+  return holderOf(await new ControlItem<Held>(table, SHARED_PARTITIONS.lease, 'writer').read());
+}
+
+/** The right to write a pipeline, held by one update across its Lambda calls, and by one call at a time within it. */
+export class Lease {
+  private readonly call = randomUUID();
+  private readonly writer: ControlItem<Held>;
+  private readonly stop: ControlItem<object>;
+
+  constructor(
+    table: string,
+    private readonly updateId: string,
+  ) {
+    this.writer = new ControlItem(table, SHARED_PARTITIONS.lease, 'writer');
+    this.stop = new ControlItem(table, SHARED_PARTITIONS.lease, `stop ${updateId}`);
+  }
+
+  /** Takes or renews it. False while another update has it. */
+  acquire(): Promise<boolean> {
+    return this.take(FREE_OR_OWN, { ':now': epochSeconds() });
+  }
+
+  /** Takes it from this update's last call, but only once that has returned. */
+  acquireIfResting(): Promise<boolean> {
+    return this.take('held_by = :update AND held_by_call = :none', { ':none': '' });
+  }
+
+  /** Says that this call writes no more. The update keeps the lease. */
+  async rest(): Promise<void> {
+    await this.writer.set('held_by_call = :none', { ':none': '', ':call': this.call }, 'held_by_call = :call');
+  }
+
+  /** Keeps it from running out while the update's work is done by other Lambdas. */
+  async extend(): Promise<void> {
+    const values = { ':update': this.updateId, ':until': epochSeconds() + WRITER_SECONDS };
+    await this.writer.set('held_until = :until', values, 'held_by = :update');
+  }
+
+  async release(): Promise<void> {
+    await this.writer.remove('held_by = :update', { ':update': this.updateId });
+  }
+
+  async isHeld(): Promise<boolean> {
+    return holderOf(await this.writer.read()) === this.updateId;
+  }
+
+  async askToStop(): Promise<void> {
+    await this.stop.set('expires = :expires', { ':expires': epochSeconds() + STOP_KEPT_SECONDS });
+  }
+
+  async isAskedToStop(): Promise<boolean> {
+    return (await this.stop.read()) !== undefined;
+  }
+
+  /** Makes a transaction fail unless this very call still holds the lease. */
+  get check(): NonNullable<TransactWriteCommandInput['TransactItems']>[number] {
+    const condition = {
+      ConditionExpression: 'held_by_call = :call',
+      ExpressionAttributeValues: { ':call': this.call },
+    };
+    return { ConditionCheck: { ...this.writer.address, ...condition } };
+  }
+
+  private async take(condition: string, values: object): Promise<boolean> {
+    const own = { ':update': this.updateId, ':call': this.call, ':until': epochSeconds() + WRITER_SECONDS };
+    const assignments = 'held_by = :update, held_by_call = :call, held_until = :until';
+    return (await this.writer.set(assignments, { ...own, ...values }, condition)) !== undefined;
+  }
+}

@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { S3Store } from '../s3/object-store.js';
+
+/** A document of any size, in a form that fits in a DynamoDB item. One of these is set. */
+export interface Packed {
+  json?: string;
+  gzip?: Uint8Array;
+  /** The path of its gzip in the work bucket. */
+  file?: string;
+}
+
+// DynamoDB bills writes by the kilobyte, and takes 4 MB in a transaction of 100 items.
+export const COMPRESSED_FROM_BYTES = 4000;
+const LARGEST_INLINE_BYTES = 35_000;
+
+/** A large document is written under `folder` first, named by its content, so the item's commit is still the one step. */
+export async function packed(value: unknown, work: S3Store, folder: string): Promise<Packed> {
+  const json = JSON.stringify(value);
+  if (json.length < COMPRESSED_FROM_BYTES) return { json };
+  const gzip = gzipSync(json);
+  if (gzip.length <= LARGEST_INLINE_BYTES) return { gzip };
+  const file = `${folder}/${createHash('sha256').update(gzip).digest('hex')}.json.gz`;
+  await work.write(file, gzip);
+  return { file };
+}
+
+export async function unpacked<Value>({ json, gzip, file }: Packed, work: S3Store): Promise<Value> {
+  return JSON.parse(json ?? gunzipSync(gzip ?? (await buffer(await work.read(file!)))).toString()) as Value;
+}

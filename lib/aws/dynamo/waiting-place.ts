@@ -1,0 +1,45 @@
+import { SHARED_PARTITIONS } from '../contract/deployment.js';
+import { ControlItem, epochSeconds } from './control-items.js';
+import { FREE_OR_OWN, holderOf, type Held } from './lease.js';
+
+/** A waiting execution renews its place well within this. */
+const PLACE_SECONDS = 3 * 60;
+
+/**
+ * A place for one update that waits for the lease. The follow-up's serves every plain update that comes before it starts.
+ * The special one is for any other request, and keeps triggers from taking its turn.
+ */
+export class WaitingPlace {
+  private readonly place: ControlItem<Held & { must_list?: boolean }>;
+
+  constructor(table: string, name: 'follow-up' | 'special') {
+    this.place = new ControlItem(table, SHARED_PARTITIONS.lease, name);
+  }
+
+  /**
+   * Takes or renews the place, or else joins the update that has it. Gives that update, or undefined if it has just left.
+   * With `mustList` it is told to list its sources, since someone is waiting for all that is there now.
+   */
+  async join(updateId: string, mustList: boolean): Promise<string | undefined> {
+    const now = epochSeconds();
+    const own = { ':update': updateId, ':until': now + PLACE_SECONDS, ':now': now };
+    const marking = `must_list = ${mustList ? ':list' : 'if_not_exists(must_list, :list)'}`;
+    const place =
+      (await this.place.set('held_by = :update, held_until = :until', own, FREE_OR_OWN)) ??
+      (await this.place.set(marking, { ':list': mustList, ':now': now }, 'held_until >= :now'));
+    return place?.held_by;
+  }
+
+  /** True if one who joined needs a listing. */
+  async leave(updateId: string): Promise<boolean> {
+    return (await this.place.remove('held_by = :update', { ':update': updateId }))?.must_list === true;
+  }
+
+  async holder(): Promise<string | undefined> {
+    return holderOf(await this.place.read());
+  }
+}
+
+export async function leavePlaces(table: string, updateId: string): Promise<void> {
+  for (const name of ['follow-up', 'special'] as const) await new WaitingPlace(table, name).leave(updateId);
+}

@@ -1,0 +1,74 @@
+import type { Table } from '@aws-sdk/client-glue';
+import { isSafeNumber, LosslessNumber, parse, stringify } from 'lossless-json';
+import { randomUUID } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+import type { S3Store } from '../s3/object-store.js';
+
+interface SortOrder {
+  'order-id': number;
+  fields: { transform: string; 'source-id': number; direction: string; 'null-order': string }[];
+}
+
+interface Document {
+  properties?: Record<string, string>;
+  'current-schema-id': number;
+  schemas: { 'schema-id': number; fields: { id: number; name: string }[] }[];
+  'default-sort-order-id': number;
+  'sort-orders': SortOrder[];
+}
+
+/** The current metadata file of one of the pipeline's tables, for what Athena's SQL can neither tell nor set. */
+export class IcebergMetadata {
+  private constructor(
+    private readonly table: Table,
+    private readonly document: Document,
+    private readonly files: S3Store,
+  ) {}
+
+  static async of(table: Table, files: S3Store): Promise<IcebergMetadata> {
+    const address = table.Parameters!.metadata_location!;
+    const bytes = await buffer(await files.read(address));
+    const text = (address.includes('.gz.') ? gunzipSync(bytes) : bytes).toString();
+    // Snapshot ids have 64 bits.
+    const document = parse(text, undefined, (digits) =>
+      isSafeNumber(digits) ? Number(digits) : new LosslessNumber(digits),
+    );
+    return new IcebergMetadata(table, document as Document, files);
+  }
+
+  get limitsSnapshotAge(): boolean {
+    return Object.keys(this.document.properties ?? {}).some((key) => /snapshot.age/.test(key));
+  }
+
+  /** Writes a next version with this sort order, and gives the Glue parameters that commit it. Undefined if it has that order. */
+  async sortedBy(columns: string[]): Promise<Table['Parameters']> {
+    const { schemas, 'sort-orders': orders, 'current-schema-id': schemaId } = this.document;
+    const stored = schemas.find((schema) => schema['schema-id'] === schemaId)!.fields;
+    const ids = columns.map((column) => stored.find(({ name }) => name === column)!.id);
+    const known = orders.find(({ fields }) => fields.map((field) => field['source-id']).join() === ids.join());
+    if (known?.['order-id'] === this.document['default-sort-order-id']) return undefined;
+    const order = known ?? {
+      // Iceberg keeps 0 for no order.
+      'order-id': ids.length === 0 ? 0 : Math.max(0, ...orders.map((each) => each['order-id'])) + 1,
+      fields: ids.map((id) => ({
+        transform: 'identity',
+        'source-id': id,
+        direction: 'asc',
+        'null-order': 'nulls-last',
+      })),
+    };
+    const next = {
+      ...this.document,
+      'sort-orders': known ? orders : [...orders, order],
+      'default-sort-order-id': order['order-id'],
+    };
+
+    const previous = this.table.Parameters!.metadata_location!;
+    const name = (version: string): string =>
+      `${String(parseInt(version) + 1).padStart(5, '0')}-${randomUUID()}.metadata.json`;
+    const address = previous.replace(/[^/]+$/, name);
+    await this.files.write(address, stringify(next)!);
+    return { ...this.table.Parameters, metadata_location: address, previous_metadata_location: previous };
+  }
+}

@@ -1,0 +1,85 @@
+import { tmpdir } from 'node:os';
+import type { DeploymentOutput } from '../../aws/contract/deployment.js';
+import { counted } from '../../common/formatting.js';
+import { withLocalPipeline } from '../../local/local-pipeline.js';
+import { loadPipeline } from '../../pipeline/load/load.js';
+import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
+import { localIngest, localKafka } from '../../sources/in-process-tasks.js';
+import { readPipelineState } from '../../state/pipeline.js';
+import { checkPipeline } from '../../update/inspect/check.js';
+import { previewUpdate, type FlowPreview } from '../../update/inspect/preview.js';
+import { select } from '../../update/run/selection.js';
+import type { UpdateRequest } from '../../update/runtime.js';
+import { FAILED } from '../exit-codes.js';
+import { print, printable, printProblems, stdoutColors } from '../output/terminal.js';
+import { textTable } from '../output/text-table.js';
+import { localRequest } from '../running/run-update.js';
+import { targetOf } from '../target/options.js';
+import type { RunOptions } from './run.js';
+
+export async function plan(folder: string, options: RunOptions): Promise<number> {
+  const { refresh, fullRefresh, fullRefreshAll, conf, json } = options;
+  const request = localRequest({ refresh, fullRefresh, fullRefreshAll });
+  const target = await targetOf(folder, options);
+  const previews = await ('folder' in target
+    ? planLocally(folder, request, conf)
+    : planOnStack(target.deployment, folder, request, conf));
+
+  const headings = ['Table', 'Would', 'Reading', 'Why'].map((title) => ({ title }));
+  print(json ? JSON.stringify(previews, undefined, 2) : textTable(headings, previews.map(cells), stdoutColors));
+  return previews.some(({ error }) => error !== undefined) ? FAILED : 0;
+}
+
+function planLocally(folder: string, request: UpdateRequest, conf: RunOptions['conf']): Promise<FlowPreview[]> {
+  const { graph, problems } = loadLocalPipeline(folder, conf);
+  return withLocalPipeline(folder, 'read', async (places) => {
+    const runtime = { ...places, graph, pipelineId: graph.name };
+    await checkPipeline(runtime, problems.hasErrors ? new Set() : select(graph, request).rebuilt, problems);
+    problems.throwIfErrors();
+    printProblems(problems.all);
+    return previewUpdate(runtime, request);
+  });
+}
+
+/** The folder's definition against the stack's state, with the caller's own access to the sources. */
+async function planOnStack(
+  deployment: DeploymentOutput,
+  folder: string,
+  request: UpdateRequest,
+  conf: RunOptions['conf'],
+): Promise<FlowPreview[]> {
+  const { graph, problems } = loadPipeline(folder, conf);
+  problems.throwIfErrors();
+  const { secrets, ...places } = (await import('../../aws/runtime.js')).planningPlaces(deployment);
+  await readPipelineState(places.state);
+  const tasks = { ...places, scratch: tmpdir() };
+  const commandFor = (command: string): string => `lakeline ${command} --stack ${deployment.stack}`;
+  const runners = { ingest: localIngest(tasks), kafka: localKafka({ ...tasks, secrets }) };
+  return previewUpdate({ ...places, ...runners, graph, pipelineId: deployment.database, commandFor }, request);
+}
+
+function cells({
+  dataset,
+  flow,
+  technique,
+  reason = '',
+  files,
+  bytes,
+  messages,
+  tables,
+  error,
+}: FlowPreview): string[] {
+  const { dim, green, red } = stdoutColors;
+  const size = bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+  const reading = [
+    ...(files > 0 ? [`${counted(files, 'file')} (${size})`] : []),
+    ...(messages > 0 ? [counted(messages, 'message')] : []),
+    ...tables,
+  ];
+  return [
+    flow === dataset ? dataset : `${dataset} (${flow})`,
+    (error !== undefined ? red : ['NO_OP', 'SKIP'].includes(technique) ? dim : green)(technique),
+    reading.join(', '),
+    printable(error ?? reason),
+  ];
+}

@@ -1,0 +1,16 @@
+import { counted } from '../../common/formatting.js';
+import { withLocalPipeline } from '../../local/local-pipeline.js';
+import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
+import { checkPipeline } from '../../update/inspect/check.js';
+import type { ConfOptions } from '../arguments.js';
+import { print, printProblems } from '../output/terminal.js';
+
+export async function validate(folder: string, { conf }: ConfOptions): Promise<number> {
+  const { graph, problems } = loadLocalPipeline(folder, conf);
+  await withLocalPipeline(folder, 'read', (places) => checkPipeline({ ...places, graph }, new Set(), problems));
+  problems.allowWhatRunsOnAws();
+  problems.throwIfErrors();
+  printProblems(problems.all);
+  print(`${graph.name}: ${counted(graph.datasets.length, 'dataset')}, no errors.`);
+  return 0;
+}

@@ -1,0 +1,88 @@
+/** A fault that the user can mend. It is shown as its message, never with a stack trace. */
+export class UserError extends Error {
+  override name = 'UserError';
+}
+
+/** A command or an update was asked for wrongly. */
+export class UsageError extends UserError {
+  override name = 'UsageError';
+}
+
+/** A fault at an offset of some SQL text. */
+export class SqlError extends UserError {
+  override name = 'SqlError';
+
+  constructor(
+    message: string,
+    readonly offset: number,
+  ) {
+    super(message);
+  }
+}
+
+/** SQL that Athena may well accept, but whose result the local engine cannot promise to match. */
+export class NotLocalError extends SqlError {
+  override name = 'NotLocalError';
+
+  constructor(what: string, offset: number) {
+    super(`${what} is not supported on the local engine`, offset);
+  }
+}
+
+/** Translated Databricks SQL fails with a message of its own by casting that, after this mark, to a boolean. */
+export const OWN_FAILURE = 'Lakeline: ';
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A fault that may be gone in a moment, such as a broker that cannot be reached. */
+export class PassingError extends UserError {
+  override name = 'PassingError';
+}
+
+/** The engine ended a statement as failed. */
+export class StatementError extends UserError {
+  override name = 'StatementError';
+
+  constructor(
+    message: string,
+    readonly retryable = false,
+  ) {
+    super(message);
+  }
+}
+
+/** What an earlier try at a statement left is of no use, so it takes another. Nothing is at fault. */
+export class StaleAttempt extends StatementError {
+  override name = 'StaleAttempt';
+}
+
+/** Someone, or a limit on time or bytes, ended a statement. */
+export class Cancelled extends StatementError {
+  override name = 'Cancelled';
+}
+
+/** State cannot be read or written, so the update stops where it is, as in a crash. No flow is to blame. */
+export class StateError extends UserError {
+  override name = 'StateError';
+}
+
+/** Not a failure: the work goes on elsewhere, and the update is to be resumed later. */
+export class Suspended extends Error {
+  override name = 'Suspended';
+}
+
+/** Whether an error fails one flow, rather than suspending or stopping the whole update. */
+export function failsFlow(error: unknown): error is UserError {
+  return error instanceof UserError && !(error instanceof StateError);
+}
+
+export function isRetryable(error: unknown): boolean {
+  return error instanceof PassingError || (error instanceof StatementError && error.retryable);
+}
+
+/** Whether other SQL for the same rows might get through. */
+export function blamesSql(error: unknown): error is UserError {
+  return failsFlow(error) && !isRetryable(error) && !(error instanceof Cancelled);
+}

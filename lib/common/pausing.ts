@@ -1,0 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Runtime } from '../update/runtime.js';
+import { Suspended } from './errors.js';
+
+// A stop takes effect as a suspension, so the work is left as it would be for resuming.
+
+export function throwIfStopping({ signal }: Pick<Runtime, 'signal'>): void {
+  if (signal?.aborted) throw new Suspended();
+}
+
+export async function pause({ signal }: Pick<Runtime, 'signal'>, milliseconds: number): Promise<void> {
+  await sleep(milliseconds, undefined, { signal }).catch(() => throwIfStopping({ signal }));
+}
+
+/** Waits for all of some work, so that nothing is still writing when an error leaves here. A fault outranks a suspension. */
+export async function allEnded<Result>(work: Promise<Result>[]): Promise<Result[]> {
+  for (const outcome of await Promise.allSettled(work))
+    if (outcome.status === 'rejected' && !(outcome.reason instanceof Suspended)) throw outcome.reason;
+  return Promise.all(work);
+}

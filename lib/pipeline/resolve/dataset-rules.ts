@@ -1,0 +1,117 @@
+import { SqlError, UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
+import { isAggregate, isWindowCall } from '../../sql/analysis.js';
+import { descendants } from '../../sql/walk.js';
+import { historyRules } from '../cdc/changes.js';
+import type { DatasetDeclaration, FlowDeclaration } from '../declarations.js';
+import { expressionOf } from '../dialects.js';
+import { isTable, kindName, type Expectation, type Flow, type Graph } from '../graph.js';
+import type { Problems } from '../problems.js';
+import type { Names } from './resolve-flow.js';
+import { analyzeStreams } from './streams.js';
+
+// Glue allows 255 characters; the rest is room for the suffixes of helper tables.
+const NAME = /^[a-z0-9_]{1,200}$/;
+
+export function checkName(name: string): true {
+  if (!NAME.test(name)) throw new UserError('a name has up to 200 characters: letters a to z, digits and underscores');
+  if (name === 'event_log') throw new UserError("this is the name of the pipeline's event log; choose another");
+  return true;
+}
+
+export function checkFlowTarget(
+  flow: FlowDeclaration,
+  datasets: Map<string, DatasetDeclaration>,
+  known: Set<string>,
+): true {
+  if (!known.has(flow.target)) {
+    throw new UserError(
+      `its target "${flow.target}" is not declared; declare it as a streaming table${suggest(flow.target, known)}`,
+    );
+  }
+  const target = datasets.get(flow.target);
+  if (target && target.kind !== 'streaming_table' && target.location !== flow.location) {
+    throw new UserError(
+      `its target "${flow.target}" is a ${kindName(target.kind)}; only a streaming table takes flows`,
+    );
+  }
+  return true;
+}
+
+/** Checks what can be told from a dataset's own declaration. */
+export function checkDataset(dataset: DatasetDeclaration, flows: Flow[], problems: Problems): boolean {
+  const { name, location, expectations } = dataset;
+  const verdicts = [
+    problems.attempt(name, location, () => checkName(name) && checkOptions(dataset, flows)),
+    ...expectations.map((expectation) =>
+      problems.attempt(`${name}: expectation ${expectation.name}`, expectation.condition, () =>
+        checkExpectation(expectation, expectations),
+      ),
+    ),
+  ];
+  return verdicts.every(Boolean);
+}
+
+function checkOptions(dataset: DatasetDeclaration, flows: Flow[]): true {
+  if (flows.length === 0) throw new UserError('nothing feeds this streaming table; give it a query or a flow');
+  if (dataset.refreshPolicy && dataset.kind !== 'materialized_view')
+    throw new UserError('only a materialized view has a refresh policy; remove it');
+  if (!isTable(dataset) && (dataset.columns || dataset.partitionBy.length > 0)) {
+    throw new UserError('a view stores nothing, so it has no column types or partitions; use CAST in its query');
+  }
+  if (!isTable(dataset) && (dataset.changeFeed || (dataset.quarantine ?? dataset.dropDuplicates) !== undefined)) {
+    throw new UserError(
+      'a view stores nothing, so it has no quarantine, de-duplication or change feed; put that on a table',
+    );
+  }
+  return true;
+}
+
+/** Checks that a table's flows can share it, and that its options suit them. */
+export function checkFlowsAgree(dataset: DatasetDeclaration, flows: Flow[], upstream: Graph): true {
+  const [first, ...others] = flows.map(({ changes }) => changes && JSON.stringify(historyRules(changes)));
+  const differing = others.findIndex((rules) => rules !== first);
+  if (differing >= 0) {
+    const fix =
+      first && others[differing]
+        ? 'they need the same keys, SCD type, tracked columns and treatment of NULLs'
+        : 'one appends and one applies changes; give each its own table';
+    throw new UserError(`the flows ${flows[0]!.name} and ${flows[differing + 1]!.name} cannot share it: ${fix}`);
+  }
+  const sole = flows.find(
+    (flow) =>
+      flow.changes?.fromSnapshots || (isTable(dataset) && analyzeStreams(flow, upstream).stream?.mode === 'complete'),
+  );
+  if (sole && flows.length > 1)
+    throw new UserError(`the flow ${sole.name} gives all its rows, so it can have no other flow`);
+  if (dataset.computed && flows.some(({ changes }) => changes?.ignoreNulls))
+    throw new UserError('GENERATED and DEFAULT columns are not supported with IGNORE NULL UPDATES');
+  if (first && dataset.dropDuplicates)
+    throw new UserError('a table that applies changes already ignores repeated ones; remove dropDuplicates');
+  if (sole?.changes && dataset.expectations.some(({ action }) => action === 'drop')) {
+    throw new UserError(
+      'a row dropped from a snapshot would count as deleted; if that is meant, put the rule on its source',
+    );
+  }
+  return true;
+}
+
+export function checkQuarantineName(name: string, { datasets, quarantines }: Names): true {
+  if (datasets.has(name) || quarantines.has(name))
+    throw new UserError('the name is taken; a quarantine is a table of its own, made for you');
+  return checkName(name);
+}
+
+function checkExpectation(expectation: Expectation, all: Expectation[]): true {
+  if (all.find(({ name }) => name === expectation.name) !== expectation)
+    throw new UserError('this name is used twice; rename one');
+  const wider = descendants(expressionOf(expectation.condition)).find(
+    (node) => node.kind === 'query' || isAggregate(node) || isWindowCall(node),
+  );
+  if (wider)
+    throw new SqlError(
+      'a rule sees one row; compute the subquery, aggregate or window as a column, and test that',
+      wider.start,
+    );
+  return true;
+}

@@ -1,0 +1,48 @@
+import { UserError } from '../../common/errors.js';
+import { suggest } from '../../common/suggest.js';
+import type { DatasetDeclaration } from '../declarations.js';
+
+/** Properties that Lakeline acts on. Any other is kept as a label, except under `lakeline.`, where it must be a slip. */
+export const PROPERTIES = {
+  resetAllowed: 'pipelines.reset.allowed',
+  tombstoneSeconds: 'pipelines.cdc.tombstoneGCThresholdInSeconds',
+  changeFeed: 'delta.enableChangeDataFeed',
+  automaticUpkeep: 'pipelines.autoOptimize.managed',
+  zOrder: 'pipelines.autoOptimize.zOrderCols',
+  snapshotSeconds: 'vacuum_max_snapshot_age_seconds',
+  quarantine: 'lakeline.quarantine',
+  dropDuplicates: 'lakeline.dropDuplicates',
+} as const;
+
+/** Fills in the options that SQL gives as properties, so that a file stays valid DLT. */
+export function withPropertyOptions(dataset: DatasetDeclaration): DatasetDeclaration {
+  const known: string[] = Object.values(PROPERTIES);
+  const respelled = (key: string): string => known.find((name) => name.toLowerCase() === key.toLowerCase()) ?? key;
+  const properties = Object.fromEntries(
+    Object.entries(dataset.properties).map(([key, value]) => [respelled(key), value]),
+  );
+  const stray = Object.keys(properties).find((key) => /^lakeline\./i.test(key) && !known.includes(key));
+  if (stray) throw new UserError(`there is no property "${stray}"${suggest(stray, known)}`);
+  const check = (key: string, pattern: RegExp, wanted: string): void => {
+    if (key in properties && !pattern.test(properties[key]!))
+      throw new UserError(`the property ${key} is '${properties[key]}', but must be ${wanted}`);
+  };
+  for (const key of [PROPERTIES.resetAllowed, PROPERTIES.changeFeed, PROPERTIES.automaticUpkeep])
+    check(key, /^(true|false)$/i, 'true or false');
+  check(PROPERTIES.tombstoneSeconds, /^\d{1,9}$/, 'a whole number of seconds');
+  check(PROPERTIES.snapshotSeconds, /^[1-9]\d{0,8}$/, 'a whole number of seconds above zero');
+
+  const bare = (name: string): string =>
+    name
+      .trim()
+      .replace(/^[`"]|[`"]$/g, '')
+      .toLowerCase();
+  const quarantine = dataset.quarantine ?? properties[PROPERTIES.quarantine];
+  return {
+    ...dataset,
+    properties,
+    changeFeed: dataset.changeFeed || properties[PROPERTIES.changeFeed]?.toLowerCase() === 'true',
+    quarantine: quarantine === undefined ? undefined : bare(quarantine),
+    dropDuplicates: (dataset.dropDuplicates ?? properties[PROPERTIES.dropDuplicates]?.split(','))?.map(bare),
+  };
+}

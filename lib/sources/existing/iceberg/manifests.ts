@@ -1,0 +1,73 @@
+import avro from 'avsc';
+import { Readable } from 'node:stream';
+import { callbackify } from 'node:util';
+import { messageOf, UserError } from '../../../common/errors.js';
+import type { ObjectStore } from '../../../ports/object-store.js';
+import { AVRO_CODECS } from '../../values/avro-codecs.js';
+import { readTableFile, type Snapshot } from './metadata.js';
+
+// https://iceberg.apache.org/spec/#manifests
+
+interface Manifest {
+  manifest_path: string;
+  added_snapshot_id: string | null;
+}
+
+interface Entry {
+  status: number;
+  /** Null stands for the snapshot that added the manifest. */
+  snapshot_id: string | null;
+  /** Any `content` but 0 is a file of deletes. */
+  data_file: { content?: number; file_path: string };
+}
+
+const [ADDED, DELETED] = [1, 2];
+
+const LONG_AS_TEXT = avro.types.LongType.__with({
+  fromBuffer: (bytes: Buffer) => String(bytes.readBigInt64LE()),
+  toBuffer: (text: string) => Buffer.from(BigInt64Array.of(BigInt(text)).buffer),
+  fromJSON: String,
+  toJSON: Number,
+  isValid: (value: unknown) => typeof value === 'string',
+  compare: (a: string, b: string) => Math.sign(Number(BigInt(a) - BigInt(b))),
+});
+
+const CODECS = Object.fromEntries(
+  [...AVRO_CODECS].map(([name, unpack]) => [
+    name,
+    callbackify((block: Buffer) => Promise.resolve(block).then((packed) => Buffer.from(unpack(packed)))),
+  ]),
+);
+
+/** The data files that a snapshot added, in a fixed order, and whether it also took rows away. */
+export async function changesIn(
+  store: ObjectStore,
+  snapshot: Snapshot,
+): Promise<{ added: string[]; removesRows: boolean }> {
+  const id = snapshot['snapshot-id'];
+  const manifests = await recordsIn<Manifest>(store, snapshot['manifest-list']);
+  const written = manifests.filter((manifest) => (manifest.added_snapshot_id ?? id) === id);
+  const entries = (await Promise.all(written.map(({ manifest_path }) => recordsIn<Entry>(store, manifest_path))))
+    .flat()
+    .filter((entry) => (entry.snapshot_id ?? id) === id);
+  return {
+    added: entries
+      .filter(({ status, data_file }) => status === ADDED && !data_file.content)
+      .map(({ data_file }) => data_file.file_path)
+      .sort(),
+    removesRows: entries.some(({ status, data_file }) => status === (data_file.content ? ADDED : DELETED)),
+  };
+}
+
+async function recordsIn<Item>(store: ObjectStore, address: string): Promise<Item[]> {
+  const bytes = await readTableFile(store, address);
+  const decoder = new avro.streams.BlockDecoder({
+    codecs: CODECS,
+    parseHook: (schema) => avro.Type.forSchema(schema, { registry: { long: LONG_AS_TEXT }, wrapUnions: false }),
+  });
+  try {
+    return (await Readable.from([bytes]).pipe(decoder).toArray()) as Item[];
+  } catch (error) {
+    throw new UserError(`cannot read the manifest ${address}: ${messageOf(error)}; read the table whole instead`);
+  }
+}

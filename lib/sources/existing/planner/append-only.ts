@@ -1,0 +1,30 @@
+import { UserError } from '../../../common/errors.js';
+import type { ExistingRead } from '../../../pipeline/graph.js';
+import type { StoredFile } from '../../../ports/object-store.js';
+import type { StateStore } from '../../../ports/state-store.js';
+import { isDue } from '../../../state/ledger.js';
+
+export function rowsChanged(table: string, how: string, rebuild: string): UserError {
+  return new UserError(
+    `rows of ${table} have been updated or deleted (${how}), and a stream takes only new ones; ` +
+      `rebuild with ${rebuild}, or pass over such changes with STREAM(${table}) WITH (skipChangeCommits)`,
+  );
+}
+
+/** For a table that is streamed by its files: fails if a loaded one has changed or gone, and gives the new ones. */
+export async function checkOnlyAdded(
+  state: StateStore,
+  ledger: string,
+  { name, skipChangeCommits }: Omit<ExistingRead, 'kind'>,
+  files: StoredFile[],
+  rebuild: string,
+): Promise<StoredFile[]> {
+  const loaded = await state.list<Omit<StoredFile, 'path'> & { batch: number }>(ledger);
+  const present = new Map(files.map((file) => [file.path, file]));
+  for (const [path, entry] of skipChangeCommits ? [] : loaded) {
+    const file = present.get(path);
+    if (!file || isDue(file, entry, true))
+      throw rowsChanged(name, `${path} ${file ? 'has changed' : 'is gone'}`, rebuild);
+  }
+  return files.filter(({ path }) => !loaded.has(path));
+}

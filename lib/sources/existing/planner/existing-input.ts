@@ -1,0 +1,94 @@
+import { UserError } from '../../../common/errors.js';
+import type { ExistingRead } from '../../../pipeline/graph.js';
+import type { ExistingTable } from '../../../ports/existing-tables.js';
+import { identifier } from '../../../sql/quote.js';
+import type { Replacement } from '../../../sql/rewrite.js';
+import type { OutsideInput, Planning } from '../../../update/plan/expansion/source-input.js';
+import { fingerprint } from '../../../update/runtime.js';
+import { glueName } from '../definition/source.js';
+import { nextAppends } from '../iceberg/appends.js';
+import { columnsAt, icebergColumns } from '../iceberg/columns.js';
+import { currentSnapshot, readMetadata, snapshotsAfter, type Snapshot } from '../iceberg/metadata.js';
+import { checkOnlyAdded, rowsChanged } from './append-only.js';
+import { hiveFiles } from './hive-files.js';
+import { fittingCount, pathFilter } from './path-filter.js';
+
+type Read = ExistingRead & { stream: boolean };
+
+export async function planExistingInput(read: Read, planning: Planning): Promise<OutsideInput> {
+  const { database, table } = glueName(read.name);
+  const found = await planning.update.existingTables(database, table);
+  const sqlName = `${identifier(database)}.${identifier(table)}`;
+  const { previous, rebuild } = planning;
+  if (previous?.streamed && (previous.iceberg !== undefined) !== (found.format === 'iceberg'))
+    throw new UserError(`${read.name} is no longer the table that was streamed; rebuild with ${rebuild}`);
+  return found.format === 'iceberg'
+    ? planIceberg(read, sqlName, found.metadataLocation, planning)
+    : planHive(read, sqlName, found, planning);
+}
+
+async function planIceberg(read: Read, sqlName: string, address: string, planning: Planning): Promise<OutsideInput> {
+  const { update, previous, rebuild, warn } = planning;
+  const metadata = await readMetadata(update.sources, address);
+  const columns = icebergColumns(metadata);
+  const rowsAt = (snapshot: Snapshot, where?: string): Replacement => ({
+    from: `${sqlName} FOR VERSION AS OF ${BigInt(snapshot['snapshot-id'])}`,
+    columns: columnsAt(metadata, snapshot),
+    where,
+  });
+
+  if (!read.stream || !previous?.iceberg) {
+    const current = currentSnapshot(metadata);
+    const snapshot = current?.['snapshot-id'];
+    const position = read.stream
+      ? { streamed: snapshot !== undefined, iceberg: snapshot === undefined ? undefined : { snapshot } }
+      : { version: fingerprint([snapshot, metadata['current-schema-id']]) };
+    return { columns, rows: current && rowsAt(current), position };
+  }
+
+  const later = snapshotsAfter(metadata, previous.iceberg.snapshot);
+  const { begun } = previous.iceberg;
+  if (!later || (begun && begun.snapshot !== later[0]?.['snapshot-id'])) {
+    throw new UserError(
+      `the history of ${read.name} no longer leads back to snapshot ${previous.iceberg.snapshot}, the last one read: ` +
+        `snapshots have expired, or it was rolled back or made anew. Rebuild with ${rebuild}`,
+    );
+  }
+  const { files, readAt, progress, more } = await nextAppends(update.sources, later, previous.iceberg, (snapshot) => {
+    const where = `snapshot ${snapshot['snapshot-id']}`;
+    if (!read.skipChangeCommits) throw rowsChanged(read.name, `in ${where}`, rebuild);
+    warn(`passed over ${where} of ${read.name}, which updated or deleted rows`);
+  });
+  const rows = files.length > 0 ? rowsAt(readAt!, pathFilter(files)) : undefined;
+  return { columns, rows, position: { streamed: true, iceberg: progress }, more };
+}
+
+async function planHive(
+  read: Read,
+  from: string,
+  { columns, location, folders, otherSchemes }: ExistingTable & { format: 'hive' },
+  planning: Planning,
+): Promise<OutsideInput> {
+  const { update, previous, ledger, rebuild } = planning;
+  const files = folders && (await hiveFiles(update.sources, location, folders));
+  if (!read.stream) {
+    // With no files to compare, every update has to take it as changed.
+    const version = fingerprint([columns, files ?? update.pass]);
+    return { columns, rows: { from, columns }, position: { version } };
+  }
+  if (!files) {
+    throw new UserError(
+      `Glue does not tell which files make up ${read.name}, as it has projected partitions, symlinks or a log of its own; read it whole, or stream its folder with read_files`,
+    );
+  }
+  const waiting = await checkOnlyAdded(update.state, ledger, read, files, rebuild);
+  const paths = waiting.map(({ path }) => path);
+  const count = fittingCount(paths, 1 + otherSchemes.length);
+  return {
+    columns,
+    rows: count > 0 ? { from, columns, where: pathFilter(paths.slice(0, count), otherSchemes) } : undefined,
+    loaded: waiting.slice(0, count),
+    position: { streamed: previous?.streamed === true || count > 0 },
+    more: count < waiting.length,
+  };
+}

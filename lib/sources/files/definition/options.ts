@@ -1,0 +1,142 @@
+import { posix } from 'node:path';
+import type { z } from 'zod';
+import { checkedOptions } from '../../../common/checked-options.js';
+import { messageOf, SqlError, UserError } from '../../../common/errors.js';
+import { suggest } from '../../../common/suggest.js';
+import type { Expression, FunctionRead } from '../../../sql/ast.js';
+import { datePattern } from '../../../sql/date-patterns.js';
+import { parseType, schemaItems } from '../../../sql/parse/type.js';
+import { storableName, storedColumn } from '../../../sql/storage.js';
+import { mapFieldNames, type Column } from '../../../sql/types.js';
+import { FILE_OPTIONS, SYNONYMS, WITHOUT_EFFECT } from './option-schema.js';
+import { formatByEnding, RESCUED_DATA, type FileSource, type SchemaHint } from './source.js';
+
+const FILE_FUNCTIONS = ['read_files', 'cloud_files'];
+/** The sources and formats that only Databricks has, and what to do instead. */
+const WAYS_OUT: [names: RegExp, advice: string][] = [
+  [/^read_(kinesis|pubsub|pulsar)$/, 'land its records in S3 or Kafka'],
+  [/^event_log$/, 'read the table event_log with lakeline query or a saved query'],
+  [/^\w+\.\w/, "write the function's query as a temporary view"],
+  [/^(delta|orc)$/, 'register the table in Glue, and read it as database.table'],
+  [/^(xml|excel|binaryfile)$/, 'convert the files to JSON, CSV or Parquet first'],
+];
+
+const SECRET_ADVICE =
+  'secret() is not supported; put a login in Secrets Manager and name it with the option secret, and any other value in the configuration';
+
+function refuseKnown(kind: 'source' | 'format', name: string, offset: number): void {
+  const advice = WAYS_OUT.find(([names]) => names.test(name.toLowerCase()))?.[1];
+  if (advice) throw new SqlError(`the ${kind} ${name} is not supported; ${advice}`, offset);
+}
+
+/** Reads a call of `read_files` or `cloud_files`. */
+export function fileSourceOf(read: FunctionRead): FileSource {
+  const name = read.name.value;
+  refuseKnown('source', name, read.start);
+  if (!FILE_FUNCTIONS.includes(name))
+    throw new SqlError(`there is no source "${name}"${suggest(name, FILE_FUNCTIONS)}`, read.start);
+  const [path, format, more] = read.args.filter((arg) => arg.name === undefined).map(({ value }) => value);
+  if (!path) throw new SqlError(`${name} needs a path as its first argument`, read.start);
+  const written = [
+    ...(format ? [['format', constantText(format)] as const] : []),
+    ...(more ? mapEntries(more) : []),
+    ...read.args.flatMap((arg) => (arg.name === undefined ? [] : [[arg.name, constantText(arg.value)] as const])),
+  ];
+  try {
+    const named = written
+      .map(([key, value]) => [optionName(key), value] as const)
+      .filter(([key]) => !WITHOUT_EFFECT.has(key.toLowerCase()));
+    const given = Object.fromEntries(named);
+    refuseKnown('format', given.format ?? '', read.start);
+    const options = checkedOptions(FILE_OPTIONS, given);
+    return withDefaults(constantText(path), options, name === 'read_files');
+  } catch (error) {
+    throw error instanceof UserError ? new SqlError(error.message, read.start) : error;
+  }
+}
+
+function optionName(written: string): string {
+  const name = written.replace(/^cloudFiles\./i, '');
+  return (
+    Object.keys(FILE_OPTIONS.shape).find((known) => known.toLowerCase() === name.toLowerCase()) ??
+    SYNONYMS.get(name.toLowerCase()) ??
+    name
+  );
+}
+
+export function constantText(expression: Expression): string {
+  if (expression.kind === 'string' || expression.kind === 'number' || expression.kind === 'boolean')
+    return String(expression.value);
+  // Databricks' || arrives as concat, and a :parameter as its text.
+  if (expression.kind === 'call' && expression.name === 'concat') return expression.args.map(constantText).join('');
+  if (expression.kind === 'call' && expression.name === 'secret') throw new SqlError(SECRET_ADVICE, expression.start);
+  throw new SqlError("this must be a constant: 'text' in single quotes, a number, true or false", expression.start);
+}
+
+function mapEntries(map: Expression): (readonly [string, string])[] {
+  if (map.kind !== 'call' || map.name !== 'map' || map.args.length % 2 !== 0) {
+    throw new SqlError("options go here as map('name', 'value', …)", map.start);
+  }
+  const texts = map.args.map(constantText);
+  return texts.flatMap((key, index) => (index % 2 === 0 ? [[key, texts[index + 1]!] as const] : []));
+}
+
+function withDefaults(path: string, options: z.output<typeof FILE_OPTIONS>, isReadFiles: boolean): FileSource {
+  const format = options.format ?? formatByEnding(path);
+  const schema = options.schema === undefined ? undefined : schemaColumns(options.schema);
+  const schemaEvolutionMode =
+    options.schemaEvolutionMode ??
+    (schema ? 'none' : format === 'debezium' ? 'addNewColumnsWithTypeWidening' : 'addNewColumns');
+  if (schema && schemaEvolutionMode.startsWith('addNewColumns')) {
+    throw new UserError('a declared schema cannot take new columns; give it as schemaHints instead');
+  }
+  for (const pattern of [options.dateFormat, options.timestampFormat]) if (pattern !== undefined) datePattern(pattern);
+  // A change that is rescued is a change not applied, so those formats fail instead. In text, everything fits.
+  const rescues = schemaEvolutionMode === 'rescue' || !(schema ?? ['debezium', 'dms', 'text'].includes(format ?? ''));
+  const corrupt = storableName(options.columnNameOfCorruptRecord ?? '_corrupt_record');
+  return {
+    ...options,
+    path: normalPath(path),
+    format,
+    useStrictGlobber: options.useStrictGlobber ?? isReadFiles,
+    schema,
+    schemaHints: options.schemaHints === undefined || schema ? [] : typedPaths('schemaHints', options.schemaHints),
+    inferColumnTypes: options.inferColumnTypes ?? isReadFiles,
+    schemaEvolutionMode,
+    partitionColumns: options.partitionColumns?.split(',').map(storableName).filter(Boolean),
+    rescuedDataColumn: storableName(options.rescuedDataColumn ?? (rescues ? RESCUED_DATA : '')) || undefined,
+    columnNameOfCorruptRecord: schema?.some(({ name }) => name === corrupt) ? corrupt : undefined,
+    escape: options.escape || options.quote,
+  };
+}
+
+/** One spelling for each place, since the path also names the source's checkpoint. */
+export function normalPath(path: string): string {
+  if (path.trim() === '') throw new UserError('the path is empty');
+  const [, scheme = '', rest = ''] = /^([a-z\d]{2,}:\/\/)?([^]*)$/i.exec(path)!;
+  return scheme + posix.normalize(rest).replace(/(?<=.)\/$/, '');
+}
+
+export function schemaColumns(text: string): Column[] {
+  return typedPaths('schema', text).map(({ path, type }) => ({ name: path.join('_'), type }));
+}
+
+/** Reads `id BIGINT, user.born DATE`, with every name as it will be stored. */
+function typedPaths(option: string, text: string): SchemaHint[] {
+  try {
+    const hints = schemaItems(text, (cursor) => {
+      const path = cursor.list(() => storableName(cursor.looseName().value), '.');
+      cursor.take(':');
+      const [column] = mapFieldNames([{ name: path.at(-1)!, type: parseType(cursor, 'declaration') }], storableName);
+      cursor.take('NOT NULL');
+      if (cursor.take('COMMENT')) cursor.next();
+      return { path, type: storedColumn(column!).type };
+    });
+    const names = hints.map(({ path }) => path.join('.'));
+    const repeated = names.find((name, index) => names.indexOf(name) < index);
+    if (repeated) throw new UserError(`column "${repeated}" is there twice`);
+    return hints;
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`in ${option}: ${messageOf(error)}`) : error;
+  }
+}

@@ -1,0 +1,86 @@
+import type { Column, SqlType } from '../../../sql/types.js';
+
+export const FILE_FORMATS = ['csv', 'tsv', 'json', 'parquet', 'avro', 'text', 'debezium', 'dms'] as const;
+export const EVOLUTION_MODES = [
+  'addNewColumns',
+  'addNewColumnsWithTypeWidening',
+  'rescue',
+  'failOnNewColumns',
+  'none',
+] as const;
+export const PARSE_MODES = ['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST'] as const;
+/** The usual name of the column that keeps what does not fit. */
+export const RESCUED_DATA = '_rescued_data';
+
+export type FileFormat = (typeof FILE_FORMATS)[number];
+
+export interface SchemaHint {
+  /** A column, then fields, with `element` for an array's and `value` for a map's. */
+  path: string[];
+  type: SqlType;
+}
+
+/** Files to read, with every default filled in that does not depend on the files themselves. docs/files.md explains each. */
+export interface FileSource {
+  /** A folder, a file or a glob. */
+  path: string;
+  format?: FileFormat;
+
+  pathGlobFilter?: string;
+  useStrictGlobber: boolean;
+  modifiedAfter?: string;
+  modifiedBefore?: string;
+  includeExistingFiles: boolean;
+  allowOverwrites: boolean;
+  ignoreCorruptFiles: boolean;
+  ignoreMissingFiles: boolean;
+  useNotifications?: boolean;
+  /** In seconds. */
+  backfillInterval: number;
+  maxFilesPerTrigger: number;
+  maxBytesPerTrigger?: number;
+  maxPartitionBytes: number;
+
+  schema?: Column[];
+  schemaHints: SchemaHint[];
+  inferColumnTypes: boolean;
+  schemaEvolutionMode: (typeof EVOLUTION_MODES)[number];
+  partitionColumns?: string[];
+  rescuedDataColumn?: string;
+  columnNameOfCorruptRecord?: string;
+  mode?: (typeof PARSE_MODES)[number];
+
+  encoding?: string;
+  dateFormat?: string;
+  timestampFormat?: string;
+  decimalSeparator?: '.' | ',';
+  header?: boolean;
+  skipRows: number;
+  sep?: string;
+  /** Empty if cells are never quoted. */
+  quote: string;
+  escape: string;
+  comment?: string;
+  nullValue?: string;
+  ignoreLeadingWhiteSpace: boolean;
+  ignoreTrailingWhiteSpace: boolean;
+  wholeText: boolean;
+  decimalHandling?: 'precise' | 'string';
+  timestampUnit?: 'milliseconds' | 'microseconds' | 'nanoseconds';
+}
+
+const ENDINGS: Record<string, FileFormat> = {
+  csv: 'csv',
+  tsv: 'tsv',
+  tab: 'tsv',
+  json: 'json',
+  jsonl: 'json',
+  ndjson: 'json',
+  parquet: 'parquet',
+  avro: 'avro',
+};
+
+export function formatByEnding(path: string): FileFormat | undefined {
+  const ending = /\.([a-z]+)(\.(gz|gzip|zst|zstd))?$/.exec(path.toLowerCase())?.[1] ?? '';
+  return Object.hasOwn(ENDINGS, ending) ? ENDINGS[ending] : undefined;
+}

@@ -1,0 +1,104 @@
+import type { DuckDBType, DuckDBValue } from '@duckdb/node-api';
+import { UserError } from '../../../common/errors.js';
+import { literal } from '../../../sql/quote.js';
+import { BATCH_COLUMN, storableName } from '../../../sql/storage.js';
+import type { Field } from '../../../sql/types.js';
+import type { GuessedField } from '../../values/inference.js';
+import type { FileSource } from '../definition/source.js';
+
+/** A source file or a part of one, on this machine and decoded. It may be a link to the user's own. */
+export interface LocalFile {
+  /** Its position among the task's files. */
+  index: number;
+  /** As the user knows it. */
+  path: string;
+  localPath: string;
+  /** For a part other than the first: a copy of the start of the file. */
+  headPath?: string;
+}
+
+export interface ReadContext {
+  source: FileSource;
+  /** The columns that are known from a schema, hints or earlier batches. */
+  known: string[];
+  /** Whether each row needs its position in its file. */
+  numbersRows: boolean;
+  duckdb: (sql: string) => Promise<DuckDBValue[][]>;
+  columnsOf: (sql: string) => Promise<{ name: string; type: DuckDBType }[]>;
+  warn: (message: string) => void;
+}
+
+export interface DataColumn extends Field {
+  /** The user chose the type, by a schema or a hint. */
+  declared: boolean;
+}
+
+export interface Survey {
+  fields: GuessedField[];
+  hasRows: boolean;
+}
+
+/** Takes a DuckDB query of rows, perhaps more than once, and gives the indexes of the files that had misfits. */
+export type Consume = (query: string) => Promise<number[]>;
+
+/** Turns files of one format into typed rows. */
+export interface Reader {
+  /** Text is decoded to UTF-8 first. */
+  readsText: boolean;
+  /** The columns in the files. Those in `settled` need no guess. */
+  survey(files: LocalFile[], settled: string[], context: ReadContext): Promise<Survey>;
+  /**
+   * The query gives `c0`, `c1`, … which cast exactly to the columns' types, then `file` (the index) and `position` and, each
+   * NULL when there is none: `unparsed`, the text of a record that could not be read; `misfits`, values that do not fit
+   * their column; `extras`, values that have no column. The last two are JSON members.
+   */
+  read(files: LocalFile[], columns: DataColumn[], context: ReadContext, consume: Consume): Promise<void>;
+}
+
+/** A file that cannot be read at all. */
+export class FileError extends UserError {
+  constructor(
+    readonly path: string,
+    readonly reason: string,
+    readonly missing = false,
+  ) {
+    super(
+      `${path} cannot be read: ${reason}. Replace it with a good copy, move it away, or set ${missing ? 'ignoreMissingFiles' : 'ignoreCorruptFiles'}`,
+    );
+  }
+}
+
+export const METADATA_COLUMN = '_metadata';
+
+/** The column that a name in a file stands for. A name that Lakeline itself uses gets a suffix. */
+export function columnName(written: string, source: FileSource): string {
+  const name = storableName(written);
+  return [BATCH_COLUMN, METADATA_COLUMN, source.rescuedDataColumn].includes(name) || /^_col\d+$/.test(name)
+    ? `${name}_2`
+    : name;
+}
+
+/** An empty name becomes `_c` and its position; a repeated one gets `_2`, `_3` and so on. */
+export function columnNames(written: string[], source: FileSource): string[] {
+  const names = new Set<string>();
+  for (const [index, text] of written.entries()) {
+    const name = columnName(text, source) || `_c${index}`;
+    let unique = name;
+    for (let copy = 2; names.has(unique); copy++) unique = `${name}_${copy}`;
+    names.add(unique);
+  }
+  return [...names];
+}
+
+export function ignoredColumnsWarning(file: LocalFile, names: string[]): string {
+  return `${file.path}: not in the schema, so not loaded: ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`;
+}
+
+/** DuckDB SQL that joins JSON members, each NULL or `"name":value`, and is NULL if all are. */
+export function membersSql(members: string[]): string {
+  return members.length > 0 ? `nullif(concat_ws(',', ${members.join(', ')}), '')` : 'CAST(NULL AS VARCHAR)';
+}
+
+export function memberSql(name: string, when: string, value: string): string {
+  return `CASE WHEN ${when} THEN ${literal(`${JSON.stringify(name)}:`)} || to_json(${value}) END`;
+}

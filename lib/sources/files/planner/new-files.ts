@@ -1,0 +1,58 @@
+import type { StoredFile } from '../../../ports/object-store.js';
+import { isDue, readLedger } from '../../../state/ledger.js';
+import { belongsTo, filesOf, listFiles } from '../discovery.js';
+import { arrivedSince } from './arrivals.js';
+import type { FileRead, Places } from './file-input.js';
+
+export interface Choice {
+  files: StoredFile[];
+  /** Files are left for another batch. */
+  more: boolean;
+  /** When a listing last showed nothing left to read. */
+  listedAt?: string;
+}
+
+const MOST_LOOKED_UP = 20;
+
+/** The files for a stream's next batch, oldest first. */
+export async function newFiles(places: Places, read: FileRead, ledger: string): Promise<Choice> {
+  const { source, previous } = read;
+  const startedAt = new Date().toISOString();
+  const arrived = await arrivedFiles(places, read, ledger);
+  const candidates = arrived ?? (await listFiles(source, places.sources));
+  const loaded = await readLedger(
+    places.state,
+    ledger,
+    candidates.map(({ path }) => path),
+  );
+  const waiting = candidates
+    .filter((file) => isDue(file, loaded.get(file.path), source.allowOverwrites))
+    .sort((a, b) => a.modifiedAt.localeCompare(b.modifiedAt));
+
+  let bytes = 0;
+  const files = waiting
+    .slice(0, source.maxFilesPerTrigger)
+    .filter(({ size }) => (bytes += size) - size < (source.maxBytesPerTrigger ?? Infinity));
+  const more = files.length < waiting.length;
+  return { files, more, listedAt: arrived ? previous?.listedAt : more ? undefined : startedAt };
+}
+
+/** The files noted since the last listing that may be due. Undefined when it takes a listing to tell. */
+async function arrivedFiles(
+  { state, sources }: Places,
+  { source, previous, arrivals }: FileRead,
+  ledger: string,
+): Promise<StoredFile[] | undefined> {
+  const listedAt = previous?.listedAt;
+  const trusted =
+    arrivals !== undefined && (source.useNotifications ?? arrivals === 'preferred') && !source.path.includes('://');
+  if (!trusted || !listedAt || Date.now() - Date.parse(listedAt) >= source.backfillInterval * 1000) return undefined;
+  const noted = (await arrivedSince(state, listedAt)).filter(belongsTo(source));
+  const loaded = await readLedger(state, ledger, noted);
+  const open = noted.filter((path) => source.allowOverwrites || !loaded.has(path) || loaded.get(path)!.skipped);
+  if (open.length > MOST_LOOKED_UP) return undefined;
+  const found = await Promise.all(
+    open.map(async (path) => (await sources.list(path)).filter((file) => file.path === path)),
+  );
+  return filesOf(source, found.flat());
+}

@@ -1,0 +1,55 @@
+import { UserError } from '../../../common/errors.js';
+import { identifier } from '../../../sql/quote.js';
+import { doubtAbout } from '../../values/spellings.js';
+import type { FileSource } from '../definition/source.js';
+import type { LocalFile, ReadContext } from '../formats/reader.js';
+import { MALFORMED_FIELD } from '../planner/schema.js';
+
+const SHOWN_CHARACTERS = 200;
+
+/** Where staged rows keep what did not fit, whether or not the user sees it. */
+export function rescuedColumn({ rescuedDataColumn = '__rescued' }: FileSource): string {
+  return identifier(rescuedDataColumn);
+}
+
+/** Warns of each file's records that did not fit, or fails if they have nowhere to go. `scan` reads the staged rows. */
+export async function reportMalformed(
+  files: LocalFile[],
+  { source, duckdb, warn }: ReadContext,
+  scan: string,
+): Promise<void> {
+  const { rescuedDataColumn, columnNameOfCorruptRecord, mode } = source;
+  const rescued = rescuedColumn(source);
+  const separatorKnown =
+    source.decimalSeparator !== undefined || !['csv', 'tsv', 'dms'].includes(source.format ?? 'csv');
+  const rows = await duckdb(`
+    SELECT __file, __unparsed, count(*), min(${rescued}) FROM ${scan}
+    WHERE ${rescuedDataColumn ? `${rescued} IS NOT NULL` : MALFORMED_FIELD.name} GROUP BY ALL ORDER BY 1, 2`);
+  for (const [index, unparsed, count, example] of rows) {
+    const shown = String(example).replace(/,"_file_path":"(?:[^"\\]|\\.)*"\}$/, '}');
+    const values = Object.values(JSON.parse(shown) as object).map(String);
+    const doubt = unparsed
+      ? backslashDoubt(values[0]!, source)
+      : values.map((text) => doubtAbout(text, separatorKnown)).find(Boolean);
+    const fault = unparsed ? 'cannot be parsed' : `${count === 1n ? 'has' : 'have'} values that do not fit the schema`;
+    const { path } = files.find((file) => file.index === Number(index))!;
+    const found = `${path}: ${String(count)} record${count === 1n ? '' : 's'} ${fault}, such as ${shown.slice(0, SHOWN_CHARACTERS)}${doubt ? ` (${doubt})` : ''}`;
+
+    const keptIn = unparsed
+      ? (mode ?? 'PERMISSIVE') === 'PERMISSIVE' && (rescuedDataColumn ?? columnNameOfCorruptRecord)
+      : rescuedDataColumn;
+    if (keptIn) warn(`${found}; kept in ${keptIn}`);
+    else if (mode === 'PERMISSIVE') warn(`${found}; loaded with NULL in their place`);
+    else if (mode === 'DROPMALFORMED') warn(`${found}; dropped`);
+    else
+      throw new UserError(
+        `${found}. Repair the file or the schema, or ${rescuedDataColumn ? 'remove the option mode' : 'keep such values with the option rescuedDataColumn'}`,
+      );
+  }
+}
+
+function backslashDoubt(record: string, { format, escape }: FileSource): string | undefined {
+  return format === 'csv' && escape !== '\\' && record.includes('\\"')
+    ? 'if a backslash escapes quotes here, give it as the option escape'
+    : undefined;
+}

@@ -1,0 +1,105 @@
+import { existsSync } from 'node:fs';
+import { UserError } from '../../../common/errors.js';
+import type { ObjectStore } from '../../../ports/object-store.js';
+import { duckType } from '../../../sql/duckdb/values.js';
+import { identifier, literal } from '../../../sql/quote.js';
+import { typeName, VARCHAR, type Field, type SqlType } from '../../../sql/types.js';
+import { stagedType } from '../../staging.js';
+import { fitterFor } from '../../values/json-fitting.js';
+import { baseOf } from '../discovery.js';
+import { folderValues } from '../folder-columns.js';
+import { DMS_COLUMNS, DMS_OPERATION, dmsColumnsSql } from '../formats/dms.js';
+import type { LocalFile, ReadContext, Reader } from '../formats/reader.js';
+import { METADATA_FIELD, metadataOf } from '../metadata.js';
+import { MALFORMED_FIELD } from '../planner/schema.js';
+import type { ParseTask } from '../tasks.js';
+import { reportMalformed, rescuedColumn } from './malformed.js';
+
+/** Writes the files' typed rows to `target`, and deals with what did not fit. False if there is nothing to write. */
+export async function writeParquet(
+  task: ParseTask,
+  files: LocalFile[],
+  reader: Reader,
+  context: ReadContext,
+  target: string,
+  store: ObjectStore,
+): Promise<boolean> {
+  const { source } = task;
+  const declared = (name: string): boolean =>
+    source.schema !== undefined || source.schemaHints.some(({ path }) => path[0] === name);
+  const columns = [...task.columns, ...(source.format === 'dms' ? [{ name: DMS_OPERATION, type: VARCHAR }] : [])].map(
+    (column) => ({ ...column, declared: declared(column.name) }),
+  );
+  await setPerFile(
+    context,
+    'metadata',
+    stagedType(METADATA_FIELD.type),
+    task.files.map((file) => metadataOf(file, store.locate(file.path), baseOf(source))),
+  );
+  for (const [index, column] of task.columns.entries()) {
+    if (task.folderColumns.includes(column.name))
+      await setPerFile(
+        context,
+        `folder_${index}`,
+        column.type,
+        task.files.map(({ path }) => folderValue(path, column, task)),
+      );
+  }
+
+  const scan = `read_parquet(${literal(target)}, hive_partitioning = false)`;
+  // A row group is built in memory.
+  const groupRows = 2048 * Math.min(30, Math.ceil(1500 / columns.length));
+  await reader.read(files, columns, context, async (query) => {
+    await context.duckdb(
+      `COPY (SELECT ${outputs(task).join(', ')} FROM (${query})) TO ${literal(target)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows})`,
+    );
+    return (await context.duckdb(`SELECT DISTINCT __file FROM ${scan} WHERE __misfit`)).map(([index]) => Number(index));
+  });
+  if (!existsSync(target)) return false;
+  await reportMalformed(files, context, scan);
+  return true;
+}
+
+async function setPerFile({ duckdb }: ReadContext, name: string, type: SqlType, values: unknown[]): Promise<void> {
+  await duckdb(
+    `SET VARIABLE ${name} = json_transform(${literal(JSON.stringify(values))}, ${literal(JSON.stringify([duckType(type)]))})`,
+  );
+}
+
+function perFile(name: string): string {
+  return `getvariable('${name}')[file + 1]`;
+}
+
+function folderValue(path: string, { name, type }: Field, { source }: ParseTask): unknown {
+  const text = folderValues(path, source).get(name) ?? null;
+  const { value, misfits } = fitterFor(type, true)(text);
+  if (misfits === undefined) return value;
+  throw new UserError(
+    `${path}: its folder ${name}=${text} does not fit ${typeName(type)}; move the file, or give ${name} another type with schemaHints`,
+  );
+}
+
+function outputs({ source, columns, folderColumns, metadata }: ParseTask): string[] {
+  const values = columns.map(({ name, type }, index) => {
+    const value =
+      name === source.columnNameOfCorruptRecord
+        ? 'unparsed'
+        : folderColumns.includes(name)
+          ? `coalesce(${perFile(`folder_${index}`)}, c${index})`
+          : `c${index}`;
+    return `CAST(${value} AS ${duckType(stagedType(type))}) AS ${identifier(name)}`;
+  });
+  const dms =
+    source.format === 'dms' ? dmsColumnsSql(`c${columns.length}`, `${perFile('metadata')}.file_name`, 'position') : [];
+  const metadataSql =
+    metadata === 'row' ? `struct_update(${perFile('metadata')}, file_row_number := position)` : perFile('metadata');
+  const rescued = `concat_ws(',', '"_corrupt_record":' || to_json(unparsed), misfits, extras, '"_file_path":' || to_json(${perFile('metadata')}.file_path))`;
+  return [
+    ...values,
+    ...dms.map((sql, index) => `${sql} AS ${identifier(DMS_COLUMNS[index]!.name)}`),
+    ...(metadata === 'none' ? [] : [`${metadataSql} AS ${METADATA_FIELD.name}`]),
+    `${source.rescuedDataColumn ? 'unparsed' : 'coalesce(unparsed, misfits)'} IS NOT NULL AS ${MALFORMED_FIELD.name}`,
+    'file AS __file, unparsed IS NOT NULL AS __unparsed, misfits IS NOT NULL AS __misfit',
+    `CASE WHEN unparsed IS NOT NULL OR misfits IS NOT NULL OR extras IS NOT NULL THEN '{' || ${rescued} || '}' END AS ${rescuedColumn(source)}`,
+  ];
+}

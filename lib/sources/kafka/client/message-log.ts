@@ -1,0 +1,44 @@
+import { UserError } from '../../../common/errors.js';
+import { ofTopic, topicPattern, type Subscription } from '../definition/source.js';
+import type { Holdings, OffsetRange } from '../tasks.js';
+
+export interface Message {
+  offset: number;
+  key: Buffer | null;
+  /** Null in a tombstone. */
+  value: Buffer | null;
+  /** Milliseconds since 1970. Kafka has -1 for none. */
+  timestamp: number;
+  /** 0: set by the producer. 1: set by the broker. */
+  timestampType: number;
+  headers: { key: string; value: Buffer | null }[];
+}
+
+/** Brokers, or a folder of recordings. */
+export interface MessageLog {
+  /** The topics that exist, among those that `wanted` accepts. */
+  holdings(wanted: (topic: string) => boolean): Promise<Holdings>;
+  /** The committed messages of a range, in order. `onLoss` hears of the parts that have been deleted. */
+  read(range: OffsetRange, onLoss: (lost: OffsetRange) => void): AsyncIterable<Message[]>;
+  close(): Promise<void>;
+}
+
+export async function holdingsOf(log: MessageLog, subscription: Subscription): Promise<Holdings> {
+  if ('pattern' in subscription) {
+    const pattern = topicPattern(subscription.pattern);
+    // Kafka's own topics start so.
+    return log.holdings((topic) => !topic.startsWith('__') && pattern.test(topic));
+  }
+  const { topics, partitions } = subscription;
+  const { ranges, origins } = await log.holdings((topic) => topics.includes(topic));
+  for (const [topic, numbers] of Object.entries(partitions ?? {})) {
+    const held = ranges.filter((range) => range.topic === topic).map(({ partition }) => partition);
+    const absent = numbers.find((number) => !held.includes(number));
+    if (held.length > 0 && absent !== undefined)
+      throw new UserError(`topic ${topic} has no partition ${absent}; assign some of ${held.join(', ')}`);
+  }
+  return {
+    ranges: ranges.filter(({ topic, partition }) => ofTopic(partitions, topic)?.includes(partition) ?? true),
+    origins,
+  };
+}

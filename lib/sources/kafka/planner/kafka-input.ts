@@ -1,0 +1,112 @@
+import { UserError } from '../../../common/errors.js';
+import { helperTable } from '../../../ports/engine.js';
+import type { OutsideInput, Planning } from '../../../update/plan/expansion/source-input.js';
+import { fingerprint } from '../../../update/runtime.js';
+import { unstaged } from '../../staging.js';
+import { Recordings } from '../client/recordings.js';
+import { ofTopic, subscriptionName, type KafkaSource, type Offsets } from '../definition/source.js';
+import { partitionName, sizeOf, type Holdings, type KafkaProgress, type OffsetRange } from '../tasks.js';
+import { among, capped, endsOf, rangesAt, unreadRanges } from './ranges.js';
+import { kafkaColumns } from './stage.js';
+
+export async function planKafkaInput(source: KafkaSource, stream: boolean, planning: Planning): Promise<OutsideInput> {
+  const { update, previous, warn } = planning;
+  const { cluster, recordings, subscription } = source;
+  const [answer] = await update.kafka([{ kind: 'offsets', source: { cluster, recordings, subscription } }]);
+  const { ranges: held, origins } = answer!.holdings!;
+  // A stream that has read nothing may still be pointed elsewhere.
+  const goesOn = previous?.streamed === true || fingerprint(previous?.kafka?.origins ?? null) === fingerprint(origins);
+  const reached = goesOn ? previous?.kafka : undefined;
+  checkOrigins(reached?.origins ?? {}, origins, planning);
+  checkTopicsExist(source, origins, planning);
+
+  const offsets = reached && offsetsToGoOnFrom(reached, held, planning);
+  const unread = unreadRanges(source, held, offsets, warn);
+  if (!stream) {
+    const version = fingerprint([source, origins, unread, await digestsOf(source, endsOf(unread), planning)]);
+    return { ...reading(source, unread, planning), position: { version } };
+  }
+  if (offsets) await checkUnedited(source, offsets, reached.digests ?? {}, planning);
+
+  if (!reached && recordings !== undefined && source.startingOffsets === 'latest' && sizeOf(held) > 0)
+    warn(
+      `the stream starts after the ${sizeOf(held)} recorded messages; to read them, set startingOffsets to earliest`,
+    );
+  const ranges = capped(unread, source.maxOffsetsPerTrigger);
+  // Once "latest" has been given a meaning it must keep it, even though nothing has been read.
+  const streamed = previous?.streamed === true || source.startingOffsets !== 'earliest' || sizeOf(ranges) > 0;
+  const kafka: KafkaProgress = {
+    offsets: endsOf(ranges),
+    missing: endsOf([...rangesAt(reached?.missing), ...rangesAt(reached?.offsets)].filter((at) => !among(held, at))),
+    origins: { ...reached?.origins, ...origins },
+    digests: { ...reached?.digests, ...(await digestsOf(source, endsOf(ranges), planning)) },
+  };
+  return { ...reading(source, ranges, planning), position: { streamed, kafka }, more: sizeOf(ranges) < sizeOf(unread) };
+}
+
+function offsetsToGoOnFrom({ offsets, missing }: KafkaProgress, held: OffsetRange[], { warn }: Planning): Offsets {
+  const back = rangesAt(missing).filter((at) => among(held, at));
+  for (const at of back)
+    warn(
+      `${partitionName(at)} is back, and is read from offset ${at.to}; if it was made anew, that passes over its first messages`,
+    );
+  return endsOf([...rangesAt(offsets), ...back]);
+}
+
+async function digestsOf(
+  { recordings }: KafkaSource,
+  ends: Offsets,
+  { update }: Planning,
+): Promise<Record<string, string>> {
+  return recordings === undefined ? {} : new Recordings(update.sources, recordings).digests(ends);
+}
+
+async function checkUnedited(
+  source: KafkaSource,
+  offsets: Offsets,
+  before: Record<string, string>,
+  planning: Planning,
+): Promise<void> {
+  for (const [topic, digest] of Object.entries(await digestsOf(source, offsets, planning))) {
+    if (digest === (ofTopic(before, topic) ?? digest)) continue;
+    const fault = `recorded messages of ${topic} have changed since they were read; put them back, or rebuild the table with ${planning.rebuild}`;
+    if (source.failOnDataLoss) throw new UserError(fault);
+    planning.warn(fault);
+  }
+}
+
+function reading(source: KafkaSource, ranges: OffsetRange[], planning: Planning): Omit<OutsideInput, 'position'> {
+  const columns = kafkaColumns(source);
+  if (sizeOf(ranges) === 0) return { columns };
+  const helper = planning.newHelper();
+  return {
+    columns,
+    rows: { from: planning.update.engine.sqlName(helperTable(helper)), columns: unstaged(columns) },
+    stage: { helper, source, ranges: ranges.filter(({ from, to }) => to > from) },
+  };
+}
+
+function checkOrigins(before: Holdings['origins'], now: Holdings['origins'], { rebuild }: Planning): void {
+  for (const [topic, origin] of Object.entries(now)) {
+    const earlier = ofTopic(before, topic);
+    if (earlier !== undefined && !origin.startsWith(earlier)) {
+      throw new UserError(
+        `topic ${topic} was read from ${earlier}, and its offsets mean nothing in ${origin}; put that back, or rebuild the table with ${rebuild}`,
+      );
+    }
+  }
+}
+
+/** Brokers that lack a named topic point to a slip. A recording may simply be yet to come. */
+function checkTopicsExist(source: KafkaSource, origins: Holdings['origins'], { previous, warn }: Planning): void {
+  const { subscription, recordings, failOnDataLoss } = source;
+  if ('pattern' in subscription) {
+    if (Object.keys(origins).length === 0) warn(`there are no ${subscriptionName(subscription)}`);
+    return;
+  }
+  for (const topic of subscription.topics.filter((name) => !Object.hasOwn(origins, name))) {
+    if (recordings !== undefined) warn(`topic ${topic} has no recorded messages; put them in ${recordings}/${topic}/`);
+    else if (!failOnDataLoss && previous?.streamed) warn(`the brokers have no topic ${topic}`);
+    else throw new UserError(`the brokers show no topic ${topic}; check its name, create it, or allow access to it`);
+  }
+}

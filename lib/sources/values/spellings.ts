@@ -1,0 +1,135 @@
+import { isNumeric } from '../../sql/coercion.js';
+import { datePattern, MONTHS } from '../../sql/date-patterns.js';
+import type { SqlType } from '../../sql/types.js';
+import type { FileSource } from '../files/definition/source.js';
+
+// People write numbers and dates in many ways. Each is brought to the one that DuckDB and the JSON fitter read, but only if
+// the value itself, an option, or the other values of its file leave no doubt about what it means.
+
+export interface Conventions extends Pick<FileSource, 'dateFormat' | 'timestampFormat' | 'decimalSeparator'> {
+  dayFirst?: boolean;
+}
+
+type Parts = Partial<Record<string, string>>;
+
+const TIME = String.raw`(?:,?[ T](?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,](?<fraction>\d+))?)? ?(?<half>[ap]m)? ?(?<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?`;
+const dated = (day: string): RegExp => new RegExp(`^${day}${TIME}$`, 'i');
+const UNMISTAKABLE = [
+  String.raw`(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)`,
+  String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)`,
+  String.raw`(?:[a-z]+, )?(?<day>\d\d?)\.?[- ](?<month>[a-z]{3,9})\.?[- ](?<year>\d{4})`,
+  String.raw`(?:[a-z]+, )?(?<month>[a-z]{3,9})\.? (?<day>\d\d?),? (?<year>\d{4})`,
+].map(dated);
+const YEAR_LAST = dated(String.raw`(?<first>\d\d?)[-/.](?<next>\d\d?)[-/.](?<year>\d{4})`);
+
+const NUMBERS = {
+  '.': /^[+-]?(\d+|[1-9]\d{0,2}([,'\s]\d{3})+)(\.\d+)?(e[+-]?\d+)?$/i,
+  ',': /^[+-]?(\d+|[1-9]\d{0,2}([.'\s]\d{3})+)(,\d+)?(e[+-]?\d+)?$/i,
+};
+const TRUTHS = new Map(
+  Object.entries({ true: 'true t yes y 1', false: 'false f no n 0' }).flatMap(([truth, words]) =>
+    words.split(' ').map((word) => [word, truth]),
+  ),
+);
+
+function signed(text: string): string {
+  return text.replace('−', '-').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2');
+}
+
+/** The decimal separators under which the text is a number. */
+function separatorsFor(text: string): ('.' | ',')[] {
+  return (['.', ','] as const).filter((separator) => NUMBERS[separator].test(signed(text)));
+}
+
+/** The orders under which a date that ends in its year is one. */
+function ordersFor(text: string): boolean[] {
+  const { first, next } = YEAR_LAST.exec(text)?.groups ?? {};
+  return first === undefined ? [] : [true, false].filter((dayFirst) => Number(dayFirst ? next : first) <= 12);
+}
+
+/** Gathers what the values of one file prove about how it writes them. */
+export class Evidence {
+  private readonly separators = new Set<'.' | ','>();
+  private readonly orders = new Set<boolean>();
+
+  see(text: string, type: SqlType): void {
+    const proves = <Choice>(possible: Choice[], proven: Set<Choice>): unknown =>
+      possible.length === 1 && proven.add(possible[0]!);
+    if (isNumeric(type)) proves(separatorsFor(text.trim()), this.separators);
+    else if (type.kind === 'date' || type.kind === 'timestamp') proves(ordersFor(text.trim()), this.orders);
+  }
+
+  conventions(given: Conventions): Conventions {
+    const sole = <Choice>(proven: Set<Choice>): Choice | undefined => (proven.size === 1 ? [...proven][0] : undefined);
+    return { ...given, decimalSeparator: given.decimalSeparator ?? sole(this.separators), dayFirst: sole(this.orders) };
+  }
+}
+
+/** Gives a function that writes a value of the type in the standard way, or gives undefined if it cannot tell. */
+export function respeller(type: SqlType, conventions: Conventions): ((text: string) => string | undefined) | undefined {
+  if (type.kind === 'boolean') return (text) => TRUTHS.get(text.trim().toLowerCase());
+  if (isNumeric(type)) return (text) => number(text.trim(), conventions);
+  if (type.kind !== 'date' && type.kind !== 'timestamp') return undefined;
+  const formats =
+    type.kind === 'date' ? [conventions.dateFormat] : [conventions.timestampFormat, conventions.dateFormat];
+  const given = formats.flatMap((format) => (format === undefined ? [] : [datePattern(format)]));
+  return (written) => {
+    const text = written.trim();
+    const parts =
+      [...given, ...UNMISTAKABLE].map((pattern) => pattern.exec(text)?.groups).find(Boolean) ??
+      (given.length > 0 ? undefined : yearLast(text, conventions));
+    return parts && isoText(parts);
+  };
+}
+
+function number(text: string, { decimalSeparator }: Conventions): string | undefined {
+  const readings = separatorsFor(text)
+    .filter((separator) => separator === (decimalSeparator ?? separator))
+    .map((separator) =>
+      signed(text)
+        .replace(separator === '.' ? /[,'\s]/g : /[.'\s]/g, '')
+        .replace(',', '.')
+        .replace(/\.0+$/, ''),
+    );
+  return new Set(readings).size === 1 ? readings[0] : undefined;
+}
+
+function yearLast(text: string, { dayFirst }: Conventions): Parts | undefined {
+  const parts = YEAR_LAST.exec(text)?.groups;
+  if (!parts || (dayFirst === undefined && Number(parts.first) !== Number(parts.next))) return undefined;
+  return { ...parts, day: dayFirst ? parts.first : parts.next, month: dayFirst ? parts.next : parts.first };
+}
+
+function isoText({
+  year = '',
+  month = '',
+  day = '1',
+  hour,
+  minute = '0',
+  second = '0',
+  fraction,
+  half,
+  zone = '',
+}: Parts): string | undefined {
+  const two = (number: string | number): string => String(number).padStart(2, '0');
+  const monthNumber = /^\d/.test(month)
+    ? Number(month)
+    : MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
+  if (monthNumber === 0 || (half && Number(hour) > 12)) return undefined;
+  // Java reads a year of two digits as 2000 and on.
+  const date = `${year.padStart(4, '20')}-${two(monthNumber)}-${two(day)}`;
+  if (hour === undefined) return date;
+  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hour;
+  return `${date} ${two(hours)}:${two(minute)}:${two(second)}${fraction ? `.${fraction}` : ''}${/^[+-]/.test(zone) ? zone : ''}`;
+}
+
+/** Why text that looks like a number or a date was not read as one, and the option that settles it. */
+export function doubtAbout(text: string, separatorKnown: boolean): string | undefined {
+  if (/^\d\d?[-/.]\d\d?[-/.]\d{2,4}\b/.test(text))
+    return `the order of day and month in ${text} is never guessed, so give dateFormat or timestampFormat`;
+  if (!separatorKnown && /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text))
+    return `${text} may be thousands or a fraction, so give decimalSeparator`;
+  if (/^-?\d+\.\d+$|:\d\d\.\d{7}/.test(text))
+    return `${text} is never rounded to fit, so give its column a type that holds it, or read it as text and cast it`;
+  return /^(null|none|n\/?a|#n\/a|\\n|-)$/i.test(text) ? `if ${text} means NULL, give nullValue` : undefined;
+}

@@ -1,0 +1,49 @@
+import type { StoredFile } from '../ports/object-store.js';
+import type { StateStore } from '../ports/state-store.js';
+import { fingerprint } from '../update/runtime.js';
+
+/** A file as it was when a batch took it. Batch 0 stands for a file that was there before the stream began. */
+interface LedgerEntry extends Omit<StoredFile, 'path'> {
+  batch: number;
+  /** It could not be read, so a changed copy is still to be loaded. */
+  skipped?: boolean;
+}
+
+/** Names the record of which files one input of one flow has loaded into one generation of its table. */
+export function ledgerName(table: string, generation: number, flow: string, input: string): string {
+  return `files/${table}/${generation}/${flow}/${fingerprint(input)}`;
+}
+
+/** The ledger's entries from the first of these paths on, in byte order. */
+export function readLedger(state: StateStore, ledger: string, paths: string[]): Promise<Map<string, LedgerEntry>> {
+  if (paths.length === 0) return Promise.resolve(new Map<string, LedgerEntry>());
+  const first = paths.map((path) => Buffer.from(path)).reduce((a, b) => (Buffer.compare(a, b) <= 0 ? a : b));
+  return state.list<LedgerEntry>(ledger, first.toString());
+}
+
+export function isDue(file: StoredFile, entry: LedgerEntry | undefined, allowOverwrites: boolean): boolean {
+  if (!entry) return true;
+  const changed = entry.size !== file.size || entry.modifiedAt !== file.modifiedAt || entry.tag !== file.tag;
+  return changed && (allowOverwrites || entry.skipped === true);
+}
+
+export function noteLoaded(
+  state: StateStore,
+  ledger: string,
+  files: StoredFile[],
+  batch: number,
+  skipped: string[] = [],
+): Promise<void> {
+  return state.putMany(
+    files.map(({ path, ...file }) => ({
+      partition: ledger,
+      key: path,
+      value: { ...file, batch, skipped: skipped.includes(path) || undefined },
+    })),
+  );
+}
+
+export async function clearLedger(state: StateStore, ledger: string): Promise<void> {
+  const paths = [...(await state.list(ledger)).keys()];
+  await state.putMany(paths.map((key) => ({ partition: ledger, key, value: undefined })));
+}

@@ -1,0 +1,57 @@
+import type { Engine, TableRef } from '../../ports/engine.js';
+import type { StateEntry, StateStore } from '../../ports/state-store.js';
+import type { Field } from '../../sql/types.js';
+
+// Stand-ins with which an update can be planned while nothing is written: they read through, and keep changes to themselves.
+
+export function rehearsingState(real: StateStore): StateStore {
+  const changed = new Map<string, Map<string, unknown>>();
+  const putMany = (entries: StateEntry[]): Promise<void> => {
+    for (const { partition, key, value } of entries)
+      changed.set(partition, (changed.get(partition) ?? new Map<string, unknown>()).set(key, value));
+    return Promise.resolve();
+  };
+  return {
+    get: async <Value>(partition: string, key: string) =>
+      changed.get(partition)?.has(key) ? (changed.get(partition)!.get(key) as Value) : real.get<Value>(partition, key),
+    async list<Value>(partition: string, fromKey?: string) {
+      const all = [...new Map([...(await real.list(partition, fromKey)), ...(changed.get(partition) ?? [])])];
+      return new Map(all.filter(([, value]) => value !== undefined) as [string, Value][]);
+    },
+    last: (partition, count) => real.last(partition, count),
+    events: (updateId, afterSequence) => real.events(updateId, afterSequence),
+    commit: putMany,
+    putMany,
+    exportEvents: nothing,
+    expire: nothing,
+  };
+}
+
+export function rehearsingEngine(real: Engine): Engine {
+  const changed = new Map<string, Field[] | undefined>();
+  const set = (table: TableRef, columns?: Field[]): Promise<void> =>
+    Promise.resolve(void changed.set(real.sqlName(table), columns));
+  const columnsOf = async (table: TableRef): Promise<Field[] | undefined> =>
+    changed.has(real.sqlName(table)) ? changed.get(real.sqlName(table)) : real.columnsOf(table);
+  return {
+    sqlName: (table) => real.sqlName(table),
+    describe: (sql) => real.describe(sql),
+    tableNames: (area) => real.tableNames(area),
+    query: () => Promise.resolve({ columns: [], rows: [] }),
+    execute: () => Promise.resolve({ rowsWritten: 0, rows: [] }),
+    columnsOf,
+    createTable: (table, { columns }) => set(table, columns),
+    widen: (table, { columns }) => set(table, columns),
+    drop: (table) => set(table),
+    swapIn: async (helper, target) => set(target, await columnsOf({ area: 'helpers', name: helper })),
+    cancel: nothing,
+    abandon: nothing,
+    arrange: nothing,
+    forgetPast: nothing,
+    setComments: nothing,
+    attachParquet: nothing,
+    publishView: nothing,
+  };
+}
+
+async function nothing(): Promise<void> {}

@@ -1,0 +1,146 @@
+import { failsFlow } from '../../common/errors.js';
+import { datasetsRead, flowsInto, isTable, type Dataset, type Flow } from '../../pipeline/graph.js';
+import { sizeOf } from '../../sources/kafka/tasks.js';
+import { ledgerName, noteLoaded } from '../../state/ledger.js';
+import { checkpointOf, readTableStates, Tables, type Table } from '../../state/tables.js';
+import { publishedGeneration } from '../batch/publish.js';
+import type { Refresh } from '../plan/flows/refresh.js';
+import { planBatch, type BatchPlan } from '../plan/plan-batch.js';
+import { Recorder } from '../report/recorder.js';
+import { select } from '../run/selection.js';
+import type { Runtime, Update, UpdateRequest } from '../runtime.js';
+import { openGeneration, swapInNext } from '../table/generations.js';
+import { rehearsingEngine, rehearsingState } from './dry-run.js';
+
+/** What the next update would do in one flow. */
+export interface FlowPreview {
+  dataset: string;
+  flow: string;
+  /** For a materialized view one of the refresh techniques; for a stream `APPEND`, `APPLY_CHANGES`, `REPLACE` or `NO_OP`; or `FAIL` or `SKIP`. */
+  technique: string;
+  reason?: string;
+  files: number;
+  bytes: number;
+  messages: number;
+  /** The tables that would have something new for it. */
+  tables: string[];
+  error?: string;
+}
+
+/** Plans an update without writing. Each batch is taken to give rows, so that what reads its table can be planned too. */
+export async function previewUpdate(runtime: Runtime, request: UpdateRequest): Promise<FlowPreview[]> {
+  const rehearsal = { ...runtime, state: rehearsingState(runtime.state), engine: rehearsingEngine(runtime.engine) };
+  const recorder = new Recorder(rehearsal, request.updateId, []);
+  const tables = new Tables(await readTableStates(runtime.state), recorder);
+  const update: Update = { ...rehearsal, request, recorder, tables, pass: request.updateId };
+  const { refreshed, rebuilt } = select(runtime.graph, request);
+  const previews: FlowPreview[] = [];
+  /** By dataset, the failure that blocks what reads it. */
+  const failures = new Map<string, string>();
+  for (const dataset of runtime.graph.datasets) {
+    const flows = flowsInto(runtime.graph, dataset.name);
+    if (isTable(dataset) && !refreshed.has(dataset.name)) continue;
+    const failed = datasetsRead(flows)
+      .map((input) => failures.get(input))
+      .find((name) => name !== undefined);
+    if (failed !== undefined) failures.set(dataset.name, failed);
+    if (!isTable(dataset)) continue;
+    if (failed !== undefined) {
+      previews.push(...flows.map((flow) => ({ ...idle(flow), technique: 'SKIP', reason: `${failed} would fail` })));
+      continue;
+    }
+    const table = tables.named(dataset.name);
+    // The input of an unfinished batch is planned again, which shows the same work.
+    await table.save({
+      intent: undefined,
+      chore: undefined,
+      fullRefreshDue: rebuilt.has(table.name) || table.state.fullRefreshDue,
+    });
+    const isRebuilt = table.state.fullRefreshDue && table.state.live;
+    for (const flow of flows) {
+      const preview = await previewFlow(update, table, dataset, flow, previews);
+      previews.push(isRebuilt ? { ...preview, reason: 'a full refresh builds it anew' } : preview);
+      if (preview.error !== undefined) failures.set(dataset.name, dataset.name);
+    }
+    await swapInNext(update, table);
+  }
+  return previews;
+}
+
+function idle({ target, name }: Flow): FlowPreview {
+  return { dataset: target, flow: name, technique: 'NO_OP', files: 0, bytes: 0, messages: 0, tables: [] };
+}
+
+async function previewFlow(
+  update: Update,
+  table: Table,
+  dataset: Dataset,
+  flow: Flow,
+  earlier: FlowPreview[],
+): Promise<FlowPreview> {
+  const preview = idle(flow);
+  try {
+    await openGeneration(update, table, dataset);
+    for (;;) {
+      const previous = checkpointOf(table.working, flow.name);
+      if (previous?.finishedBy && (flow.once || previous.finishedBy === update.pass)) return preview;
+      const plan = await planBatch(update, table, dataset, flow);
+      if (!('write' in plan)) return preview;
+
+      const files = [
+        ...plan.stages.flatMap((stage) => stage.files),
+        ...(plan.stages.length > 0 ? [] : plan.loads.flatMap((load) => load.files)),
+      ];
+      preview.files += files.length;
+      preview.bytes += files.reduce((sum, { size }) => sum + size, 0);
+      preview.messages += sizeOf((plan.kafkaStages ?? []).flatMap(({ ranges }) => ranges));
+      const moved = Object.entries(plan.checkpoint.positions).filter(([input, { version, upTo, iceberg }]) => {
+        const before = previous?.positions[input];
+        return (
+          JSON.stringify([version, upTo, iceberg]) !== JSON.stringify([before?.version, before?.upTo, before?.iceberg])
+        );
+      });
+      const names = moved.flatMap(([input]) => /^\w+ of (?:the \w+ of )?([\w.]+)$/.exec(input)?.[1] ?? []);
+      preview.tables = [...new Set([...preview.tables, ...names])];
+      const awaited = preview.tables.some((name) =>
+        earlier.some((each) => each.dataset === name && each.technique !== 'NO_OP'),
+      );
+      Object.assign(
+        preview,
+        plan.refresh ? viewPreview(plan.refresh, dataset, awaited) : { technique: streamTechnique(plan) },
+      );
+      await pretendWritten(update, table, flow, plan);
+    }
+  } catch (error) {
+    if (!failsFlow(error)) throw error;
+    return { ...preview, technique: 'FAIL', error: error.message };
+  }
+}
+
+/** With `awaited` input, how much will change is not known yet. */
+function viewPreview(
+  { technique, reason }: Refresh,
+  { refreshPolicy = 'auto' }: Dataset,
+  awaited: boolean,
+): Partial<FlowPreview> {
+  if (!awaited || technique === 'COMPLETE_RECOMPUTE') return { technique, reason };
+  const byCost = refreshPolicy === 'auto' && technique !== 'APPEND_ONLY';
+  return { technique, reason: byCost ? 'unless so much changes that a complete recompute is cheaper' : undefined };
+}
+
+function streamTechnique({ write: { method } }: BatchPlan): string {
+  return typeof method === 'object' ? 'APPLY_CHANGES' : method === 'append' ? 'APPEND' : 'REPLACE';
+}
+
+async function pretendWritten({ state, pass }: Update, table: Table, flow: Flow, plan: BatchPlan): Promise<void> {
+  const [generation, batch] = [table.working!, table.state.lastBatch + 1];
+  for (const { input, files } of plan.loads)
+    await noteLoaded(state, ledgerName(table.name, generation.number, flow.name, input), files, batch);
+  const result = { rows: 1, added: 0, duplicates: 0, late: 0, quarantined: plan.write.quarantine ? 1 : 0 };
+  const published = publishedGeneration(generation, { batch, flow: flow.name, pass, steps: {} }, plan, result);
+  const mayRemove = typeof plan.write.method === 'object' || plan.write.method === 'replace';
+  await table.save({
+    ...table.withWorking({ ...published, ...(mayRemove && { lastRemoval: batch }) }),
+    lastBatch: batch,
+  });
+}

@@ -1,0 +1,49 @@
+import type { Query, Span } from '../../../sql/ast.js';
+import { identifier, identifierList } from '../../../sql/quote.js';
+import { applyEdits, type Edit } from '../../../sql/rewrite.js';
+import { descendants } from '../../../sql/walk.js';
+
+/** SQL over the batch's real inputs, and the same over empty ones, which an engine can describe at any time. */
+export interface Expanded {
+  sql: string;
+  shape: string;
+}
+
+export function both(make: (text: keyof Expanded) => string): Expanded {
+  return { sql: make('sql'), shape: make('shape') };
+}
+
+/** A query being edited into its two expanded texts. */
+export class TwoTexts {
+  constructor(
+    private readonly source: string,
+    private readonly query: Query,
+    private readonly edits: Record<keyof Expanded, Edit[]>,
+  ) {}
+
+  edit(span: Span, replacement: Expanded): void {
+    for (const text of ['sql', 'shape'] as const)
+      this.edits[text].push({ start: span.start, end: span.end, text: replacement[text] });
+  }
+
+  /** `more` are edits for this rendering only. */
+  render(text: keyof Expanded, span: Span = this.query, more: Edit[] = []): string {
+    return applyEdits(this.source, span, [...this.edits[text], ...more]);
+  }
+
+  /** Makes a query that was cut out at `place` stand alone, with the WITH queries that it could see there. */
+  standalone(place: Span, inner: Expanded): Expanded {
+    const holds = ({ start, end }: Span): boolean => start <= place.start && place.end <= end;
+    const around = descendants(this.query).filter((node): node is Query => node.kind === 'query' && holds(node));
+    return both((text) =>
+      around.reduceRight((sql, { with: named }) => {
+        const visible = named.filter(({ query }) => query.end <= place.start);
+        const definitions = visible.map(({ name, columns, query }) => {
+          const list = columns ? ` (${identifierList(columns.map(({ value }) => value))})` : '';
+          return `${identifier(name.value)}${list} AS (${this.render(text, query)})`;
+        });
+        return visible.length === 0 ? sql : `WITH ${definitions.join(', ')} SELECT * FROM (${sql})`;
+      }, inner[text]),
+    );
+  }
+}

@@ -1,0 +1,29 @@
+import type { Flow, Input } from '../../pipeline/graph.js';
+import { isAggregate, isVolatile, isWindowCall } from '../../sql/analysis.js';
+import type { Node } from '../../sql/ast.js';
+import { expressionFromText } from '../../sql/parse/expression.js';
+import { queryFromText } from '../../sql/parse/query.js';
+import { descendants } from '../../sql/walk.js';
+import type { Rule } from '../../write/expectations.js';
+import type { Update } from '../runtime.js';
+
+/** Whether a batch's query and its rules are sure to give the same rows and verdicts each time they run. */
+export function isRepeatable(update: Update, flow: Flow, shape: string, rules: Rule[]): boolean {
+  const isRowByRow = (root: Node): boolean => !isVolatile(root) && !descendants(root).some(dependsOnOrder);
+  return (
+    flow.inputs.every((input) => staysAsItIs(update, input)) &&
+    [queryFromText(shape), ...rules.map(({ sql }) => expressionFromText(sql))].every(isRowByRow)
+  );
+}
+
+function dependsOnOrder(node: Node): boolean {
+  if (node.kind === 'query') return (node.limit ?? node.offset) !== undefined;
+  return node.kind === 'opaque' || isAggregate(node) || isWindowCall(node);
+}
+
+/** Staged input is fixed, and so is a range of batches of a table that is only added to. */
+function staysAsItIs({ tables }: Update, input: Input): boolean {
+  if (input.kind !== 'dataset') return input.kind !== 'existing';
+  const { live, intent } = tables.states.get(input.name) ?? {};
+  return input.stream && !input.part && live !== undefined && !live.lastRewrite && !intent;
+}

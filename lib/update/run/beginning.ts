@@ -1,0 +1,66 @@
+import { flowsInto, streamingDependants } from '../../pipeline/graph.js';
+import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
+import { inactiveNames, markInactive, namesToPrune } from '../maintenance/inactive.js';
+import { datasetDefined, flowProgress, updateCreated, updateProgress, updateWarning } from '../report/events.js';
+import type { Draft } from '../report/recorder.js';
+import { rebuildCommand, type Update } from '../runtime.js';
+import { select, type Selected } from './selection.js';
+
+/** Queues the flows that the request selects: once, and again whenever another definition is deployed meanwhile. */
+export async function begin(update: Update): Promise<void> {
+  const { graph, request, recorder, tables, pass } = update;
+  const pipeline = await readPipelineState(update.state);
+  if (pipeline.open!.pass === pass) return;
+
+  const isFirst = pipeline.open!.pass === undefined;
+  if (recorder.events.length === 0) await recorder.log(updateCreated(request), updateProgress('INITIALIZING'));
+  const selected = select(graph, request);
+  if (request.prune) namesToPrune(inactiveNames(graph, tables.states), request.prune);
+  else await markInactive(update);
+  if (isFirst && selected.rebuilt.size > 0) {
+    await recorder.log(...strandedStreams(update, selected), updateProgress('RESETTING'));
+    for (const name of selected.rebuilt) await tables.named(name).save({ fullRefreshDue: true });
+  }
+
+  if (!isFirst) await recorder.log(...redefined(update));
+  if (!(request.optimize ?? request.prune)) await recorder.log(...queued(update, selected));
+  await recorder.commit(
+    [pipelineEntry({ ...pipeline, open: { ...pipeline.open!, pass } })],
+    [updateProgress('RUNNING')],
+  );
+}
+
+function queued({ graph }: Update, { refreshed }: Selected): Draft[] {
+  const flows = graph.datasets
+    .filter(({ kind }) => kind !== 'temporary_view')
+    .flatMap(({ name }) => flowsInto(graph, name));
+  return [
+    ...graph.datasets.map((dataset) => datasetDefined(graph, dataset)),
+    ...flows.map((flow) => flowProgress(flow, refreshed.has(flow.target) ? 'QUEUED' : 'EXCLUDED')),
+  ];
+}
+
+/** Takes out every flow of the earlier definition. Those that remain are queued again. */
+function redefined({ recorder }: Update): Draft[] {
+  const flows = new Map(
+    recorder.events.flatMap(({ origin: { flow_name, dataset_name } }) =>
+      flow_name ? [[`${dataset_name} ${flow_name}`, { name: flow_name, target: dataset_name! }]] : [],
+    ),
+  );
+  return [
+    updateWarning('another definition was deployed during the update, which goes on with that', 'RUNNING'),
+    ...[...flows.values()].map((flow) => flowProgress(flow, 'EXCLUDED')),
+  ];
+}
+
+function strandedStreams(update: Update, { rebuilt }: Selected): Draft[] {
+  const stranded = [...new Set([...rebuilt].flatMap((name) => streamingDependants(update.graph, name)))].filter(
+    (name) => !rebuilt.has(name),
+  );
+  if (stranded.length === 0) return [];
+  return [
+    updateWarning(
+      `streams of a fully refreshed table fail until they are rebuilt too: ${rebuildCommand(update, ...stranded)}`,
+    ),
+  ];
+}

@@ -1,0 +1,116 @@
+import { failsFlow, Suspended, UsageError } from '../../common/errors.js';
+import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
+import { readTableStates, Tables } from '../../state/tables.js';
+import { giveUpBatch, withdrawUnwantedBatch } from '../batch/run.js';
+import { prune } from '../maintenance/inactive.js';
+import { sweep } from '../maintenance/sweep.js';
+import { keepUp } from '../maintenance/upkeep.js';
+import { updateProgress } from '../report/events.js';
+import type { Draft, Recorder } from '../report/recorder.js';
+import { hasEnded, type UpdateReport } from '../report/summary.js';
+import { fingerprint, type Runtime, type Update, type UpdateRequest } from '../runtime.js';
+import { abandonNext } from '../table/generations.js';
+import { recoverTable } from '../table/refresh-table.js';
+import { begin } from './beginning.js';
+import { runDatasets } from './dag.js';
+import { endUpdate, takeOver } from './ending.js';
+import { select } from './selection.js';
+
+/** The error class of an update that was asked to refresh what it cannot. */
+export const INVALID_SELECTION = 'INVALID_SELECTION';
+const SWEEP_EVERY_MS = 24 * 3600_000;
+
+/**
+ * Starts an update, or goes on with it: what is done is read back from its events, so resuming after a crash or a
+ * suspension is the same call. The caller holds the pipeline's lease. Gives undefined while work is suspended.
+ */
+export async function advanceUpdate(runtime: Runtime, request: UpdateRequest): Promise<UpdateReport | undefined> {
+  await honourEarlierStop(runtime, request);
+  const recorder = await takeOver(runtime, request);
+  if (hasEnded(recorder.report.state)) return endUpdate(runtime, recorder);
+  try {
+    return await endUpdate(runtime, recorder, await work(await updateOf(runtime, request, recorder)));
+  } catch (error) {
+    if (error instanceof Suspended) return runtime.signal?.aborted ? stopUpdate(runtime, request) : undefined;
+    if (!(error instanceof UsageError)) throw error;
+    return endUpdate(runtime, recorder, updateProgress('FAILED', error.message, INVALID_SELECTION));
+  }
+}
+
+/** Ends an update that cannot go on. What it left open is finished by the next. */
+export async function failUpdate(runtime: Runtime, request: UpdateRequest, cause: string): Promise<UpdateReport> {
+  await honourEarlierStop(runtime, request);
+  return endUpdate(runtime, await takeOver(runtime, request), updateProgress('FAILED', cause, 'UPDATE_FAILED'));
+}
+
+/** Ends an update on request. An open batch is left to the next, but a full refresh is called off: it may be the mistake. */
+export async function stopUpdate(runtime: Runtime, request: UpdateRequest): Promise<UpdateReport> {
+  const recorder = await takeOver(runtime, request);
+  if (hasEnded(recorder.report.state)) return endUpdate(runtime, recorder);
+  const update = await updateOf(runtime, request, recorder);
+  for (const table of update.tables.all) {
+    const { intent, chore, next } = table.state;
+    const running = (intent ?? chore)?.attempt?.executionId;
+    if (running !== undefined) await runtime.engine.cancel(running);
+    if (next) await giveUpBatch(update, table);
+    if (next && chore) await table.save({ chore: undefined });
+    await abandonNext(table);
+  }
+  return endUpdate(runtime, recorder, updateProgress('CANCELED', 'Update was stopped.'));
+}
+
+/** Otherwise this update would go through with a full refresh that someone has stopped. */
+async function honourEarlierStop(runtime: Runtime, request: UpdateRequest): Promise<void> {
+  if (!runtime.wasAskedToStop) return;
+  const { updateId = request.updateId } = (await readPipelineState(runtime.state)).open ?? {};
+  if (updateId !== request.updateId && (await runtime.wasAskedToStop(updateId)))
+    await stopUpdate({ ...runtime, cost: undefined, onEvent: undefined }, { ...request, updateId });
+}
+
+async function updateOf(runtime: Runtime, request: UpdateRequest, recorder: Recorder): Promise<Update> {
+  const tables = new Tables(await readTableStates(runtime.state), recorder);
+  return { ...runtime, request, recorder, tables, pass: fingerprint([request.updateId, runtime.graph]) };
+}
+
+/** Does all that the update has to, and gives its last event. */
+async function work(update: Update): Promise<Draft> {
+  const { request, recorder, graph } = update;
+  await begin(update);
+  await recoverEarlierWork(update);
+  await runDatasets(update, recorder.report.datasets);
+  const failed = recorder.report.datasets.filter(({ status }) => status === 'FAILED').map(({ name }) => name);
+
+  // A table that has been renamed keeps its old rows until the new one is built.
+  const allBuilt = failed.length === 0 && recorder.report.datasets.every(({ status }) => status !== 'EXCLUDED');
+  const dropsInactive = graph.settings.dropInactiveTables && !request.optimize && allBuilt;
+  if (request.prune ?? dropsInactive) await prune(update, request.prune ?? []);
+  await keepUp(update);
+  await sweepIfDue(update);
+
+  const { failedOperations } = recorder.report;
+  if (request.optimize && failedOperations.length > 0) return updateProgress('FAILED', 'Upkeep failed.');
+  return failed.length > 0
+    ? updateProgress('FAILED', `Update failed in ${failed.join(', ')}.`)
+    : updateProgress('COMPLETED');
+}
+
+/** Earlier updates' batches are finished before anything runs, while the inputs that they name are as they left them. */
+async function recoverEarlierWork(update: Update): Promise<void> {
+  const { refreshed } = select(update.graph, update.request);
+  for (const table of update.tables.all) {
+    if ((table.state.intent ?? table.state.chore)?.pass === update.pass) continue;
+    // A batch that fails here is undone or stays open. Either way the table's own turn meets the fault, and reports it.
+    await withdrawUnwantedBatch(update, table, refreshed.has(table.name))
+      .then(() => recoverTable(update, table))
+      .catch((error: unknown) => {
+        if (!failsFlow(error)) throw error;
+      });
+  }
+}
+
+async function sweepIfDue(update: Update): Promise<void> {
+  const pipeline = await readPipelineState(update.state);
+  if (!update.request.optimize && Date.now() - Date.parse(pipeline.sweptAt) < SWEEP_EVERY_MS) return;
+  await sweep(update);
+  await update.recorder.commit([pipelineEntry({ ...pipeline, sweptAt: new Date().toISOString() })]);
+}

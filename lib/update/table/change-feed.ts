@@ -1,0 +1,55 @@
+import { UserError } from '../../common/errors.js';
+import {
+  CHANGE_FEED_COLUMNS,
+  CHANGE_TYPE,
+  COMMIT_TIMESTAMP,
+  COMMIT_VERSION,
+} from '../../pipeline/columns/flow-columns.js';
+import type { DatasetRead } from '../../pipeline/graph.js';
+import { publicTable, type Engine } from '../../ports/engine.js';
+import { identifier } from '../../sql/quote.js';
+import type { Replacement } from '../../sql/rewrite.js';
+import { BATCH_COLUMN } from '../../sql/storage.js';
+import type { Field } from '../../sql/types.js';
+import type { Generation } from '../../state/tables.js';
+import { timeLiteral } from '../../write/batch.js';
+import { CHANGE_FEED, companionHelper } from './companions.js';
+
+export function changeFeedColumns({ columns }: Generation): Field[] {
+  return [...columns, ...CHANGE_FEED_COLUMNS];
+}
+
+/** Reads a table's changes between two versions, which are batch numbers. With no first one, its rows come as inserts. */
+export function readChanges(
+  engine: Engine,
+  name: string,
+  live: Generation,
+  { from, to = live.published }: DatasetRead['versions'] = {},
+): Replacement {
+  const { columns, published, publishedAt = new Date(0).toISOString(), feedAfter } = live;
+  if (feedAfter === undefined) throw new UserError(`${name} has no change feed; turn it on, and refresh ${name}`);
+  if (from === undefined) {
+    const constants = [
+      { name: CHANGE_TYPE.name, sql: "CAST('insert' AS varchar)" },
+      { name: COMMIT_VERSION.name, sql: `CAST(${published} AS bigint)` },
+      { name: COMMIT_TIMESTAMP.name, sql: timeLiteral(publishedAt) },
+    ];
+    return { from: engine.sqlName(publicTable(name)), columns: [...columns, ...constants] };
+  }
+  if (feedAfter > 0 && from <= feedAfter) {
+    throw new UserError(
+      `the change feed of ${name} starts at version ${feedAfter + 1}, when it was turned on, so version ${from} is not in it; start there, or with no version`,
+    );
+  }
+  if (from > 1 && from <= live.begunAfter) {
+    throw new UserError(
+      `${name} has been rebuilt, and its change feed starts anew at version ${live.begunAfter + 1}; start there, or at 0`,
+    );
+  }
+  const batch = identifier(BATCH_COLUMN);
+  return {
+    from: engine.sqlName(companionHelper(name, live, CHANGE_FEED)),
+    columns: [...columns, CHANGE_TYPE, { name: COMMIT_VERSION.name, sql: batch }, COMMIT_TIMESTAMP],
+    where: `${batch} >= ${from} AND ${batch} <= ${Math.min(to, published)}`,
+  };
+}

@@ -1,0 +1,165 @@
+import { UserError } from '../../common/errors.js';
+import { MOST_MERGED_COLUMNS, widenedColumns } from '../../pipeline/columns/table-columns.js';
+import { flowsInto, kindName, type Dataset } from '../../pipeline/graph.js';
+import { publicTable } from '../../ports/engine.js';
+import { BATCH_COLUMN, BATCH_FIELD } from '../../sql/storage.js';
+import { sameColumns, type Column, type Field } from '../../sql/types.js';
+import { clearLedger, ledgerName } from '../../state/ledger.js';
+import type { Generation, Table } from '../../state/tables.js';
+import { widen } from '../maintenance/widening.js';
+import { updateWarning } from '../report/events.js';
+import { fingerprint, rebuildCommand, type Update } from '../runtime.js';
+import { companionHelper, quarantineName } from './companions.js';
+
+/** Makes sure that there is a generation to write to: the first, or a new one if a full refresh is due. */
+export async function openGeneration(update: Update, table: Table, dataset: Dataset): Promise<void> {
+  const { fullRefreshDue, view } = table.state;
+  const rebuild = rebuildCommand(update, table.name);
+  if (view !== undefined) {
+    await update.engine.drop(publicTable(table.name));
+    await table.save({ view: undefined });
+  }
+  if (table.working && !fullRefreshDue) {
+    if (table.working.incomplete)
+      throw new UserError(`a batch was left half written; rebuild the table with ${rebuild}`);
+    if (table.working.kind === dataset.kind) return;
+    throw new UserError(
+      `it is stored as a ${kindName(table.working.kind)}; to make it a ${kindName(dataset.kind)}, run ${rebuild}`,
+    );
+  }
+  const occupied =
+    table.state.live !== undefined || (await update.engine.columnsOf(publicTable(table.name))) !== undefined;
+  if (occupied && !fullRefreshDue) {
+    throw new UserError(
+      `a table of this name exists that the pipeline has no record of; to replace it, run ${rebuild}`,
+    );
+  }
+  await beginGeneration(table, dataset, occupied ? 'next' : 'live');
+}
+
+export async function beginGeneration(
+  table: Table,
+  { kind, partitionBy }: Dataset,
+  slot: 'live' | 'next',
+): Promise<void> {
+  const { lastGeneration, next, discarded = [] } = table.state;
+  const generation: Generation = {
+    number: lastGeneration + 1,
+    kind,
+    columns: [],
+    partitionBy,
+    published: 0,
+    begunAfter: table.state.lastBatch,
+    rowCount: 0,
+    churn: 0,
+    upkeep: { wear: 0 },
+    companions: {},
+    checkpoints: {},
+  };
+  await table.save({
+    [slot]: generation,
+    lastGeneration: generation.number,
+    fullRefreshDue: undefined,
+    discarded: next ? [...discarded, next] : discarded,
+  });
+}
+
+/** Creates or widens the working table so that it takes these columns. True if it has just been created. */
+export async function prepareTable(
+  update: Update,
+  table: Table,
+  dataset: Dataset,
+  columns: Column[],
+): Promise<boolean> {
+  const known = table.working!.columns;
+  const wanted = widenedColumns(update.graph, table.name, known, columns);
+  if (known.length > 0 && sameColumns(wanted, known)) return false;
+
+  // The catalog is asked, because a crash may have come between a change to it and the saving of that change.
+  const stored = (await update.engine.columnsOf(table.workingTable))?.filter(({ name }) => name !== BATCH_COLUMN);
+  if (stored && !sameColumns(stored, known)) {
+    await table.save(table.withWorking({ columns: stored }));
+    return prepareTable(update, table, dataset, columns);
+  }
+  if (!stored && known.length > 0)
+    throw new UserError(`the table is gone; rebuild it with ${rebuildCommand(update, table.name)}`);
+  const { partitionBy, layout = partitionBy } = table.working!;
+  const spec = { dataset: dataset.name, columns: [...wanted, BATCH_FIELD], partitionBy: layout, layer: dataset.layer };
+  await (stored
+    ? widen(update, table, table.workingTable, stored, spec)
+    : update.engine.createTable(table.workingTable, spec));
+  await table.save(table.withWorking({ columns: wanted.map(({ name, type }) => ({ name, type })) }));
+  return !stored;
+}
+
+/** Whether a table is to be built anew, unasked. That is so only where nothing is lost by it. */
+export function needsNewGeneration(
+  update: Update,
+  generation: Generation,
+  dataset: Dataset,
+  columns: Field[],
+  redefined: boolean,
+): boolean {
+  const repartitioned = fingerprint(generation.partitionBy) !== fingerprint(dataset.partitionBy);
+  if (generation.columns.length === 0) return repartitioned;
+  if (dataset.kind === 'materialized_view') {
+    // A new generation would end the change feed, so there added columns are added in place.
+    const compared = dataset.changeFeed ? columns.slice(0, generation.columns.length) : columns;
+    const unmergeable = columns.length > MOST_MERGED_COLUMNS && generation.published > 0;
+    return repartitioned || unmergeable || !sameColumns(generation.columns, compared);
+  }
+  const positions = Object.values(generation.checkpoints).flatMap((checkpoint) => Object.values(checkpoint.positions));
+  const unused =
+    generation.published === 0 &&
+    !positions.some(({ streamed }) => streamed) &&
+    flowsInto(update.graph, dataset.name).length === 1;
+  if (unused) return repartitioned || redefined || !sameColumns(generation.columns, columns);
+  if (repartitioned)
+    throw new UserError(`its partitioning changed; rebuild it with ${rebuildCommand(update, dataset.name)}`);
+  return false;
+}
+
+/** Makes the finished next generation the one that readers see. */
+export async function swapInNext(update: Update, table: Table): Promise<void> {
+  const { next, live, discarded = [] } = table.state;
+  if (!next) return;
+  if (!table.state.swapping) await table.save({ swapping: true });
+  await update.engine.swapIn(table.helperFor(next).name, publicTable(table.name));
+  for (const role of Object.keys(next.companions)) {
+    const name = quarantineName(role);
+    if (name !== undefined) await update.engine.swapIn(companionHelper(table.name, next, role).name, publicTable(name));
+  }
+  await table.save(
+    {
+      live: { ...next, builtUpTo: next.published, upkeep: { ...next.upkeep, swappedAt: new Date().toISOString() } },
+      next: undefined,
+      swapping: undefined,
+      comments: undefined,
+      discarded: live ? [...discarded, live] : discarded,
+    },
+    next.published === 0 && live?.published && next.kind === 'streaming_table'
+      ? [updateWarning(`${table.name} is empty after its full refresh, because its sources gave no rows`, 'RUNNING')]
+      : [],
+  );
+}
+
+/** Gives up a rebuild. The old rows were never touched. */
+export async function abandonNext(table: Table): Promise<void> {
+  const { next, fullRefreshDue, swapping, intent, chore, discarded = [] } = table.state;
+  if (swapping || (next && (intent ?? chore)) || !(next ?? fullRefreshDue)) return;
+  await table.save({ next: undefined, fullRefreshDue: undefined, discarded: next ? [...discarded, next] : discarded });
+}
+
+export async function removeDiscarded({ engine, state }: Update, table: Table): Promise<void> {
+  const { discarded = [] } = table.state;
+  for (const generation of discarded) {
+    await engine.drop(table.helperFor(generation));
+    for (const role of Object.keys(generation.companions))
+      await engine.drop(companionHelper(table.name, generation, role));
+    for (const [flow, { positions }] of Object.entries(generation.checkpoints)) {
+      const ledgers = Object.keys(positions).filter((input) => positions[input]!.streamed);
+      for (const input of ledgers) await clearLedger(state, ledgerName(table.name, generation.number, flow, input));
+    }
+  }
+  if (discarded.length > 0) await table.save({ discarded: [] });
+}

@@ -1,0 +1,48 @@
+import { failsFlow, UserError } from '../../common/errors.js';
+import { flowsInto, kindName, type Dataset } from '../../pipeline/graph.js';
+import { publicTable } from '../../ports/engine.js';
+import { asViewSql } from '../../sql/view-columns.js';
+import type { Table } from '../../state/tables.js';
+import { withoutDropped } from '../../write/expectations.js';
+import { Expansion } from '../plan/expansion/expansion.js';
+import { viewRules } from '../plan/expansion/translation.js';
+import { flowFailed } from '../report/events.js';
+import { fingerprint, rebuildCommand, type Update } from '../runtime.js';
+import { publishComments } from './comments.js';
+import { removeDiscarded } from './generations.js';
+import type { Failures } from './refresh-table.js';
+
+/** Puts a view in the catalog, and again whenever its SQL or the columns under it change. */
+export async function publishView(update: Update, dataset: Dataset): Promise<Failures> {
+  const table = update.tables.named(dataset.name);
+  const flow = flowsInto(update.graph, dataset.name)[0]!;
+  try {
+    const { sql, shape } = await new Expansion(update, table, flow, true).expand();
+    const published = withoutDropped(dataset.name, sql, await viewRules(update.engine, dataset, shape));
+    const view = fingerprint([published, shape]);
+    if (view !== table.state.view) {
+      await dropFormerTable(update, table);
+      await update.engine.publishView(dataset.name, asViewSql(published, await update.engine.describe(shape)));
+    }
+    if (view !== table.state.view || table.state.fullRefreshDue)
+      await table.save({ view, comments: undefined, fullRefreshDue: undefined });
+    await publishComments(update, table, dataset);
+    return new Map();
+  } catch (error) {
+    if (!failsFlow(error)) throw error;
+    return new Map([[flow.name, flowFailed(flow, error)]]);
+  }
+}
+
+async function dropFormerTable(update: Update, table: Table): Promise<void> {
+  const { live, next, fullRefreshDue, discarded = [] } = table.state;
+  if (!live) return;
+  if (!fullRefreshDue) {
+    throw new UserError(
+      `it is stored as a ${kindName(live.kind)}; to drop its rows and make it a view, run ${rebuildCommand(update, table.name)}`,
+    );
+  }
+  await update.engine.drop(publicTable(table.name));
+  await table.save({ live: undefined, next: undefined, discarded: [...discarded, live, ...(next ? [next] : [])] });
+  await removeDiscarded(update, table);
+}

@@ -1,0 +1,116 @@
+import { failsFlow, isRetryable, messageOf, UserError } from '../../common/errors.js';
+import { pause, throwIfStopping } from '../../common/pausing.js';
+import { flowsInto, type Dataset, type Flow } from '../../pipeline/graph.js';
+import { checkpointOf, type Table, type TableState } from '../../state/tables.js';
+import { giveUpBatch, resumeBatch, runBatch } from '../batch/run.js';
+import { resumeUpkeep } from '../maintenance/upkeep.js';
+import { resumeWidening } from '../maintenance/widening.js';
+import { planBatch } from '../plan/plan-batch.js';
+import { flowFailed, flowWarning } from '../report/events.js';
+import type { Draft } from '../report/recorder.js';
+import type { Update } from '../runtime.js';
+import { publishComments } from './comments.js';
+import { abandonNext, openGeneration, removeDiscarded, swapInNext } from './generations.js';
+
+const LONGEST_PAUSE_SECONDS = 60;
+
+/** The event that tells of each failed flow, by its name. */
+export type Failures = Map<string, Draft>;
+
+/** Finishes whatever was left half done on a table. */
+export async function recoverTable(update: Update, table: Table): Promise<void> {
+  await resumeUpkeep(update, table);
+  await resumeWidening(update, table);
+  await resumeBatch(update, table);
+  if (table.state.swapping) await swapInNext(update, table);
+}
+
+/** Brings a table up to date. In production a fault that may pass gets it another turn, after a growing pause. */
+export async function refreshTable(update: Update, dataset: Dataset): Promise<Failures> {
+  const table = update.tables.named(dataset.name);
+  const publishedBefore = table.state.live?.published;
+  for (;;) {
+    try {
+      return await takeTurn(update, table, dataset, publishedBefore);
+    } catch (error) {
+      if (!isRetryable(error)) throw error;
+      const failed = failuresSoFar(update, table);
+      const seconds = Math.min(3 ** failed.retries, LONGEST_PAUSE_SECONDS);
+      const warning = flowWarning(
+        flowsInto(update.graph, dataset.name)[0]!,
+        `trying again in ${seconds} s: ${messageOf(error)}`,
+      );
+      await table.save({ failed: { ...failed, retries: failed.retries + 1 } }, [warning]);
+      await pause(update, seconds * 1000);
+    }
+  }
+}
+
+function failuresSoFar({ pass }: Update, { state: { failed } }: Table): NonNullable<TableState['failed']> {
+  return failed?.pass === pass ? failed : { pass, flows: [], retries: 0 };
+}
+
+/** A table's flows run one by one, since it has one writer. One that fails does not stop the rest. */
+async function takeTurn(update: Update, table: Table, dataset: Dataset, publishedBefore?: number): Promise<Failures> {
+  const flows = flowsInto(update.graph, dataset.name);
+  const earlier = failuresSoFar(update, table);
+  const failures: Failures = new Map(earlier.flows);
+  const mayRetry = update.request.mode === 'production' && earlier.retries < update.graph.settings.flowRetries;
+  const attempt = async (blamed: Flow[], work: () => Promise<void>): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      if (!failsFlow(error) || (mayRetry && isRetryable(error))) throw error;
+      for (const flow of blamed) if (!failures.has(flow.name)) failures.set(flow.name, flowFailed(flow, error));
+      await table.save({ failed: { ...earlier, flows: [...failures] } });
+    }
+  };
+
+  const resumed = flows.filter(({ name }) => name === table.state.intent?.flow);
+  // An earlier update's batch that is still open has failed again, and a full refresh is the way past it.
+  if (table.state.fullRefreshDue) await attempt(flows, () => giveUpBatch(update, table));
+  await attempt(resumed.length > 0 ? resumed : flows, () => recoverTable(update, table));
+  await attempt(flows, async () => {
+    checkNoOpenBatch(table);
+    await openGeneration(update, table, dataset);
+  });
+  for (const flow of flows)
+    if (!failures.has(flow.name)) await attempt([flow], () => runFlow(update, table, dataset, flow));
+
+  const [failure] = failures.values();
+  if (failure && table.state.next) {
+    await attempt(flows, () =>
+      Promise.reject(new UserError('the table keeps its old rows, because another of its flows failed')),
+    );
+  }
+  await attempt(flows, async () => {
+    await (failure ? abandonNext(table) : swapInNext(update, table));
+    await removeDiscarded(update, table);
+    if (!failure) await publishComments(update, table, dataset, table.state.live?.published !== publishedBefore);
+  });
+  return failures;
+}
+
+function checkNoOpenBatch({ state: { intent, chore } }: Table): void {
+  if (chore) throw new UserError('its change of column types is unfinished; the next update takes it up again');
+  if (intent)
+    throw new UserError(
+      `batch ${intent.batch} of flow ${intent.flow} is unfinished; the next update takes it up again`,
+    );
+}
+
+async function runFlow(update: Update, table: Table, dataset: Dataset, flow: Flow): Promise<void> {
+  checkNoOpenBatch(table);
+  for (;;) {
+    const previous = checkpointOf(table.working, flow.name);
+    if (previous?.finishedBy && (flow.once || previous.finishedBy === update.pass)) return;
+    throwIfStopping(update);
+    const planned = await planBatch(update, table, dataset, flow);
+    if ('write' in planned) await runBatch(update, table, flow.name, planned);
+    else
+      await table.save(
+        table.withWorking({ checkpoints: { ...table.working!.checkpoints, [flow.name]: planned.checkpoint } }),
+        planned.drafts,
+      );
+  }
+}

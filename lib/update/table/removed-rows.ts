@@ -1,0 +1,74 @@
+import type { Dataset } from '../../pipeline/graph.js';
+import { publicTable, type TableRef } from '../../ports/engine.js';
+import type { TableChange } from '../../sql/incremental/model.js';
+import { identifier, identifierList } from '../../sql/quote.js';
+import { BATCH_COLUMN } from '../../sql/storage.js';
+import type { Generation, Seen, Table } from '../../state/tables.js';
+import type { Batch } from '../../write/batch.js';
+import { WRITTEN_BY } from '../../write/diff.js';
+import type { Update } from '../runtime.js';
+import { companionHelper, prepareCompanion, REMOVED } from './companions.js';
+
+// To follow updates and deletes, a view needs its inputs as they were. Athena cannot read between snapshots, so a table
+// keeps the rows that it loses in a companion, for as long as a view asks for that.
+
+const BATCH = identifier(BATCH_COLUMN);
+
+/** What the active views that want a table's removed rows have seen of it. */
+function followers({ tables }: Update, table: Table): Seen[] {
+  return tables.all
+    .flatMap(({ state, name }) =>
+      state.inactive ? [] : (state.live?.checkpoints[name]?.positions[`all of ${table.name}`]?.seen ?? []),
+    )
+    .filter(({ wantsRemoved, generation }) => wantsRemoved && generation === table.working!.number);
+}
+
+/** Readies the companion, if a batch that may take rows out is to keep them. */
+export async function prepareRemovedRows(
+  update: Update,
+  table: Table,
+  dataset: Dataset,
+  worthKeeping: boolean,
+): Promise<TableRef | undefined> {
+  const { columns, published, removedAfter } = table.working!;
+  const kept =
+    worthKeeping && followers(update, table).length > 0
+      ? await prepareCompanion(update, table, dataset, REMOVED, [...columns, WRITTEN_BY])
+      : undefined;
+  if ((kept === undefined) !== (removedAfter === undefined))
+    await table.save(table.withWorking({ removedAfter: kept && published }));
+  return kept;
+}
+
+/** How a table has changed after a batch. With `lostRows`, that is read from its companion too. */
+export function changeAfter(
+  { engine }: Update,
+  name: string,
+  live: Generation,
+  batch: number,
+  lostRows: boolean,
+): TableChange {
+  const columns = identifierList(live.columns.map((column) => column.name));
+  const present = (comparison: string): string =>
+    `SELECT ${columns}, ${BATCH} FROM ${engine.sqlName(publicTable(name))} WHERE ${BATCH} ${comparison} ${batch}`;
+  const added = `(${present('>')})`;
+  if (!lostRows) return { added, before: `(${present('<=')})` };
+  const writtenBy = identifier(WRITTEN_BY.name);
+  const removed = `SELECT ${columns}, ${writtenBy} AS ${BATCH} FROM ${engine.sqlName(companionHelper(name, live, REMOVED))} WHERE ${BATCH} > ${batch}`;
+  return {
+    added,
+    removed: `(${removed})`,
+    before: `(${present('<=')} UNION ALL ${removed} AND ${writtenBy} <= ${batch})`,
+  };
+}
+
+/** Deletes the removed rows that every view has taken into account. */
+export async function forgetRemovedRows(update: Update, table: Table, batch: Batch): Promise<void> {
+  const live = table.state.live!;
+  if (!live.companions[REMOVED]?.columns.length) return;
+  const upTo = Math.min(live.published, ...followers(update, table).map((seen) => seen.batch));
+  if (live.removedAfter !== undefined && live.removedAfter < upTo)
+    await table.save(table.withWorking({ removedAfter: upTo }));
+  const companion = update.engine.sqlName(companionHelper(table.name, live, REMOVED));
+  await batch.run('forget removed rows', { kind: 'write', sql: `DELETE FROM ${companion} WHERE ${BATCH} <= ${upTo}` });
+}

@@ -1,0 +1,124 @@
+import { SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
+import { identifier, literal } from '../../sql/quote.js';
+import { typeName } from '../../sql/types.js';
+import type { Write, Written } from '../../state/format/write.js';
+import { append } from '../append.js';
+import { count, store, timeLiteral, type Batch } from '../batch.js';
+import { CHANGE, IS_NEW_ROW, keyedDiffSql } from '../diff.js';
+import { keptRows, type Verdict } from '../evaluation.js';
+import { fitLayout } from '../layout.js';
+import { replace } from '../replace.js';
+import { historySql, touchedByChanges, touchedBySnapshots, type Tables } from './history.js';
+import { eventColumns, RECORDED_AT, SEQ, type ChangePlan } from './plan.js';
+import { forgetExpired } from './retention.js';
+import { latestRows, versionRows } from './scd.js';
+import { screenEvents } from './screening.js';
+import { UNKNOWN, withUnchangedFilled } from './unchanged.js';
+
+/** Works out what the judged events change, and then commits that. */
+export async function applyChanges(batch: Batch, write: Write, plan: ChangePlan, verdict: Verdict): Promise<Written> {
+  const { engine } = batch;
+  const kept = keptRows(write.output, engine);
+  const { truncating, nullKeys, warnings } = await screenEvents(batch, plan, kept, verdict);
+  const tables: Tables = {
+    target: engine.sqlName(write.target),
+    remembered: engine.sqlName(plan.remembered),
+    incoming: `SELECT ${plan.eventItems.join(', ')} FROM (${kept.sql})`,
+  };
+  const snapshots = plan.fromSnapshots ? await newSnapshots(batch, plan, tables, write) : undefined;
+  if (snapshots ? !snapshots.any : verdict.kept === 0)
+    return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
+  // A truncate or a snapshot touches all of the table's keys, of which the batch says nothing.
+  const keys = plan.keys.map((key) => ({ ...key, neverNull: !(nullKeys || truncating || snapshots) }));
+  const touched = snapshots
+    ? touchedBySnapshots(plan, snapshots.tables, snapshots.versions)
+    : touchedByChanges({ ...plan, keys }, tables, truncating);
+
+  const history = await store(batch, plan.historyHelper, historySql(plan, touched));
+  const filled = withUnchangedFilled(plan, history);
+  const wanted = (plan.scdType === 1 ? latestRows : versionRows)(plan, filled);
+  const unknownSql = plan.unchangedMarker === undefined ? '0' : `(SELECT count_if(${UNKNOWN}) FROM ${filled})`;
+  const start = write.columns.filter(({ name }) => plan.scdType === 2 && name === START_AT);
+  const identity = [...keys, ...start.map((column) => ({ ...column, neverNull: true }))];
+  const diff = await store(batch, write.diffHelper, keyedDiffSql(touched.current, wanted, write.columns, identity));
+  const [[upserted = 0, deleted = 0, inserted = 0, ties = 0, unknown = 0] = []] = await count(
+    batch,
+    'count changes',
+    `SELECT count_if(${IS_NEW_ROW}), count_if(${CHANGE} = 'delete'), count_if(${CHANGE} = 'insert'), (SELECT count_if("__tied") FROM ${history}), ${unknownSql} FROM ${diff}`,
+  );
+
+  const changes = upserted + deleted > 0 ? `SELECT * FROM ${diff}` : undefined;
+  const layout = changes === undefined ? undefined : await fitLayout(batch, write.target, write.layout, changes);
+  await batch.beginCommits();
+  if (changes)
+    await replace(
+      batch,
+      write.target,
+      { columns: identity, sql: changes },
+      { columns: write.columns, sql: `${changes} WHERE ${IS_NEW_ROW}` },
+    );
+  if (!snapshots) {
+    const events = `SELECT *, ${timeLiteral(write.time)} AS ${identifier(RECORDED_AT.name)} FROM (${tables.incoming})`;
+    await append(batch, plan.remembered, { columns: [...eventColumns(plan), RECORDED_AT], sql: events });
+    await forgetExpired(batch, plan, tables, write.time);
+  } else if (plan.sequenceNames.length > 0) {
+    await append(batch, plan.remembered, {
+      columns: [{ name: SEQUENCE, type: plan.sequence }],
+      sql: snapshots.versions,
+    });
+  }
+  return {
+    upserted,
+    deleted,
+    changes,
+    rewrote: inserted < upserted + deleted,
+    removed: upserted - inserted + deleted,
+    layout,
+    warnings: [...(snapshots?.warnings ?? []), ...warnings, ...doubts(ties, unknown)],
+  };
+}
+
+function doubts(ties: number, unknown: number): string[] {
+  const tied = `${ties} ${ties === 1 ? 'tie' : 'ties'}: different changes with the same key and sequence. A delete won, or else the first in the order of their values; sequence by more columns to decide yourself`;
+  const unfilled = `${unknown} ${unknown === 1 ? 'change leaves' : 'changes leave'} a value as it was, but no earlier change gives it; it is NULL until one arrives`;
+  return [...(ties > 0 ? [tied] : []), ...(unknown > 0 ? [unfilled] : [])];
+}
+
+interface Snapshots {
+  any: boolean;
+  versions: string;
+  tables: Tables;
+  warnings: string[];
+}
+
+/** Leaves out the snapshots that are not newer than the last one applied. */
+async function newSnapshots(
+  batch: Batch,
+  plan: ChangePlan,
+  tables: Tables,
+  { time, rereads }: Write,
+): Promise<Snapshots> {
+  if (plan.sequenceNames.length === 0)
+    return { any: true, versions: `SELECT ${timeLiteral(time)} AS ${SEQ}`, tables, warnings: [] };
+  const listed = plan.fileVersions?.map((version) => `(${literal(version)})`).join(', ');
+  const given = listed ? `(VALUES ${listed}) AS v(${SEQ})` : `(SELECT DISTINCT ${SEQ} FROM (${tables.incoming}))`;
+  const isNew = `coalesce(${SEQ} > (SELECT max(${SEQ}) FROM ${tables.remembered}), true)`;
+  const [[all = 0, fresh = 0] = []] = await count(
+    batch,
+    'count snapshots',
+    `SELECT count(*), count_if("__new") FROM (SELECT ${isNew} AS "__new" FROM ${given})`,
+  );
+  const incoming = `SELECT * FROM (${tables.incoming}) WHERE ${isNew}`;
+  const skipped = `skipped ${all - fresh} of ${all} snapshots, which are not newer than the last one applied; a full refresh takes them all in order`;
+  return {
+    any: fresh > 0,
+    versions: `SELECT CAST(${SEQ} AS ${typeName(plan.sequence)}) AS ${SEQ} FROM ${given} WHERE ${isNew}`,
+    tables: { ...tables, incoming },
+    warnings:
+      all === 0
+        ? ['a snapshot with no rows has no version, so it was not applied']
+        : fresh < all && !rereads
+          ? [skipped]
+          : [],
+  };
+}

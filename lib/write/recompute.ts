@@ -1,0 +1,91 @@
+import type { TableRef } from '../ports/engine.js';
+import type { Write, Written } from '../state/format/write.js';
+import { append, countBatch } from './append.js';
+import { columnList, count, store, type Batch, type Rows } from './batch.js';
+import { asInserts, IS_NEW_ROW, wholeRowDiffSql } from './diff.js';
+import { keptRows, type Verdict } from './evaluation.js';
+import { boundsSql } from './key-bounds.js';
+import { fitLayout } from './layout.js';
+import { replace, replaceAll } from './replace.js';
+import { within, type Scope } from './scope.js';
+
+/** Replaces the rows of a scope, or else all. */
+export function replaceIn(batch: Batch, target: TableRef, scope: Scope | undefined, rows: Rows): Promise<number> {
+  return scope
+    ? replace(batch, target, { ...scope.keys, bounds: boundsSql(scope.ranges, 't') }, rows)
+    : replaceAll(batch, target, rows);
+}
+
+/** Gives a table, or a scope of it, the rows of its query. `verdict` is given if they have been judged. */
+export async function recompute(
+  batch: Batch,
+  write: Write,
+  verdict: Verdict | undefined,
+  commitsMore: boolean,
+  scope?: Scope,
+): Promise<Written> {
+  const { target, output, method } = write;
+  const rows = verdict ? keptRows(output, batch.engine) : output.rows;
+  const table = batch.engine.sqlName(target);
+  const old = scope ? within(scope, table) : `SELECT * FROM ${table}`;
+  if (write.changeFeed ?? write.removedRows) return replaceDiffering(batch, write, old, rows, scope);
+
+  const layout = await fitLayout(
+    batch,
+    target,
+    write.layout,
+    `SELECT ${columnList(rows.columns)} FROM (${old}) UNION ALL ${rows.sql}`,
+  );
+  if (commitsMore) await batch.beginCommits();
+  const written = await replaceIn(batch, target, scope, rows);
+  const added = verdict?.kept ?? (await countBatch(batch, target));
+  return {
+    rows: added,
+    removed: scope && Math.max(written - added, 1),
+    replacedAll: !scope,
+    rewrote: method !== 'fill',
+    layout,
+  };
+}
+
+/** For a table whose changes others follow: rows that are the same as before stay, with their batch number. */
+async function replaceDiffering(
+  batch: Batch,
+  write: Write,
+  old: string,
+  { sql, columns }: Rows,
+  scope?: Scope,
+): Promise<Written> {
+  const diff = await store(batch, write.diffHelper, wholeRowDiffSql(old, sql, columns));
+  const [[added = 0, removed = 0, before = 0] = []] = await count(
+    batch,
+    'count changes',
+    `SELECT count_if(${IS_NEW_ROW}), count_if(NOT ${IS_NEW_ROW}), (SELECT count(*) FROM (${old})) FROM ${diff}`,
+  );
+  const rows = before - removed + added;
+  if (added + removed === 0) return { rows, untouched: true };
+
+  const changes = `SELECT * FROM ${diff}`;
+  const layout = await fitLayout(batch, write.target, write.layout, changes);
+  await batch.beginCommits();
+  const cleared = { columns, sql: changes, bounds: scope && boundsSql(scope.ranges, 't') };
+  await replace(batch, write.target, cleared, { columns, sql: `${changes} WHERE ${IS_NEW_ROW}` });
+  return { rows, added, removed, changes, rewrote: write.method !== 'fill', layout };
+}
+
+/** Adds the rows that a view has gained, in one commit even if they are spread over many partitions. */
+export async function extend(
+  batch: Batch,
+  write: Write,
+  verdict: Verdict | undefined,
+  commitsMore: boolean,
+): Promise<Written> {
+  const { target, output, sortBy } = write;
+  const rows = verdict ? keptRows(output, batch.engine) : output.rows;
+  if (verdict?.kept === 0) return { rows: 0, untouched: true };
+  const layout = await fitLayout(batch, target, write.layout, rows.sql);
+  if (commitsMore) await batch.beginCommits();
+  const added =
+    (await append(batch, target, { ...rows, sortBy })) || (verdict?.kept ?? (await countBatch(batch, target)));
+  return { rows: added, changes: asInserts(rows), rewrote: added > 0, layout };
+}

@@ -1,0 +1,126 @@
+import { blamesSql } from '../common/errors.js';
+import { sameValues } from '../sql/comparing.js';
+import type { TimeBound } from '../sql/incremental/derive.js';
+import { identifier } from '../sql/quote.js';
+import { columnList, store, type Batch, type Rows } from './batch.js';
+import { boundsSql, hasLiterals, keyLiteral, withTimeBounds, type KeyRange } from './key-bounds.js';
+
+/** How to refresh only the rows of some keys. */
+export interface KeyedRefresh {
+  /** The keys whose rows may have changed, with repeats. */
+  touched: Rows;
+  /** All the view's rows, with the markers of `timeBounds`. */
+  sql: string;
+  timeBounds: TimeBound[];
+  helper: string;
+  /** Whether there may well be few enough keys to write them out. */
+  expectsFew: boolean;
+  /** With more keys than this, recomputing everything is cheaper. */
+  mostKeys?: number;
+}
+
+/** The part of a view that a batch replaces. */
+export interface Scope {
+  /** Distinct. */
+  keys: Rows;
+  ranges: KeyRange[];
+}
+
+export type Reach = { kind: 'nothing' } | { kind: 'some'; scope: Scope } | { kind: 'all'; because: string };
+
+const MOST_LISTED = 200;
+const MOST_LISTED_CHARACTERS = 12_000;
+const LONGEST_BOUND = 200;
+
+/** Finds out how far the changes of a view's inputs reach. */
+export async function reachOf(batch: Batch, refresh: KeyedRefresh): Promise<Reach> {
+  const { touched, expectsFew, mostKeys = Infinity } = refresh;
+  let found: { scope: Scope; count: number };
+  try {
+    const distinct = `SELECT DISTINCT ${columnList(touched.columns)} FROM (${touched.sql})`;
+    const few =
+      expectsFew && touched.columns.every(hasLiterals) ? await listed(batch, { ...touched, sql: distinct }) : undefined;
+    found = few ?? (await stored(batch, { ...touched, sql: distinct }, refresh.helper));
+  } catch (error) {
+    // The search pairs old rows with new ones, on which an expression can fail though the query itself does not.
+    if (!blamesSql(error)) throw error;
+    return { kind: 'all', because: `the search for touched rows failed: ${error.message}` };
+  }
+  if (found.count === 0) return { kind: 'nothing' };
+  return found.count > mostKeys
+    ? { kind: 'all', because: 'the changes touch over half of its rows' }
+    : { kind: 'some', scope: found.scope };
+}
+
+function isPlain(text: string | null, longest: number): boolean {
+  return text === null || (text.length <= longest && !/[\p{Cc}\uFEFF\uFFFD]/u.test(text));
+}
+
+/** As text that begins with a mark, since a result drops some characters at the start of a value. */
+function asText(sql: string): string {
+  return `'=' || CAST(${sql} AS varchar)`;
+}
+
+async function readTexts(batch: Batch, step: string, sql: string): Promise<(string | null)[][]> {
+  const { rows } = await batch.run(step, { kind: 'read', sql });
+  return rows.map((row) => row.map((text) => (text as string | null)?.slice(1) ?? null));
+}
+
+async function listed(batch: Batch, { sql, columns }: Rows): Promise<{ scope: Scope; count: number } | undefined> {
+  const items = columns.map(({ name }) => `substr(${asText(identifier(name))}, 1, ${LONGEST_BOUND + 2})`);
+  const rows = await readTexts(
+    batch,
+    'list touched keys',
+    `SELECT ${items.join(', ')} FROM (${sql}) LIMIT ${MOST_LISTED + 1}`,
+  );
+  const tuples = rows
+    .map((row) => `ROW(${columns.map((column, index) => keyLiteral(row[index]!, column)).join(', ')})`)
+    .join(', ');
+  if (
+    rows.length > MOST_LISTED ||
+    tuples.length > MOST_LISTED_CHARACTERS ||
+    !rows.flat().every((text) => isPlain(text, LONGEST_BOUND))
+  )
+    return undefined;
+  const ranges = columns.map((column, index): KeyRange => {
+    const values = [...new Set(rows.map((row) => row[index]!))] as (string | null)[];
+    return { ...column, values: values.filter((text) => text !== null), hasNull: values.includes(null) };
+  });
+  const keys = { columns, sql: `SELECT * FROM (VALUES ${tuples}) AS k (${columnList(columns)})` };
+  return { scope: { keys, ranges }, count: rows.length };
+}
+
+async function stored(batch: Batch, { sql, columns }: Rows, helper: string): Promise<{ scope: Scope; count: number }> {
+  const table = await store(batch, helper, sql);
+  const bounded = columns.filter(hasLiterals);
+  const items = bounded.flatMap(({ name }) =>
+    ['min', 'max', 'count'].map((aggregate) => `${aggregate}(${identifier(name)})`),
+  );
+  const cut = ['count(*)', ...items].map((item) => `substr(${asText(item)}, 1, ${LONGEST_BOUND + 2})`);
+  const [[count, ...facts] = []] = await readTexts(
+    batch,
+    'bound touched keys',
+    `SELECT ${cut.join(', ')} FROM ${table}`,
+  );
+  const ranges = bounded.map((column, index): KeyRange => {
+    const [lowest = null, highest = null, known] = facts.slice(3 * index);
+    const values = lowest === null || highest === null ? [] : [lowest, highest];
+    return {
+      ...column,
+      values: values.every((text) => isPlain(text, LONGEST_BOUND)) ? values : undefined,
+      between: true,
+      hasNull: known !== count,
+    };
+  });
+  return { scope: { keys: { columns, sql: `SELECT * FROM ${table}` }, ranges }, count: Number(count) };
+}
+
+/** The rows of a query, or of a table, that have one of the scope's keys. */
+export function within({ keys, ranges }: Scope, relation: string): string {
+  return `SELECT t.* FROM ${relation} AS t JOIN (${keys.sql}) AS k ON ${sameValues(keys.columns, 't', 'k')} WHERE ${boundsSql(ranges, 't')}`;
+}
+
+/** The view's rows in a scope, as they are to be. */
+export function rowsIn(scope: Scope, { sql, timeBounds }: KeyedRefresh): string {
+  return within(scope, `(${withTimeBounds(sql, timeBounds, scope.ranges)})`);
+}

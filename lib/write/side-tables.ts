@@ -1,0 +1,60 @@
+import { CHANGE_TYPE, COMMIT_TIMESTAMP, FAILED_RULES, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
+import { identifier } from '../sql/quote.js';
+import type { Waypoint, Write, Written } from '../state/format/write.js';
+import { append } from './append.js';
+import { columnList, timeLiteral, type Batch } from './batch.js';
+import { CHANGE, IS_NEW_ROW, WRITTEN_BY } from './diff.js';
+import { judgedTable, keptRows, type Verdict } from './evaluation.js';
+import { failedRules, passesAll } from './expectations.js';
+import { replaceIn } from './recompute.js';
+import type { Scope } from './scope.js';
+
+// The commits that follow the target's. Each takes its rows from what the batch has stored.
+
+export async function recordChanges(
+  batch: Batch,
+  { changeFeed, columns, time }: Write,
+  changes: string | undefined,
+): Promise<void> {
+  if (!changeFeed || changes === undefined) return;
+  const sql = `SELECT *, ${CHANGE} AS ${identifier(CHANGE_TYPE.name)}, ${timeLiteral(time)} AS ${identifier(COMMIT_TIMESTAMP.name)} FROM (${changes}) WHERE ${CHANGE} IS NOT NULL`;
+  await append(batch, changeFeed, { columns: [...columns, CHANGE_TYPE, COMMIT_TIMESTAMP], sql });
+}
+
+export async function recordRemovals(
+  batch: Batch,
+  { removedRows, columns }: Write,
+  { changes, removed }: Written,
+): Promise<void> {
+  if (removedRows && removed)
+    await append(batch, removedRows, { columns: [...columns, WRITTEN_BY], sql: `${changes} WHERE NOT ${IS_NEW_ROW}` });
+}
+
+/** A table that is recomputed has, in its quarantine, just the rows that it lacks now. */
+export async function quarantineDropped(
+  batch: Batch,
+  { quarantine, output, method, time }: Write,
+  verdict: Verdict | undefined,
+  scope?: Scope,
+): Promise<void> {
+  if (!quarantine || !verdict) return;
+  const { rules, rows, shown = rows.columns } = output;
+  const dropped = {
+    columns: [...shown, FAILED_RULES, QUARANTINED_AT],
+    sql: `SELECT ${columnList(shown)}, ${failedRules(rules)} AS ${identifier(FAILED_RULES.name)}, ${timeLiteral(time)} AS ${identifier(QUARANTINED_AT.name)}
+      FROM ${judgedTable(output, batch.engine)} WHERE NOT ${passesAll(rules, 'drop')}`,
+  };
+  if (method === 'replace' || method === 'fill') await replaceIn(batch, quarantine, scope, dropped);
+  else if (verdict.dropped > 0) await append(batch, quarantine, dropped);
+}
+
+export async function remember(batch: Batch, waypoint: Waypoint, { kept }: Verdict): Promise<void> {
+  const { remembered, forgettable } = waypoint;
+  if (!remembered || kept === 0) return;
+  await append(batch, remembered, keptRows(waypoint, batch.engine));
+  if (forgettable)
+    await batch.run(`forget in ${remembered.name}`, {
+      kind: 'write',
+      sql: `DELETE FROM ${batch.engine.sqlName(remembered)} WHERE ${forgettable}`,
+    });
+}
