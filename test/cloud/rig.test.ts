@@ -3,7 +3,11 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
+import { Match, Template } from 'aws-cdk-lib/assertions';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { DEPLOYMENT_VARIABLE } from '../../lib/aws/contract/deployment.js';
+import { kafkaTable } from '../support/kafka.js';
+import { stackOf } from '../support/synth.js';
 import { cached } from './rig/cache.js';
 import { athenaFront, cdk } from './rig/index.js';
 import { findPython, requireMaven, requireOpenssl } from './rig/prerequisites.js';
@@ -16,7 +20,7 @@ describe('a stack deployed by the CDK CLI', () => {
   const name = `probe${randomBytes(4).toString('hex')}`;
   const app = ['--app', 'node_modules/.bin/jiti test/cloud/rig/probe/app.ts', '--output', join(scratch, 'cdk.out')];
 
-  async function invoke(role: string): Promise<unknown> {
+  async function invoke(role: string): Promise<Record<string, string>> {
     const { Payload } = await new LambdaClient({}).send(new InvokeCommand({ FunctionName: `${name}-${role}` }));
     return JSON.parse(Payload!.transformToString());
   }
@@ -24,9 +28,20 @@ describe('a stack deployed by the CDK CLI', () => {
   beforeAll(() => cdk(['deploy', ...app, '--context', `name=${name}`, '--require-approval', 'never']));
 
   it('has Lambdas that reach S3, Glue, DynamoDB and the Athena front', async () => {
-    await athenaFront.reset();
-    expect(await invoke('granted')).toEqual({ s3: 'ok', glue: 'ok', dynamodb: 'ok', athena: 'ok' });
-    expect(await athenaFront.statements()).toMatchObject([{ sql: "SELECT 'from a Lambda'", workGroup: name }]);
+    expect(await invoke('granted')).toMatchObject({ s3: 'ok', glue: 'ok', dynamodb: 'ok', athena: 'ok' });
+    expect(await athenaFront.statements({ workGroup: name })).toMatchObject([{ sql: "SELECT 'from a Lambda'" }]);
+  });
+
+  it('runs its Lambdas on Node 24, which is the runtime that the construct deploys', async () => {
+    const { node } = await invoke('ungranted');
+    expect(node).toMatch(/^v24\./);
+
+    const { stack } = stackOf(kafkaTable("subscribe => 'plays'"));
+    const handlers = Template.fromStack(stack).findResources('AWS::Lambda::Function', {
+      Properties: { Environment: { Variables: { [DEPLOYMENT_VARIABLE]: Match.anyValue() } } },
+    });
+    const runtimes = new Set(Object.values(handlers).map(({ Properties }) => Properties.Runtime));
+    expect([...runtimes]).toEqual([`nodejs${parseInt(node.slice(1))}.x`]);
   });
 
   it('denies a role without grants', async () => {

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { get } from 'node:https';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { execa } from 'execa';
 import { cached } from './cache.js';
 import type { Certificate } from './certificate.js';
@@ -24,6 +24,8 @@ export async function fetchMiniStack(): Promise<string> {
 
 interface MiniStackOptions {
   python: string;
+  /** MiniStack runs a Lambda with the first `node` on its PATH, whatever the Lambda's runtime. */
+  nodeFolder: string;
   url: string;
   folder: string;
   certificate: Certificate;
@@ -31,7 +33,8 @@ interface MiniStackOptions {
   env: Environment;
 }
 
-export function prepareMiniStack({ python, url, folder, certificate, env }: MiniStackOptions): ServiceSpec {
+export function prepareMiniStack(options: MiniStackOptions): ServiceSpec {
+  const { python, nodeFolder, url, folder, certificate, env } = options;
   // Lambda's runtime brings the AWS SDK, and CDK's handler that empties a bucket counts on that.
   const runtimeModules = join(folder, 'runtime-modules');
   mkdirSync(join(runtimeModules, '@aws-sdk'), { recursive: true });
@@ -43,6 +46,7 @@ export function prepareMiniStack({ python, url, folder, certificate, env }: Mini
     cwd: folder,
     env: {
       ...env,
+      PATH: [nodeFolder, env.PATH].join(delimiter),
       TMPDIR: folder,
       NODE_PATH: runtimeModules,
       PYTHONUNBUFFERED: '1',
@@ -62,8 +66,8 @@ export function prepareMiniStack({ python, url, folder, certificate, env }: Mini
     },
     isReady: () =>
       new Promise((resolve, reject) => {
-        const options = { ca: readFileSync(certificate.certFile), agent: false };
-        get(`${url}/_ministack/health`, options, (reply) => resolve(reply.resume().statusCode === 200)).on(
+        const settings = { ca: readFileSync(certificate.certFile), agent: false };
+        get(`${url}/_ministack/health`, settings, (reply) => resolve(reply.resume().statusCode === 200)).on(
           'error',
           reject,
         );

@@ -2,20 +2,25 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chooseAddresses } from './addresses.js';
+import { athenaFrontSpec } from './athena-service.js';
 import { makeCertificate } from './certificate.js';
 import type { RigDescriptor } from './descriptor.js';
-import { clientVariables, isolatedEnvironment, type Environment } from './environment.js';
+import { clientVariables, isolatedEnvironment } from './environment.js';
+import { fetchLambdaNode } from './lambda-node.js';
 import { fetchMiniStack, prepareMiniStack } from './ministack.js';
 import { findJavaHome, requireOpenssl } from './prerequisites.js';
-import { installedCommand, REPOSITORY } from './repository.js';
-import { startService, type Service, type ServiceSpec } from './service.js';
+import { startService, type Service } from './service.js';
 import { fetchTrino, prepareTrino } from './trino.js';
 
 /** Starts the three services, which then live as long as this process. Their logs go to `folder`. */
 export async function startRig(folder: string): Promise<{ descriptor: RigDescriptor } & Service> {
   await requireOpenssl();
   const javaHome = await findJavaHome();
-  const [python, installation] = await Promise.all([fetchMiniStack(), fetchTrino(javaHome)]);
+  const [python, nodeFolder, installation] = await Promise.all([
+    fetchMiniStack(),
+    fetchLambdaNode(),
+    fetchTrino(javaHome),
+  ]);
 
   const scratch = mkdtempSync(join(tmpdir(), 'lakeline-rig-'));
   process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
@@ -29,7 +34,7 @@ export async function startRig(folder: string): Promise<{ descriptor: RigDescrip
   const env = isolatedEnvironment(home, variables);
 
   const specs = [
-    prepareMiniStack({ python, url: awsUrl, folder: join(scratch, 'ministack'), certificate, env }),
+    prepareMiniStack({ python, nodeFolder, url: awsUrl, folder: join(scratch, 'ministack'), certificate, env }),
     await prepareTrino({
       javaHome,
       installation,
@@ -45,16 +50,5 @@ export async function startRig(folder: string): Promise<{ descriptor: RigDescrip
   return {
     descriptor: { awsUrl, athenaUrl, trinoUrl, home, variables },
     crashed: Promise.race(services.map((service) => service.crashed)),
-  };
-}
-
-function athenaFrontSpec(url: string, trinoUrl: string, env: Environment): ServiceSpec {
-  return {
-    name: 'athena-front',
-    command: process.execPath,
-    args: [installedCommand('jiti'), 'test/cloud/athena-front/main.ts', new URL(url).port, trinoUrl],
-    cwd: REPOSITORY,
-    env,
-    isReady: async () => (await fetch(`${url}/control/statements`, { method: 'POST' })).ok,
   };
 }
