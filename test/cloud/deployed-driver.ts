@@ -23,20 +23,23 @@ import { Driver, type RunOptions } from '../support/driver.js';
 import { definitionFiles, writeFiles, type Files } from '../support/folder.js';
 import { cdkOnAccount } from './account/cdk.js';
 import { cdk as cdkOnRig } from './rig/cdk.js';
+import { replaceLambdaFile } from './rig/lambda-files.js';
 
-const cdk = process.env.LAKELINE_ACCOUNT ? cdkOnAccount : cdkOnRig;
+const ON_ACCOUNT = Boolean(process.env.LAKELINE_ACCOUNT);
+const cdk = ON_ACCOUNT ? cdkOnAccount : cdkOnRig;
 
-/** Deploys or destroys a stack with the real CLI, by default through the repository's CDK app. Gives its outputs. */
+/** Deploys or destroys an app's stacks with the real CLI, by default the repository's app. Gives `stack`'s outputs. */
 export async function applyStack(command: 'deploy' | 'destroy', context: Record<string, string>, app?: string) {
   const folder = mkdtempSync(join(tmpdir(), 'lakeline-cdk-'));
   const outputs = join(folder, 'outputs.json');
   try {
     await cdk([
       ...(command === 'deploy'
-        ? ['deploy', '--require-approval', 'never', '--outputs-file', outputs]
+        ? ['deploy', '--require-approval', 'never', '--concurrency', '3', '--outputs-file', outputs]
         : ['destroy', '--force']),
+      '--all',
       // The built app starts seconds sooner than its source, which cdk.json names.
-      ...['--output', folder, '--app', app ? `npx jiti ${app}` : 'node dist/bin/app.js'],
+      ...['--output', folder, '--app', app ? `node_modules/.bin/jiti ${app}` : 'node dist/bin/app.js'],
       ...Object.entries(context).flatMap(([key, value]) => ['-c', `${key}=${value}`]),
     ]);
     return command === 'deploy' ? JSON.parse(readFileSync(outputs, 'utf8'))[context.stack] : undefined;
@@ -69,6 +72,7 @@ let advanceCode: Buffer | undefined;
 /** A pipeline on the rig. Updates go through the state machine and the bundled handlers, under their own roles. */
 export class DeployedDriver extends Driver {
   private readonly s3 = new S3Client({});
+  private advanceName?: string;
   /** As last defined. */
   graph: Graph;
   wipedAt = 0;
@@ -83,13 +87,25 @@ export class DeployedDriver extends Driver {
 
   /** Puts another graph in the advance Lambda, which is all that deploying another definition changes, but quicker. */
   async define(definition: string | Files) {
-    const graph = (this.graph = graphOf(definition));
+    this.graph = graphOf(definition);
+    this.advanceName ??= await this.functionName('Advance');
+    if (ON_ACCOUNT) await this.uploadGraph();
+    else replaceLambdaFile(this.advanceName, GRAPH_FILE, JSON.stringify(this.graph));
+  }
+
+  /** As `define`, but the Lambda gets new code on the rig too, and so starts cold. */
+  async redeploy(definition: string | Files) {
+    await this.define(definition);
+    if (!ON_ACCOUNT) await this.uploadGraph();
+  }
+
+  private async uploadGraph() {
     advanceCode ??= withBundle('advance', {}, (folder) => readFileSync(join(folder, 'index.js')));
     const ZipFile = zipSync(
-      { 'index.js': advanceCode, [GRAPH_FILE]: Buffer.from(JSON.stringify(graph)) },
+      { 'index.js': advanceCode, [GRAPH_FILE]: Buffer.from(JSON.stringify(this.graph)) },
       { level: 0 },
     );
-    const [client, FunctionName] = [new LambdaClient({}), await this.functionName('Advance')];
+    const [client, FunctionName] = [new LambdaClient({}), this.advanceName];
     await client.send(new UpdateFunctionCodeCommand({ FunctionName, ZipFile }));
     await waitUntilFunctionUpdatedV2({ client, maxWaitTime: 300, minDelay: 0.1 }, { FunctionName });
   }

@@ -1,33 +1,30 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { LONG_LIVED_WORKERS, longestFirst } from '../support/workers.js';
 import { REPOSITORY } from './rig/repository.js';
+import { inShard } from './shard.js';
 
-/** These clear the front's statements and faults, which all files share. */
-const OF_THE_RIG = ['test/cloud/athena-front.test.ts', 'test/cloud/rig.test.ts'];
-
-// Node reads NODE_EXTRA_CA_CERTS only when a process starts, so workers cannot be threads.
-const shared = { root: REPOSITORY, pool: 'forks', testTimeout: 900_000, hookTimeout: 900_000 };
+/** This file is about half of the suite, so every shard runs it and takes a share of its cases. */
+const SCENARIOS = 'test/cloud/pool/scenarios.test.ts';
+const otherFiles = readdirSync(join(REPOSITORY, 'test/cloud'), { recursive: true, encoding: 'utf8' })
+  .map((path) => `test/cloud/${path}`)
+  .filter((path) => path.endsWith('.test.ts') && path !== SCENARIOS)
+  .sort();
 
 export default defineConfig({
   root: REPOSITORY,
   test: {
+    include: [SCENARIOS, ...inShard(otherFiles)],
     globalSetup: 'test/cloud/rig/global-setup.ts',
     // A file can take many minutes, so each test is reported as it ends.
     reporters: 'verbose',
-    sequence: { sequencer: longestFirst('/scenarios.test.ts') },
-    projects: [
-      { test: { ...shared, name: 'rig', include: OF_THE_RIG, maxWorkers: 1, sequence: { groupOrder: 1 } } },
-      {
-        test: {
-          ...shared,
-          name: 'product',
-          include: ['test/cloud/**/*.test.ts'],
-          exclude: OF_THE_RIG,
-          maxWorkers: 3,
-          ...LONG_LIVED_WORKERS,
-          sequence: { groupOrder: 2 },
-        },
-      },
-    ],
+    // Node reads NODE_EXTRA_CA_CERTS only when a process starts, so workers cannot be threads.
+    pool: 'forks',
+    maxWorkers: 3,
+    ...LONG_LIVED_WORKERS,
+    sequence: { sequencer: longestFirst(SCENARIOS) },
+    testTimeout: 900_000,
+    hookTimeout: 900_000,
   },
 });

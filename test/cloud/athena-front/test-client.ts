@@ -4,8 +4,8 @@ import { Athena, type QueryExecution, type StartQueryExecutionInput } from '@aws
 type Overrides = Partial<StartQueryExecutionInput>;
 
 /** The real SDK client, without retries, and shorthands for the front's own tests. */
-export function testClient(defaults: Overrides) {
-  const athena = new Athena({ maxAttempts: 1 });
+export function testClient(endpoint: string, defaults: Overrides) {
+  const athena = new Athena({ endpoint, maxAttempts: 1 });
 
   async function start(QueryString: string, overrides: Overrides = {}): Promise<string> {
     return (await athena.startQueryExecution({ QueryString, ...defaults, ...overrides })).QueryExecutionId!;

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { detailsOf } from '../../../lib/ports/events.js';
-import { dailyFile, DAYS, MEDALLION, usedBy } from '../daily-files.js';
+import { dailyFile, DAYS, MEDALLION, usedBy } from '../stack-cases/daily-files.js';
 import { deploy } from '../deployed-driver.js';
 
 const UPDATES = Number(process.env.LAKELINE_UPDATES ?? 50);

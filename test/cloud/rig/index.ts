@@ -1,11 +1,11 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { frontAt } from './athena-control.js';
 import { readDescriptor } from './descriptor.js';
 import { ACCOUNT, isolatedEnvironment, REGION } from './environment.js';
 
 export type { Statement } from '../athena-front/execution.js';
 export type { Injection } from '../athena-front/faults.js';
-export { athenaFront } from './athena-control.js';
 export { cdk } from './cdk.js';
 
 const { awsUrl, athenaUrl, trinoUrl, home, variables } = readDescriptor();
@@ -20,6 +20,9 @@ export const rig = {
   /** Trino itself, without Athena's rules. Its catalog is `iceberg`. */
   trinoUrl,
 };
+
+/** All test files share this front, so a test looks at and disturbs only the statements of its own stack. */
+export const athenaFront = frontAt(athenaUrl);
 
 /** During `work`, these DynamoDB tables give empty first pages, leave items unprocessed and cancel transactions. */
 export async function withFlakyTables(tables: string[], work: () => Promise<void>) {

@@ -1,11 +1,12 @@
-"""Starts MiniStack with a few things that it lacks, and with faults that a test can turn on for a DynamoDB table."""
+"""Starts MiniStack with a few things that it lacks, and with switches for tests: DynamoDB's faults, and a Lambda's files."""
 
 import itertools
 import json
 import pathlib
+import shutil
 
 from ministack.app import main
-from ministack.core import iam_actions
+from ministack.core import iam_actions, lambda_runtime
 from ministack.core.responses import error_response_json, json_response
 from ministack.services import dynamodb, glue, s3
 from ministack.services.cloudformation import provisioners
@@ -66,6 +67,19 @@ def with_metric_namespace(context_of):
     return more_context
 
 
+def with_replaced_files(invoke):
+    """Each call first gets the files that lambda-files.ts has left for its function."""
+
+    def invoke_with_files(worker, *args, **kwargs):
+        files = pathlib.Path.home() / f"files-{worker.func_name}"
+        if files.is_dir():
+            lambda_runtime.ensure_spawned(worker)
+            shutil.copytree(files, pathlib.Path(worker._tmpdir, "code"), dirs_exist_ok=True)
+        return invoke(worker, *args, **kwargs)
+
+    return invoke_with_files
+
+
 def is_flaky(table):
     return (pathlib.Path.home() / f"flaky-{table}").exists()
 
@@ -110,6 +124,7 @@ def with_throttling(transact):
 glue._handle_request_sync = with_table_versions(glue._handle_request_sync)
 provisioners._s3_apply_configurations = with_bucket_tags(provisioners._s3_apply_configurations)
 iam_actions.request_tag_context = with_metric_namespace(iam_actions.request_tag_context)
+lambda_runtime.Worker.invoke = with_replaced_files(lambda_runtime.Worker.invoke)
 dynamodb._query = with_empty_pages(dynamodb._query)
 dynamodb._batch_write_item = with_unprocessed_items(dynamodb._batch_write_item)
 dynamodb._transact_write_items = with_throttling(dynamodb._transact_write_items)

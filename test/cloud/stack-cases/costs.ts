@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { lakeline } from '../../support/cli.js';
 import { definitionFiles, writeFiles } from '../../support/folder.js';
 import { checkRandomViews } from '../../views/property.js';
-import { dailyFile, DAYS, MEDALLION, usedBy } from '../daily-files.js';
+import { dailyFile, DAYS, MEDALLION, usedBy } from './daily-files.js';
 import { rig } from '../rig/index.js';
 import type { StackCases } from './stack-case.js';
 

@@ -158,7 +158,7 @@ export const executions: StackCases = {
     await inject(p, 'INSERT INTO DB', { fault: 'throttle', times: 12 });
     const update = p.update({});
     await vi.waitUntil(async () => (await p.stateItems()).some(({ pk }) => pk === 'plans'), PATIENTLY);
-    await p.define(`${RAW} CREATE MATERIALIZED VIEW total AS SELECT sum(id) AS n FROM raw;`);
+    await p.redeploy(`${RAW} CREATE MATERIALIZED VIEW total AS SELECT sum(id) AS n FROM raw;`);
     expect(await update).toMatchObject({
       state: 'COMPLETED',
       warnings: [expect.stringContaining('another definition was deployed')],

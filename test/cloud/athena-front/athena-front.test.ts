@@ -1,21 +1,29 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Athena, type WorkGroupConfiguration } from '@aws-sdk/client-athena';
 import { Glue } from '@aws-sdk/client-glue';
 import { S3 } from '@aws-sdk/client-s3';
 import { DuckDBInstance } from '@duckdb/node-api';
+import getPort from 'get-port';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { testClient } from './athena-front/test-client.js';
-import { athenaFront, rig } from './rig/index.js';
+import { testClient } from './test-client.js';
+import { frontAt } from '../rig/athena-control.js';
+import { athenaFrontSpec } from '../rig/athena-service.js';
+import { rig } from '../rig/index.js';
+import { startService } from '../rig/service.js';
+
+// These tests clear the front's statements and faults, so they have a front of their own on the rig's Trino.
+const url = `http://127.0.0.1:${await getPort({ host: '127.0.0.1' })}`;
+const athenaFront = frontAt(url);
 
 /** Names both the bucket and the database. */
 const db = `front${randomBytes(4).toString('hex')}`;
 const s3 = new S3({});
 const glue = new Glue({});
-const client = testClient({
+const client = testClient(url, {
   QueryExecutionContext: { Database: db },
   ResultConfiguration: { OutputLocation: `s3://${db}/results/` },
 });
@@ -34,6 +42,12 @@ const repeated = (count: number, item: (index: number) => string) =>
 const glueTable = async (Name: string) => (await glue.getTable({ DatabaseName: db, Name })).Table!;
 const fileCount = async (Prefix: string) => (await s3.listObjectsV2({ Bucket: db, Prefix })).KeyCount;
 
+beforeAll(async () => {
+  const spec = { ...athenaFrontSpec(url, rig.trinoUrl, rig.env), name: 'tested-athena-front' };
+  const front = await startService(spec, dirname(process.env.LAKELINE_RIG!));
+  front.crashed.catch(() => {});
+  return () => front.stop();
+});
 beforeAll(async () => {
   await s3.createBucket({ Bucket: db });
   await glue.createDatabase({ DatabaseInput: { Name: db } });
@@ -308,10 +322,10 @@ describe('faults', () => {
   });
 
   it('never executes a statement that is stopped while it waits', async () => {
-    await athenaFront.inject({ match: '^INSERT', fault: 'delay', ms: 500 });
+    await athenaFront.inject({ match: '^INSERT', fault: 'delay', ms: 2000 });
     const QueryExecutionId = await start(insert(4));
     await athena.stopQueryExecution({ QueryExecutionId });
-    await sleep(2000);
+    await sleep(3500);
     expect((await client.describe(QueryExecutionId)).Status!.State).toBe('CANCELLED');
     expect(await stored(4)).toBe(0);
   });

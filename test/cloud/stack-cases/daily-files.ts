@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { jsonLines } from '../support/folder.js';
-import type { DeployedDriver } from './deployed-driver.js';
-import { statementsOf } from './stack-cases/stack-case.js';
+import { jsonLines } from '../../support/folder.js';
+import type { DeployedDriver } from '../deployed-driver.js';
+import { statementsOf } from './stack-case.js';
 
 export const MEDALLION = `
   CREATE STREAMING TABLE bronze AS SELECT * FROM STREAM read_files('landing', format => 'json', schema => 'invoice STRING, customer STRING, quantity BIGINT, at TIMESTAMP');

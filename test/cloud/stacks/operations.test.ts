@@ -8,16 +8,16 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, it, vi } from 'vitest';
-import { startExecution } from '../../lib/aws/stack/executions.js';
-import { findDeployment } from '../../lib/aws/stack/find-deployment.js';
-import { lakeline } from '../support/cli.js';
-import { definitionFiles, jsonLines, writeFiles } from '../support/folder.js';
-import { applyStack, DeployedDriver, freshStackName } from './deployed-driver.js';
-import { rig } from './rig/index.js';
+import { startExecution } from '../../../lib/aws/stack/executions.js';
+import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
+import { lakeline } from '../../support/cli.js';
+import { definitionFiles, jsonLines, writeFiles } from '../../support/folder.js';
+import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
+import { rig } from '../rig/index.js';
 
 // One deployment of operations-app.ts. The tests follow each other.
 
-const APP = 'test/cloud/operations-app.ts';
+const APP = 'test/cloud/stacks/operations-app.ts';
 const PATIENTLY = { timeout: 180_000, interval: 500 };
 const context = { stack: freshStackName(), pipeline: mkdtempSync(join(tmpdir(), 'lakeline-definition-')) };
 let [watched, ticking, outputs]: [DeployedDriver, DeployedDriver, Record<string, string>] = [] as never;

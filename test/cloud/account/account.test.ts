@@ -1,8 +1,8 @@
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
-import { bootstrap } from './rig/cdk.js';
-import { rig } from './rig/index.js';
-import { installedCommand, REPOSITORY } from './rig/repository.js';
+import { bootstrap } from '../rig/cdk.js';
+import { rig } from '../rig/index.js';
+import { installedCommand, REPOSITORY } from '../rig/repository.js';
 
 // The suite for a real account, with the rig in the account's place.
 const suite = (env: Record<string, string>) =>

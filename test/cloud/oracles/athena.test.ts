@@ -1,12 +1,12 @@
 import { randomInt } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { messageOf } from '../../lib/common/errors.js';
-import { recordedAnswers } from '../sql/athena/answers.js';
-import { blocksOf, TOPICS } from '../sql/athena/cases.js';
-import { localEngine, Replay } from '../sql/athena/local.js';
-import { randomBlock } from '../sql/athena/random-expressions.js';
-import { Oracle } from '../sql/athena/trino.js';
-import { rig } from './rig/index.js';
+import { messageOf } from '../../../lib/common/errors.js';
+import { recordedAnswers } from '../../sql/athena/answers.js';
+import { blocksOf, TOPICS } from '../../sql/athena/cases.js';
+import { localEngine, Replay } from '../../sql/athena/local.js';
+import { randomBlock } from '../../sql/athena/random-expressions.js';
+import { Oracle } from '../../sql/athena/trino.js';
+import { rig } from '../rig/index.js';
 
 const RANDOM_EXPRESSIONS = 600;
 /** The same expressions each time, unless LAKELINE_SEED is another number or "random". */

@@ -1,24 +1,27 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
-import { readingPlaces } from '../../lib/aws/runtime.js';
-import { readTableStates } from '../../lib/state/tables.js';
-import { companionHelper, quarantineName } from '../../lib/update/table/companions.js';
-import { deploy, freshStackName, type DeployedDriver } from './deployed-driver.js';
+import { readingPlaces } from '../../../lib/aws/runtime.js';
+import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
+import { readTableStates } from '../../../lib/state/tables.js';
+import { companionHelper, quarantineName } from '../../../lib/update/table/companions.js';
+import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 
 /** An update mostly waits, so several tests run at once, each on a stack that it has to itself. */
 const STACKS = Number(process.env.LAKELINE_STACKS ?? 3);
 const idle: DeployedDriver[] = [];
 const inTurn = pLimit(STACKS);
+const names = Array.from({ length: STACKS }, freshStackName);
 
-/** The names of the stacks, even of one whose deployment has failed. */
-export const pooledStacks: string[] = [];
+const applyPool = (command: 'deploy' | 'destroy', context: Record<string, string>) =>
+  applyStack(command, { ...context, stacks: names.join() }, 'test/cloud/pool/pool-app.ts');
 
 export async function deployPool(context: Record<string, string> = {}) {
-  while (idle.length < STACKS) {
-    pooledStacks.push(freshStackName());
-    idle.push(await deploy({ ...context, stack: pooledStacks.at(-1) }));
-  }
+  await applyPool('deploy', context);
+  for (const name of names) idle.push(new DeployedDriver(await findDeployment(name, undefined)));
 }
+
+/** Destroys every stack of the pool, even one whose deployment has failed. */
+export const destroyPool = (context: Record<string, string>) => applyPool('destroy', context);
 
 async function expectNoLeftovers(pipeline: DeployedDriver) {
   const { deployment } = pipeline;

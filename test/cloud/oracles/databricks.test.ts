@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Oracle } from '../sql/athena/trino.js';
-import { casesOf, inAthenaSql, labelOf, recordedAnswers, TOPICS } from '../sql/databricks/cases.js';
-import { rig } from './rig/index.js';
+import { Oracle } from '../../sql/athena/trino.js';
+import { casesOf, inAthenaSql, labelOf, recordedAnswers, TOPICS } from '../../sql/databricks/cases.js';
+import { rig } from '../rig/index.js';
 
 test.each(TOPICS)("translated Databricks SQL gives Spark's answers on Trino: %s", async (topic) => {
   const recorded = recordedAnswers(topic);

@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { Match, Template } from 'aws-cdk-lib/assertions';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { DEPLOYMENT_VARIABLE } from '../../lib/aws/contract/deployment.js';
-import { kafkaTable } from '../support/kafka.js';
-import { stackOf } from '../support/synth.js';
-import { cached } from './rig/cache.js';
-import { athenaFront, cdk } from './rig/index.js';
-import { findPython, requireMaven, requireOpenssl } from './rig/prerequisites.js';
+import { DEPLOYMENT_VARIABLE } from '../../../lib/aws/contract/deployment.js';
+import { kafkaTable } from '../../support/kafka.js';
+import { stackOf } from '../../support/synth.js';
+import { cached } from './cache.js';
+import { athenaFront, cdk } from './index.js';
+import { findPython, requireMaven, requireOpenssl } from './prerequisites.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'lakeline-rig-test-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));

@@ -2,11 +2,11 @@ import { Template } from 'aws-cdk-lib/assertions';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { tempFolder, writeFiles } from '../support/folder.js';
-import { kafkaTable } from '../support/kafka.js';
-import { exampleStacks, MSK_VARIANTS, stackOf } from '../support/synth.js';
-import { templateErrors } from './rig/cfn-lint.js';
-import { cdk } from './rig/index.js';
+import { tempFolder, writeFiles } from '../../support/folder.js';
+import { kafkaTable } from '../../support/kafka.js';
+import { exampleStacks, MSK_VARIANTS, stackOf } from '../../support/synth.js';
+import { templateErrors } from '../rig/cfn-lint.js';
+import { cdk } from '../rig/index.js';
 
 // MiniStack cannot deploy MSK, so its templates are only checked.
 it('prints the cost of MSK at synthesis, and writes templates that cfn-lint accepts, also for each example', async () => {

@@ -5,10 +5,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, beforeEach, expect, it } from 'vitest';
-import { Athena } from '../../lib/aws/athena/client.js';
-import { definitionFiles, writeFiles } from '../support/folder.js';
-import { deploy, type DeployedDriver } from './deployed-driver.js';
-import { athenaFront } from './rig/index.js';
+import { Athena } from '../../../lib/aws/athena/client.js';
+import { definitionFiles, writeFiles } from '../../support/folder.js';
+import { deploy, type DeployedDriver } from '../deployed-driver.js';
+import { athenaFront } from '../rig/index.js';
 
 const db = `theirs${randomUUID().slice(0, 8)}`;
 const GRANTED = ['orders', 'wide', 'logs', 'times'];

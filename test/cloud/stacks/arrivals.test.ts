@@ -5,11 +5,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, it, vi } from 'vitest';
-import { documentClient } from '../../lib/aws/dynamo/items.js';
-import { DynamoStateStore } from '../../lib/aws/dynamo/state-store.js';
-import { arrivalEntry } from '../../lib/sources/files/planner/arrivals.js';
-import { definitionFiles, writeFiles } from '../support/folder.js';
-import { deploy, type DeployedDriver } from './deployed-driver.js';
+import { documentClient } from '../../../lib/aws/dynamo/items.js';
+import { DynamoStateStore } from '../../../lib/aws/dynamo/state-store.js';
+import { arrivalEntry } from '../../../lib/sources/files/planner/arrivals.js';
+import { definitionFiles, writeFiles } from '../../support/folder.js';
+import { deploy, type DeployedDriver } from '../deployed-driver.js';
 
 const outside = `outside-${randomUUID().slice(0, 8)}`;
 const reading = (path: string, options = '') =>

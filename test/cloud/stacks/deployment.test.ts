@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it, vi } from 'vitest';
-import { filesOf } from '../../examples/retail/data.js';
-import { fetchedLinuxBinding } from '../../lib/cdk/duckdb-binding.js';
-import { monitor } from '../docs/monitoring.js';
-import { expectRetail } from '../examples/retail.js';
-import { lakeline } from '../support/cli.js';
-import { tempFolder } from '../support/folder.js';
-import { LocalDriver } from '../support/local-driver.js';
-import { deploy, type DeployedDriver } from './deployed-driver.js';
-import { athenaFront, rig } from './rig/index.js';
+import { filesOf } from '../../../examples/retail/data.js';
+import { fetchedLinuxBinding } from '../../../lib/cdk/duckdb-binding.js';
+import { monitor } from '../../docs/monitoring.js';
+import { expectRetail } from '../../examples/retail.js';
+import { lakeline } from '../../support/cli.js';
+import { tempFolder } from '../../support/folder.js';
+import { LocalDriver } from '../../support/local-driver.js';
+import { deploy, type DeployedDriver } from '../deployed-driver.js';
+import { athenaFront, rig } from '../rig/index.js';
 
 // One deployment of examples/retail, untouched after `cdk deploy`. The tests follow each other.
 

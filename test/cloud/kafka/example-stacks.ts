@@ -3,15 +3,15 @@ import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secre
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { TOPICS } from '../../examples/music/topics.js';
-import { TOPIC } from '../../examples/reviews/settings.js';
-import { startExecution } from '../../lib/aws/stack/executions.js';
-import { findDeployment } from '../../lib/aws/stack/find-deployment.js';
-import { music } from '../examples/music.js';
-import { orders } from '../examples/orders.js';
-import { expectReviews } from '../examples/reviews.js';
-import { applyStack, DeployedDriver, freshStackName } from './deployed-driver.js';
-import { KAFKA_USER, type Broker } from './rig/kafka.js';
+import { TOPICS } from '../../../examples/music/topics.js';
+import { TOPIC } from '../../../examples/reviews/settings.js';
+import { startExecution } from '../../../lib/aws/stack/executions.js';
+import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
+import { music } from '../../examples/music.js';
+import { orders } from '../../examples/orders.js';
+import { expectReviews } from '../../examples/reviews.js';
+import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
+import { KAFKA_USER, type Broker } from '../rig/kafka.js';
 
 const dayFromNow = (days: number) => new Date(Date.now() + days * 86_400_000).toISOString().slice(0, 10);
 
@@ -34,7 +34,7 @@ export function describeExampleStacks(
       const days = JSON.stringify({ first_day: dayFromNow(-1), last_day: dayFromNow(1) });
       // The producer is scheduled, but sends only when the test calls it.
       const context = { stack, secret, days, brokers: broker().servers.SASL_SSL, producer: 'at(2099-01-01T00:00:00)' };
-      outputs = await applyStack('deploy', context, 'test/cloud/examples-app.ts');
+      outputs = await applyStack('deploy', context, 'test/cloud/kafka/examples-app.ts');
     });
 
     it('music reads its reference files, and what its producer sends with IAM', async () => {

@@ -1,0 +1,25 @@
+import { beforeAll, it } from 'vitest';
+import { cdc } from '../../examples/cdc.js';
+import { clickstream } from '../../examples/clickstream.js';
+import { SCENARIOS } from '../../scenarios/index.js';
+import { inShard } from '../shard.js';
+import { cdcAtScale } from '../stack-cases/cdc-at-scale.js';
+import { costs } from '../stack-cases/costs.js';
+import { executions } from '../stack-cases/executions.js';
+import { faults } from '../stack-cases/faults.js';
+import { lineage } from '../stack-cases/lineage.js';
+import { unconfirmed } from '../stack-cases/unconfirmed.js';
+import { upkeep } from '../stack-cases/upkeep.js';
+import { deployPool, withStack } from './stack-pool.js';
+import { tpch } from '../tpch/scenario.js';
+
+const examples = { clickstream, cdc };
+/** The long cases come first, so that the run does not end with one stack at work. */
+const GROUPS = { cdcAtScale, executions, faults, tpch, examples, costs, upkeep, lineage, unconfirmed, ...SCENARIOS };
+const CASES = Object.entries(GROUPS).flatMap(([group, cases]) =>
+  Object.entries(cases).map(([name, run]) => ({ name: `${group}: ${name}`, run })),
+);
+
+beforeAll(() => deployPool());
+
+for (const { name, run } of inShard(CASES)) it.concurrent(name, () => withStack(run));
