@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { LONG_LIVED_WORKERS, longestFirst } from './test/support/workers.js';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/{browser,cloud,package}/**'],
@@ -12,8 +12,11 @@ export default defineConfig({
     // The default leaves a core free, which on two cores is half the machine.
     maxWorkers: availableParallelism(),
     ...LONG_LIVED_WORKERS,
-    sequence: { sequencer: longestFirst('/every-write.test.ts') },
-    // Far from UTC, so that any use of the host's zone shows.
-    env: { TZ: 'Pacific/Chatham' },
+    sequence: { sequencer: longestFirst('/views-and-cdc.sampled.test.ts') },
+    env: {
+      // The zone is far from UTC, so that any use of the host's zone shows.
+      TZ: 'Pacific/Chatham',
+      ...(mode === 'exhaustive' && { LAKELINE_EXHAUSTIVE: '1' }),
+    },
   },
-});
+}));

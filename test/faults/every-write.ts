@@ -19,8 +19,12 @@ export function contents({ folder }: LocalDriver, queries: string[]) {
   }));
 }
 
-export async function checkEveryCrash({ sql, first, second, edited = sql, options = {}, tables, chunked }: Kind) {
-  const pipeline = new LocalDriver();
+/**
+ * Checks that recovery from each crash gives the tables and metrics of an undisturbed update. The crashed copies keep the
+ * options of `pipeline`, so a test can bring a driver of its own.
+ */
+export async function checkEveryCrash(kind: Kind, pipeline = new LocalDriver()) {
+  const { sql, first, second, edited = sql, options = {}, tables, chunked } = kind;
   await pipeline.define(sql);
   await pipeline.land(first);
   await pipeline.run();
@@ -28,19 +32,17 @@ export async function checkEveryCrash({ sql, first, second, edited = sql, option
   await pipeline.define(edited);
   await pipeline.land(second);
 
-  let [undisturbed, crashes] = [undefined, 0];
-  await forEveryCrash(pipeline, options, async (crashed, moment, updateId) => {
+  let undisturbed;
+  await forEveryCrash(pipeline, options, async (crashed, { recover }) => {
     undisturbed ??= await contents(pipeline, [...tables, METRICS]);
-    // A Lambda's retry resumes the same update; a new run takes over from it.
-    const resumes = crashes++ % 2 === 0;
     let seen;
     const lookingFirst = async (runtime) => {
       seen = await queryTables(runtime, tables[0]);
       return runtime;
     };
-    const report = await crashed.update(options, lookingFirst, resumes ? updateId : undefined);
-    if (!chunked) expect([before, undisturbed.rows[0]], moment).toContainEqual(seen.rows.map(String).sort());
-    expect([report.state, await contents(crashed, [...tables, METRICS])], moment).toEqual(['COMPLETED', undisturbed]);
+    const report = await recover(lookingFirst);
+    if (!chunked) expect([before, undisturbed.rows[0]]).toContainEqual(seen.rows.map(String).sort());
+    expect([report.state, await contents(crashed, [...tables, METRICS])]).toEqual(['COMPLETED', undisturbed]);
   });
   expect((await pipeline.reader.history(1))[0].state).toBe('COMPLETED');
   if (!options.optimize) expect(undisturbed.rows[0]).not.toEqual(before);

@@ -29,7 +29,7 @@ const timed = (folder: string) =>
   `STREAM read_files('${folder}', format => 'json', schema => 'id INT, at TIMESTAMP') WATERMARK at DELAY OF INTERVAL 1 MINUTE`;
 const at = (id: number, minute: number) => ({ id, at: `2024-01-01 10:${minute}:00` });
 
-export const KINDS: Record<string, Kind> = {
+export const STREAMS: Record<string, Kind> = {
   'files with a new column, a stream and a published view': {
     sql: `CREATE STREAMING TABLE raw COMMENT 'as it came' AS SELECT * FROM STREAM read_files('in', format => 'json');
       CREATE STREAMING TABLE t AS SELECT * FROM STREAM(raw);
@@ -46,6 +46,44 @@ export const KINDS: Record<string, Kind> = {
     tables: TABLES,
     chunked: true,
   },
+  'totals of a stream': {
+    sql: `CREATE STREAMING TABLE t AS SELECT id, count(*) AS n FROM STREAM ${FEED} GROUP BY id`,
+    first,
+    second,
+    tables: ['SELECT * FROM t'],
+  },
+  'a join of two streams': {
+    sql: `CREATE STREAMING TABLE t AS SELECT a.id, b.at FROM ${timed('a')} a JOIN ${timed('b')} b
+      ON a.id = b.id AND b.at BETWEEN a.at AND a.at + INTERVAL '1' HOUR`,
+    first: { 'a/1.json': jsonLines(at(1, 10)), 'b/1.json': jsonLines(at(2, 20)) },
+    second: { 'a/2.json': jsonLines(at(2, 11)), 'b/2.json': jsonLines(at(1, 21)) },
+    tables: ['SELECT * FROM t'],
+  },
+  'Kafka, and a flow that runs once': {
+    sql: `CREATE STREAMING TABLE t AS SELECT "offset" AS id FROM STREAM read_kafka(subscribe => 'a', startingOffsets => 'earliest');`,
+    first: { 'kafka/a/1.jsonl': jsonLines({ value: 'x' }) },
+    second: { 'kafka/a/2.jsonl': jsonLines({ value: 'y' }) },
+    edited: `CREATE STREAMING TABLE t AS SELECT "offset" AS id FROM STREAM read_kafka(subscribe => 'a', startingOffsets => 'earliest');
+      CREATE FLOW backfill AS INSERT INTO ONCE t BY NAME SELECT CAST(-1 AS bigint) AS id;`,
+    tables: ['SELECT * FROM t'],
+    chunked: true,
+  },
+  'a type that is widened by a copy': {
+    sql: `CREATE STREAMING TABLE t PARTITIONED BY (id) AS SELECT * FROM STREAM read_files('in', format => 'json', schemaEvolutionMode => 'addNewColumnsWithTypeWidening')`,
+    first: { 'in/1.json': jsonLines(...Array.from({ length: 101 }, (_, id) => ({ id, n: id }))) },
+    second: { 'in/2.json': jsonLines({ id: 0, n: 0.5 }) },
+    tables: ['SELECT id, CAST(n AS double) FROM t'],
+  },
+  maintenance: {
+    sql: `CREATE STREAMING TABLE t AS SELECT * FROM STREAM ${FEED}`,
+    first,
+    second: {},
+    options: { optimize: [] },
+    tables: ['SELECT * FROM t'],
+  },
+};
+
+export const VIEWS_AND_CDC: Record<string, Kind> = {
   'a materialized view with a change feed': {
     sql: `CREATE MATERIALIZED VIEW t ${RULES} ${WITH_SIDE_TABLES} AS SELECT id, max(day) AS day FROM ${FEED} GROUP BY id`,
     first,
@@ -91,41 +129,6 @@ export const KINDS: Record<string, Kind> = {
     sql: `CREATE STREAMING TABLE t FLOW AUTO CDC FROM SNAPSHOT STREAM ${FEED} KEYS (id) STORED AS SCD TYPE 2`,
     first,
     second: { 'in/2.csv': '1,5,2\n2,5,2\n' },
-    tables: ['SELECT * FROM t'],
-  },
-  'totals of a stream': {
-    sql: `CREATE STREAMING TABLE t AS SELECT id, count(*) AS n FROM STREAM ${FEED} GROUP BY id`,
-    first,
-    second,
-    tables: ['SELECT * FROM t'],
-  },
-  'a join of two streams': {
-    sql: `CREATE STREAMING TABLE t AS SELECT a.id, b.at FROM ${timed('a')} a JOIN ${timed('b')} b
-      ON a.id = b.id AND b.at BETWEEN a.at AND a.at + INTERVAL '1' HOUR`,
-    first: { 'a/1.json': jsonLines(at(1, 10)), 'b/1.json': jsonLines(at(2, 20)) },
-    second: { 'a/2.json': jsonLines(at(2, 11)), 'b/2.json': jsonLines(at(1, 21)) },
-    tables: ['SELECT * FROM t'],
-  },
-  'Kafka, and a flow that runs once': {
-    sql: `CREATE STREAMING TABLE t AS SELECT "offset" AS id FROM STREAM read_kafka(subscribe => 'a', startingOffsets => 'earliest');`,
-    first: { 'kafka/a/1.jsonl': jsonLines({ value: 'x' }) },
-    second: { 'kafka/a/2.jsonl': jsonLines({ value: 'y' }) },
-    edited: `CREATE STREAMING TABLE t AS SELECT "offset" AS id FROM STREAM read_kafka(subscribe => 'a', startingOffsets => 'earliest');
-      CREATE FLOW backfill AS INSERT INTO ONCE t BY NAME SELECT CAST(-1 AS bigint) AS id;`,
-    tables: ['SELECT * FROM t'],
-    chunked: true,
-  },
-  'a type that is widened by a copy': {
-    sql: `CREATE STREAMING TABLE t PARTITIONED BY (id) AS SELECT * FROM STREAM read_files('in', format => 'json', schemaEvolutionMode => 'addNewColumnsWithTypeWidening')`,
-    first: { 'in/1.json': jsonLines(...Array.from({ length: 101 }, (_, id) => ({ id, n: id }))) },
-    second: { 'in/2.json': jsonLines({ id: 0, n: 0.5 }) },
-    tables: ['SELECT id, CAST(n AS double) FROM t'],
-  },
-  upkeep: {
-    sql: `CREATE STREAMING TABLE t AS SELECT * FROM STREAM ${FEED}`,
-    first,
-    second: {},
-    options: { optimize: [] },
     tables: ['SELECT * FROM t'],
   },
 };

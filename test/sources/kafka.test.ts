@@ -4,7 +4,6 @@ import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { formatProblem } from '../../lib/pipeline/problems.js';
 import { decompress } from '../../lib/sources/kafka/client/codecs.js';
 import { capped, sharesOf } from '../../lib/sources/kafka/planner/ranges.js';
-import { forEveryCrash } from '../support/crash.js';
 import { definitionFiles, jsonLines, tempFolder } from '../support/folder.js';
 import { kafkaTable, MESSAGES, warningsOf } from '../support/kafka.js';
 import { LocalDriver } from '../support/local-driver.js';
@@ -150,17 +149,6 @@ describe('recorded messages', () => {
     }
     expect(await pipeline.rows(MESSAGES)).toEqual(['t,0,1,b', 't,0,2,c']);
     expect(await pipeline.rows("SELECT count(*) FROM event_log WHERE message LIKE '%NO_OP%'")).toEqual(['1']);
-  });
-
-  it('are neither lost nor repeated by a kill before or after any write', { timeout: 600_000 }, async () => {
-    const pipeline = await replaying(FROM_START, { 'kafka/t/1.txt': 'a' });
-    await pipeline.run();
-    await pipeline.land({ 'kafka/t/2.txt': 'b\nc\nd' });
-    await forEveryCrash(pipeline, {}, async (crashed, moment) => {
-      await crashed.land({ 'kafka/t/3.txt': 'e' });
-      await crashed.run();
-      expect(await crashed.rows(MESSAGES), `moment ${moment}`).toEqual([...'abcde'].map((v, n) => `t,0,${n},${v}`));
-    });
   });
 });
 

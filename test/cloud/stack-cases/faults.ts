@@ -15,6 +15,9 @@ const TOTALS = 'SELECT (SELECT count(*) FROM raw), (SELECT count(*) FROM clean),
 
 class Crash extends Error {}
 
+/** These writes change neither a table's contents nor a checkpoint. */
+const UNCOUNTED_WRITES = ['abandon', 'cancel', 'arrange', 'forgetPast', 'exportEvents', 'onEnded'];
+
 async function withOneFile(p: DeployedDriver, sql = jsonTable('raw', 'id BIGINT')) {
   await p.define(sql);
   await p.land({ 'landing/1.json': jsonLines({ id: 1 }, { id: -1 }) });
@@ -90,6 +93,7 @@ export const faults: StackCases = {
     for (let report; !report; kills++) {
       const left = { state: 9 + kills, tables: 1 + (kills % 2) + Math.floor(kills / 12) };
       const dying = aroundWrites(async (write, name) => {
+        if (UNCOUNTED_WRITES.includes(name)) return write();
         if (left.state === 0 || left.tables === 0) throw new Crash();
         const result = await write();
         if (--left[name === 'commit' ? 'state' : 'tables'] === 0) throw new Crash();

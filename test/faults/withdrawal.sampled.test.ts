@@ -18,11 +18,12 @@ describe('the batch of an update that was killed at any write', () => {
   it('is loaded once, though the next update leaves its table out', async () => {
     const pipeline = await pipelineOf(`${ASIDE} CREATE STREAMING TABLE t AS SELECT * FROM STREAM ${FILES}`, '1\n');
     await pipeline.land({ 'in/2.csv': '2\n3\n' });
-    await forEveryCrash(pipeline, {}, async (crashed, moment) => {
+    await forEveryCrash(pipeline, {}, async (crashed, { resumes, recover }) => {
+      if (resumes) expect((await recover()).state).toBe('COMPLETED');
       await crashed.run({ refresh: ['aside'] });
       await crashed.run();
       const expected = { rows: [['1', '2', '3']], helpers: [], staged: [] };
-      expect(await contents(crashed, ['SELECT id FROM t']), moment).toEqual(expected);
+      expect(await contents(crashed, ['SELECT id FROM t'])).toEqual(expected);
     });
   });
 
@@ -32,10 +33,11 @@ describe('the batch of an update that was killed at any write', () => {
       CREATE MATERIALIZED VIEW counted REFRESH POLICY FULL AS SELECT count(*) AS n FROM t;`;
     const pipeline = await pipelineOf(sql(), '1\n');
     await pipeline.land({ 'in/1.csv': '-1\n' });
-    await forEveryCrash(pipeline, {}, async (crashed, moment) => {
+    await forEveryCrash(pipeline, {}, async (crashed, { resumes, recover }) => {
       await crashed.define(sql('TBLPROPERTIES (delta.enableChangeDataFeed = true)'));
-      await crashed.run();
-      expect(await crashed.rows('SELECT n FROM counted'), moment).toEqual(['0']);
+      if (resumes) expect((await recover()).state).toBe('COMPLETED');
+      else await crashed.run();
+      expect(await crashed.rows('SELECT n FROM counted')).toEqual(['0']);
     });
   });
 });
