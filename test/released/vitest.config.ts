@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-// `npm test` leaves the API check to `npm run test:package`, because it compiles the CDK's types. This runs every guard.
+// These files are not named as tests, so that `npm test` does not wait for the CDK to be compiled and synthesized.
 export default defineConfig({
-  test: { include: ['test/released/*.{test,check}.ts'], testTimeout: 900_000 },
+  test: { include: ['test/released/*.check.ts'], testTimeout: 900_000 },
 });
