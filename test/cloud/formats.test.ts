@@ -1,80 +1,37 @@
-import { AthenaClient, CreateWorkGroupCommand } from '@aws-sdk/client-athena';
-import { CreateTableCommand } from '@aws-sdk/client-dynamodb';
-import { CreateDatabaseCommand, GlueClient } from '@aws-sdk/client-glue';
-import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
 import { PutCommand, ScanCommand } from '@aws-sdk/lib-dynamodb';
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { deserialize, serialize } from 'node:v8';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { it } from 'vitest';
+import { expect, it } from 'vitest';
 import { documentClient } from '../../lib/aws/dynamo/items.js';
 import { contentOf, GlueCatalog } from '../../lib/aws/glue/catalog.js';
 import { S3Store } from '../../lib/aws/s3/object-store.js';
+import { createResources, deploymentNamed } from '../formats/aws-resources.js';
+import { awsSite } from '../formats/aws-site.js';
 import { checkGoesOn, DEFINITION, record } from '../formats/pipeline.js';
+import { SAMPLES } from '../formats/samples/index.js';
+import { Upgrade } from '../formats/upgrade.js';
 import { DeployedDriver, graphOf } from './deployed-driver.js';
 import { advanceHere, expireLease } from './in-process.js';
-
-// Iceberg's metadata holds whole addresses, so the fixture is put back into resources of the very same names.
+import { athenaFront } from './rig/index.js';
 
 const FIXTURE = 'test/formats/aws-1.v8.gz';
-const NAME = 'format_1';
-const bucketNames = ['landing', 'bronze', 'silver', 'gold', 'work'].map((purpose) => [purpose, `format-1-${purpose}`]);
-const deployment = {
-  ...{
-    name: NAME,
-    stack: NAME,
-    database: NAME,
-    helperDatabase: `${NAME}__helpers`,
-    workGroup: NAME,
-    stateMachineArn: '',
-  },
-  ...{ buckets: Object.fromEntries(bucketNames), stateTable: `${NAME}_state`, eventTable: `${NAME}_events` },
-};
+const deployment = deploymentNamed('format_1');
 const pipeline = Object.assign(new DeployedDriver(deployment), { graph: graphOf(DEFINITION) });
 const [files, dynamo] = [new S3Store(deployment.buckets.work), documentClient()];
 
-async function createResources() {
-  const table = (TableName: string, hash: string, range: string, AttributeType) =>
-    new CreateTableCommand({
-      TableName,
-      BillingMode: 'PAY_PER_REQUEST',
-      KeySchema: [
-        { AttributeName: hash, KeyType: 'HASH' },
-        { AttributeName: range, KeyType: 'RANGE' },
-      ],
-      AttributeDefinitions: [
-        { AttributeName: hash, AttributeType: 'S' },
-        { AttributeName: range, AttributeType },
-      ],
-    });
-  const Configuration = { ResultConfiguration: { OutputLocation: files.locate('athena-results/') } };
-  // On a rig that is kept up, they exist already.
-  await Promise.allSettled([
-    ...bucketNames.map(([, Bucket]) => new S3Client({}).send(new CreateBucketCommand({ Bucket }))),
-    ...[NAME, deployment.helperDatabase].map((Name) =>
-      new GlueClient({}).send(new CreateDatabaseCommand({ DatabaseInput: { Name } })),
-    ),
-    new AthenaClient({ endpoint: process.env.AWS_ENDPOINT_URL }).send(
-      new CreateWorkGroupCommand({ Name: NAME, Configuration }),
-    ),
-    dynamo.send(table(deployment.stateTable, 'pk', 'sk', 'S')),
-    dynamo.send(table(deployment.eventTable, 'update_id', 'sequence', 'N')),
-  ]);
-  await pipeline.wipe();
-}
-
 async function everythingStored() {
   const stored = { recordedAt: Date.now(), objects: [], items: [], tables: [] };
-  for (const [, bucket] of bucketNames)
+  for (const bucket of Object.values(deployment.buckets))
     for (const { path } of await files.list(`s3://${bucket}`))
       stored.objects.push([path, await buffer(await files.read(path))]);
   for (const TableName of [deployment.stateTable, deployment.eventTable])
     for (const Item of (await dynamo.send(new ScanCommand({ TableName }))).Items)
       stored.items.push({ TableName, Item });
   for (const [area, database] of [
-    ['tables', NAME],
+    ['tables', deployment.database],
     ['helpers', deployment.helperDatabase],
   ])
     for (const table of await pipeline.glueTables(database))
@@ -83,7 +40,8 @@ async function everythingStored() {
 }
 
 it('DynamoDB items and Iceberg tables of format 1 open, and their unfinished batch is finished', async () => {
-  await createResources();
+  await createResources(deployment);
+  await pipeline.wipe();
   if (process.env.LAKELINE_RECORD && !existsSync(FIXTURE)) {
     await record(pipeline, (tamper) =>
       advanceHere(pipeline, randomUUID(), tamper).finally(() => expireLease(pipeline)),
@@ -99,4 +57,19 @@ it('DynamoDB items and Iceberg tables of format 1 open, and their unfinished bat
   pipeline.graph.settings.eventSeconds += (Date.now() - recordedAt) / 1000;
   for (const [table, content] of tables) await new GlueCatalog(deployment).create(table, content);
   await checkGoesOn(pipeline, () => advanceHere(pipeline, randomUUID(), (runtime) => runtime));
+});
+
+it.each(SAMPLES)('AWS state of format 1 in $name SQL goes on, and then costs no query', async (sample) => {
+  const site = await awsSite(sample);
+  const { workGroup, helperDatabase } = site.pipeline.deployment;
+  const statements = async () => (await athenaFront.statements()).filter((each) => each.workGroup === workGroup);
+
+  const upgrade = await Upgrade.from('format-1', site, sample);
+  await upgrade.loadThirdRound();
+  const helpers = (await site.pipeline.glueTables(helperDatabase)).map(({ Name }) => Name);
+  expect(helpers.filter((name) => /__b\d+_/.test(name))).toEqual([]);
+
+  const before = (await statements()).length;
+  await upgrade.findNothingNew();
+  expect((await statements()).slice(before).map(({ sql }) => sql)).toEqual([]);
 });
