@@ -8,6 +8,7 @@ import { DEPLOYMENT_VARIABLE, GRAPH_FILE } from '../../lib/aws/contract/deployme
 import { CLI } from '../support/cli.js';
 import { writeFiles } from '../support/folder.js';
 import { undeclaredImports } from './imports.js';
+import { installedSdk, lockedSdk, lostInPacking, OLDEST_NODE, tooNewForOldestNode } from './installed.js';
 import { typeFaults } from './type-faults.js';
 import { readJson, run, start } from './user.js';
 
@@ -62,6 +63,13 @@ async function expectLambdasToLoad(folder: string, stack: string, count: number,
   }
 }
 
+/** A part of the SDK outside Lakeline's folder has come by a range, which would follow the SDK past Node 20. */
+function expectBundledSdk(project: string) {
+  expect(Object.keys(lockedSdk(CHECKOUT))).toContain('node_modules/@smithy/core');
+  expect(installedSdk(project)).toEqual(lockedSdk(CHECKOUT));
+  expect(lostInPacking(CHECKOUT, project)).toEqual([]);
+}
+
 describe('from a tarball, into a new TypeScript project', () => {
   const shop = join(root, 'my shop');
   let packed: string[];
@@ -70,7 +78,7 @@ describe('from a tarball, into a new TypeScript project', () => {
     const [{ filename, files }] = JSON.parse(
       await run(CHECKOUT, ['npm', 'pack', '--json', '--pack-destination', root]),
     );
-    packed = files.map(({ path }) => path);
+    packed = files.map(({ path }) => path).filter((path) => !path.startsWith('node_modules/'));
     const first = emptyProject('first');
     await install(first, `../${filename}`);
     await run(first, ['npx', 'lakeline', 'init', shop]);
@@ -78,12 +86,16 @@ describe('from a tarball, into a new TypeScript project', () => {
     await install(shop, '--strict-allow-scripts');
   });
 
-  it('holds the built code, the page and the templates, and nothing else', () => {
+  it('holds the built code, the page and the templates, and nothing else but its bundled dependencies', () => {
     const wanted =
       /^(dist\/(bin\/lakeline\.js$|lambdas\/[\w-]+\.js$|lib\/|page\/)|templates\/|scripts\/prepare\.js$|package\.json$|README\.md$|LICENSE$)/;
     expect(packed.filter((path) => !wanted.test(path) || /\.map$|(^|\/)\./.test(path))).toEqual([]);
     expect(existsSync(join(shop, '.gitignore'))).toBe(true);
   });
+
+  it('has the AWS SDK of the lock file, whole, and no other', () => expectBundledSdk(shop));
+
+  it(`holds no package that excludes Node ${OLDEST_NODE}`, () => expect(tooNewForOldestNode(shop)).toEqual([]));
 
   it('imports only what it depends on', () => {
     expect(undeclaredImports(join(shop, 'node_modules/lakeline'), packed)).toEqual([]);
@@ -131,6 +143,10 @@ describe('from a git URL, into a CommonJS project that exists', () => {
     await run(folder, ['sh', '-c', /npm install .*/.exec(printed)[0]]);
   });
 
+  it('has the AWS SDK of the lock file, whole, and no other', () => expectBundledSdk(project));
+
+  it(`holds no package that excludes Node ${OLDEST_NODE}`, () => expect(tooNewForOldestNode(project)).toEqual([]));
+
   it('runs a pipeline in SQL, and passes its test', () => expectToRunAndPass(folder));
 
   it('synthesizes Lambdas that load', () => expectLambdasToLoad(folder, 'lakeline-sales', 3, UNVALIDATED));
@@ -152,6 +168,8 @@ describe('by path, which leaves two copies of the CDK', () => {
     expect(realpathSync(join(linked, 'node_modules/lakeline'))).toBe(CHECKOUT);
     expect(realpathSync(join(linked, 'node_modules/aws-cdk-lib'))).toContain(linked);
   });
+
+  it(`holds no package that excludes Node ${OLDEST_NODE}`, () => expect(tooNewForOldestNode(linked)).toEqual([]));
 
   it('gives the same templates as one copy', async () => {
     const withTwo = await run(linked, ['npx', 'jiti', 'own-app.ts'], UNVALIDATED);

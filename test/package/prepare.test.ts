@@ -27,6 +27,7 @@ it.each(['pack --dry-run', 'install --dry-run', 'install --package-lock-only', '
       'scripts/bounded.js': BOUNDED,
       'scripts/prepare.js': readFileSync('scripts/prepare.js', 'utf8'),
       'scripts/install.js': readFileSync('scripts/install.js', 'utf8'),
+      'scripts/mend-bundled.js': readFileSync('scripts/mend-bundled.js', 'utf8'),
       'scripts/build-if-stale.js': `import '../node_modules/typescript/index.js'; console.log('built');`,
       'compiler/index.js': '',
     });
