@@ -1,31 +1,15 @@
-import ts from 'typescript';
 import { Command } from 'commander';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { declareCommands } from '../../lib/cli/commands/index.js';
 import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { queryFromText } from '../../lib/sql/parse/query.js';
 import { tempFolder } from '../support/folder.js';
-import { codeBlocks, type CodeBlock } from '../support/markdown.js';
+import { codeBlocks } from '../support/markdown.js';
+import { isFragment, PAGES } from './pages.js';
 
-// Every block of code in the docs is checked here. guides.test.ts runs those that come with data.
-
-const PAGES = [
-  'README.md',
-  'examples/README.md',
-  ...readdirSync('docs').map((name) => `docs/${name}`),
-  ...readdirSync('examples').map((name) => `examples/${name}/README.md`),
-].filter((page) => page.endsWith('.md') && existsSync(page));
-
-/** What a fragment of TypeScript may take as given. */
-const GIVEN = `
-  import { files, kafka, type Pipeline } from 'lakeline';
-  import { LakelinePipeline } from 'lakeline/cdk';
-  import { NodejsFunction } from 'aws-cdk-lib/aws-lambda-nodejs';
-  declare const p: Pipeline, stack: import('aws-cdk-lib').Stack;`;
-
-const isFragment = (code: string) => !/^import /m.test(code);
+// Every block of code in the docs is checked here or in types.test.ts. guides.test.ts runs those that come with data.
 
 function faultsIn(language: string, check: (code: string) => string[] | void) {
   const blocks = PAGES.flatMap((page) => codeBlocks(page, language));
@@ -49,27 +33,6 @@ function definitionFaults(files: Record<string, string>) {
 it('has no block in a language that goes unchecked by mistake', () => {
   const known = ['ts', 'sql', 'json', 'sh', 'diff', 'text', 'mermaid', 'yaml', 'python'];
   expect(PAGES.flatMap((page) => codeBlocks(page)).filter(({ language }) => !known.includes(language))).toEqual([]);
-});
-
-it('TypeScript fits the types of the built package', () => {
-  const blocks = new Map<string, CodeBlock>(
-    PAGES.flatMap((page) => codeBlocks(page, 'ts')).map((block, index) => [resolve(`block-${index}.ts`), block]),
-  );
-  const options = { strict: true, skipLibCheck: true, types: ['node'], module: ts.ModuleKind.NodeNext };
-  const host = ts.createCompilerHost(options);
-  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
-  host.readFile = (file) => {
-    const code = blocks.get(file)?.code;
-    return code === undefined ? ts.sys.readFile(file) : isFragment(code) ? GIVEN + code : code;
-  };
-  const program = ts.createProgram([...blocks.keys()], options, host);
-  const faults = [...blocks].flatMap(([name, { file, line }]) => {
-    const source = program.getSourceFile(name);
-    return [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)].map(
-      ({ messageText }) => `${file}:${line}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
-    );
-  });
-  expect(faults).toEqual([]);
 });
 
 it('pipelines in TypeScript load', () => {

@@ -30,7 +30,7 @@ it('outside a sampled file, each crash point is handed over in both ways, with t
   expect(takenOver).toEqual(resumed);
 });
 
-it('a failure names the seed, the way of recovery and the crash point', async () => {
+it('a failure names the way of recovery and the crash point', async () => {
   const failing = forEveryCrash(await smallPipeline(new LocalDriver()), {}, () => Promise.reject(new Error('lost')));
-  await expect(failing).rejects.toThrow(/^LAKELINE_SEED=\d+, resuming after write 1 \(\w+\): lost$/);
+  await expect(failing).rejects.toThrow(/^resuming after write 1 \(\w+\): lost$/);
 });

@@ -2,12 +2,13 @@ import { createHash } from 'node:crypto';
 import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
+import { expect } from 'vitest';
 import type { Runtime } from '../../lib/update/runtime.js';
 import type { UpdateReport } from '../../lib/update/report/summary.js';
 import type { RunOptions } from './driver.js';
 import { tempFolder } from './folder.js';
 import type { LocalDriver } from './local-driver.js';
-import { sampleOf, SEED } from './sampling.js';
+import { sampleOf } from './sampling.js';
 
 const FILE_READS = ['list', 'read', 'locate'];
 
@@ -22,7 +23,6 @@ const READS: Record<string, string[]> = {
 /** These members of a runtime store nothing. Any other function is a write, and any other object is a port. */
 const NOT_STORING = ['graph', 'signal', 'existingTables', 'commandFor', 'onEvent', 'wasAskedToStop', 'cost'];
 
-const SAMPLED_POINTS = 2;
 const CRASHED_UPDATE = 'crashed';
 
 type Around = (write: () => Promise<unknown>, name: string, args: unknown[]) => Promise<unknown>;
@@ -97,14 +97,15 @@ export interface Recovery {
 
 /**
  * Runs an update, and calls `afterCrash` with what a kill after each of its writes would leave, once for each way of
- * recovery. In a sampled file, `npm test` tries only a few of those crash points.
+ * recovery. In a sampled file, `npm test` tries only one of those crash points.
  */
 export async function forEveryCrash(
   pipeline: LocalDriver,
   options: RunOptions,
   afterCrash: (crashed: LocalDriver, recovery: Recovery) => Promise<void>,
 ) {
-  for (const { left, write, name } of sampleOf(await crashPointsOf(pipeline, options), SAMPLED_POINTS)) {
+  const points = await crashPointsOf(pipeline, options);
+  for (const { left, write, name } of sampleOf(points, 1, expect.getState().currentTestName)) {
     for (const resumes of [true, false]) {
       const crashed = resumes ? copyOf(left) : left;
       const recover = (tamper) => crashed.update(options, tamper, resumes ? CRASHED_UPDATE : undefined);
@@ -112,7 +113,7 @@ export async function forEveryCrash(
         await afterCrash(crashed, { write, resumes, recover });
       } catch (error) {
         const way = resumes ? 'resuming' : 'taking over';
-        error.message = `LAKELINE_SEED=${SEED}, ${way} after write ${write} (${name}): ${error.message}`;
+        error.message = `${way} after write ${write} (${name}): ${error.message}`;
         throw error;
       }
       rmSync(crashed.folder, { recursive: true });

@@ -1,8 +1,6 @@
 import { createHash, randomInt } from 'node:crypto';
 import { expect } from 'vitest';
-
-/** `npm test` runs a sample of the cases in a file whose name ends so, and `npm run test:exhaustive` runs them all. */
-const SAMPLED_FILE = '.sampled.test.ts';
+import { SAMPLED_FILE } from './suites.js';
 
 export const SEED = seedFrom(process.env.LAKELINE_SEED || '1');
 
@@ -17,14 +15,21 @@ export function isSampling() {
   return !process.env.LAKELINE_EXHAUSTIVE && expect.getState().testPath.endsWith(SAMPLED_FILE);
 }
 
-/** Gives `size` of the cases in their order, picked by the seed and the test's name, or all if it is not sampling. */
-export function sampleOf<Case>(cases: Case[], size: number): Case[] {
+/** Gives `size` of the cases in their order, picked by the seed and `name`, or all of them if it is not sampling. */
+export function sampleOf<Case>(cases: Case[], size: number, name: string): Case[] {
   if (!isSampling()) return cases;
   const ranks = cases.map((_, index) =>
     createHash('sha256')
-      .update(JSON.stringify([SEED, expect.getState().currentTestName, index]))
+      .update(JSON.stringify([SEED, name, index]))
       .digest('hex'),
   );
   const picked = ranks.toSorted().slice(0, size);
   return cases.filter((_, index) => picked.includes(ranks[index]));
+}
+
+/** Gives the command that runs one test again with the same seed. */
+export function repeatCommand(file: string, testName: string) {
+  const script = process.env.LAKELINE_EXHAUSTIVE ? 'run test:exhaustive' : 'test';
+  const pattern = testName.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll("'", '.');
+  return `LAKELINE_SEED=${SEED} npm ${script} -- ${file} -t '${pattern}$'`;
 }

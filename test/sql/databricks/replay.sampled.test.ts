@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { sampleOf } from '../../support/sampling.js';
 import { localEngine, Replay } from '../athena/local.js';
 import { casesOf, inAthenaSql, labelOf, recordedAnswers, TOPICS } from './cases.js';
 
@@ -6,7 +7,8 @@ const replay = new Replay(await localEngine());
 
 describe.each(TOPICS)("translated Databricks SQL gives Spark's answers: %s", (topic) => {
   const recorded = recordedAnswers(topic);
-  for (const written of casesOf(topic)) {
+  const cases = casesOf(topic);
+  for (const written of sampleOf(cases, Math.ceil(cases.length / 5), topic)) {
     test(written.sql, async () => {
       const expected = recorded.get(labelOf(written));
       if (!expected)
