@@ -59,7 +59,7 @@ it('DynamoDB items and Iceberg tables of format 1 open, and their unfinished bat
   await checkGoesOn(pipeline, () => advanceHere(pipeline, randomUUID(), (runtime) => runtime));
 });
 
-it.each(SAMPLES)('AWS state of format 1 in $name SQL goes on, and then costs no query', async (sample) => {
+it.each(SAMPLES)('AWS state of format 1 of the sample $name goes on, and then costs no query', async (sample) => {
   const site = await awsSite(sample);
   const { workGroup, helperDatabase } = site.pipeline.deployment;
   const statements = async () => (await athenaFront.statements()).filter((each) => each.workGroup === workGroup);

@@ -18,7 +18,7 @@ export function openPhases({ tables }: Documents) {
 
 /** Names the kinds of thing that are stored for a table. */
 export function kindsOf(documents: Documents, table: string) {
-  const { live, view } = documents.tables[table];
+  const { live, view, comments } = documents.tables[table];
   const plan = documents.plans?.[table];
   const checkpoints = Object.values<Documents[string]>(live?.checkpoints ?? {});
   const positions = checkpoints.flatMap((checkpoint) => Object.entries<Documents[string]>(checkpoint.positions));
@@ -50,6 +50,9 @@ export function kindsOf(documents: Documents, table: string) {
     'finished flow': checkpoints.some(({ finishedBy }) => finishedBy),
     'second generation': live?.number === 2,
     'published view': view,
+    partitions: live?.partitionBy.length > 0,
+    'sort order': live?.arranged,
+    comments,
     'open file batch': plan?.stages.length > 0 && plan.loads.length > 0,
     'open Kafka batch': plan?.kafkaStages?.length > 0,
     'open incremental batch': plan?.write.keyed,

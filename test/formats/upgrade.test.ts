@@ -3,7 +3,7 @@ import { localSite } from './local-site.js';
 import { SAMPLES } from './samples/index.js';
 import { Upgrade } from './upgrade.js';
 
-describe.each(SAMPLES)('local state of format 1 in $name SQL', (sample) => {
+describe.each(SAMPLES)('local state of format 1 of the sample $name', (sample) => {
   const upgraded = async () => Upgrade.from('format-1', await localSite(sample), sample);
 
   it('goes on when new input is waiting at the upgrade', async () => {

@@ -1,4 +1,5 @@
 import { athena } from './athena.js';
 import { databricks } from './databricks.js';
+import { layout } from './layout.js';
 
-export const SAMPLES = [athena, databricks];
+export const SAMPLES = [athena, databricks, layout];
