@@ -1,17 +1,17 @@
 import type { Context } from 'aws-lambda';
-import type { UpdateOutcome } from '../lib/aws/contract/deployment.js';
 import type { AdvanceInput, AdvanceOutput, Previous, Progress } from '../lib/aws/contract/payloads.js';
 import { Lease } from '../lib/aws/dynamo/lease.js';
 import { leavePlaces } from '../lib/aws/dynamo/waiting-place.js';
 import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
 import { meter, startMeter, usageSoFar } from '../lib/aws/telemetry/meter.js';
 import { putMetrics } from '../lib/aws/telemetry/notifications.js';
-import { outcomeOf } from '../lib/state/history.js';
+import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
+import { outcomeOf } from '../lib/update/report/outcome.js';
 import { requestFrom } from '../lib/update/run/request.js';
 import { advanceUpdate, failUpdate } from '../lib/update/run/update.js';
 import type { UpdateRequest } from '../lib/update/runtime.js';
 import { subjectOf, type Step } from './execution.js';
-import { awsRuntime } from './runtime.js';
+import { lambdaRuntime } from './runtime.js';
 import { onAborted, stopIfAsked, watchForStop, type AbortedEvent } from './stopping.js';
 import { awaitTurn, loggedOutcome } from './turn.js';
 
@@ -89,8 +89,12 @@ async function nextStep(
   if (waiting) return waiting;
 
   const stop = watchForStop(lease);
-  const patience = { deadline, signal: stop.signal };
-  const { runtime, posted } = awsRuntime(lease, updateId, { patience, tried: previous.tasks, lists: progress.lists });
+  const waitLimits = { deadline, signal: stop.signal };
+  const { runtime, posted } = lambdaRuntime(lease, updateId, {
+    waitLimits,
+    tried: previous.tasks,
+    lists: progress.lists,
+  });
   let report;
   try {
     report = await advanceUpdate(runtime, request).finally(async () => {
@@ -126,7 +130,7 @@ async function giveUp(
   const message = `the advance Lambda failed: ${Error}: ${Cause}`.slice(0, LONGEST_FAILURE);
   await leavePlaces(ownDeployment().stateTable, updateId);
   if (await lease.acquire()) {
-    const report = await failUpdate(awsRuntime(lease, updateId).runtime, request, message).finally(() =>
+    const report = await failUpdate(lambdaRuntime(lease, updateId).runtime, request, message).finally(() =>
       lease.release(),
     );
     return { outcome: outcomeOf(report) };

@@ -1,5 +1,5 @@
-import type { UpdateOutcome } from '../lib/aws/contract/deployment.js';
 import type { AdvanceInput, Continuation, Previous } from '../lib/aws/contract/payloads.js';
+import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
 
 /** What a call has come to: the end, tasks to run, or else a wait. */
 export type Step = { outcome: UpdateOutcome } | { tasks?: string[]; seconds?: number; longestSeconds?: number };

@@ -7,7 +7,7 @@ import { runIngestTask } from '../lib/sources/files/worker/index.js';
 import { removeLeftovers, scratch } from './scratch.js';
 
 const { buckets, stateTable } = ownDeployment();
-const places = {
+const ports = {
   sources: new S3Store(buckets.landing),
   work: new S3Store(buckets.work),
   scratch,
@@ -18,5 +18,5 @@ const places = {
 /** Runs one ingest task, with the parser that a laptop uses. */
 export async function handler({ updateId, task }: { updateId: string; task: string }): Promise<void> {
   await Promise.all([new Lease(stateTable, updateId).extend(), removeLeftovers()]);
-  await answerTask(places.work, task, (posted: IngestTask) => runIngestTask(posted, places));
+  await answerTask(ports.work, task, (posted: IngestTask) => runIngestTask(posted, ports));
 }

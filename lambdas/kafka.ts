@@ -8,7 +8,7 @@ import { secretFromAws } from '../lib/aws/secrets.js';
 import { ownDeployment } from '../lib/aws/stack/environment.js';
 import { Brokers } from '../lib/sources/kafka/client/brokers.js';
 import type { KafkaTask } from '../lib/sources/kafka/tasks.js';
-import { runKafkaTask, type KafkaPlaces } from '../lib/sources/kafka/worker/index.js';
+import { runKafkaTask, type KafkaPorts } from '../lib/sources/kafka/worker/index.js';
 import { removeLeftovers, scratch } from './scratch.js';
 
 type TopicsEvent = CloudFormationCustomResourceEvent<{ Topics: string[]; Partitions: string }>;
@@ -20,7 +20,7 @@ const RETRY_MS = 10_000;
 const { buckets, stateTable } = ownDeployment();
 const servers = process.env[BROKERS_VARIABLE]?.split(',');
 const work = new S3Store(buckets.work);
-const places: KafkaPlaces = {
+const ports: KafkaPorts = {
   sources: new S3Store(buckets.landing),
   work,
   scratch,
@@ -35,14 +35,14 @@ export async function handler(event: { updateId: string; task: string } | Topics
     return {};
   }
   await Promise.all([new Lease(stateTable, event.updateId).extend(), removeLeftovers()]);
-  await answerTask(work, event.task, (posted: KafkaTask) => runKafkaTask(posted, places));
+  await answerTask(work, event.task, (posted: KafkaTask) => runKafkaTask(posted, ports));
   return {};
 }
 
 async function createTopics({ Topics, Partitions }: TopicsEvent['ResourceProperties']): Promise<void> {
   const deadline = Date.now() + NEW_POLICY_MS;
   for (;;) {
-    const brokers = await Brokers.of(places.ownCluster!, places.secrets);
+    const brokers = await Brokers.of(ports.ownCluster!, ports.secrets);
     try {
       return await brokers.createTopics(Topics, Number(Partitions));
     } catch (error) {

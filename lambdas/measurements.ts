@@ -24,8 +24,8 @@ export function measurementsOf(report: UpdateReport, watched: string[]): Measure
   const rates = watched.flatMap((expectation): Measurement[] => {
     const own = counts.filter(({ dataset, name }) => `${dataset}.${name}` === expectation);
     const failed = own.reduce((sum, { failed_records }) => sum + failed_records, 0);
-    const judged = own.reduce((sum, { passed_records }) => sum + passed_records, failed);
-    return judged > 0 ? [{ name: 'ExpectationFailureRate', value: (100 * failed) / judged, expectation }] : [];
+    const evaluated = own.reduce((sum, { passed_records }) => sum + passed_records, failed);
+    return evaluated > 0 ? [{ name: 'ExpectationFailureRate', value: (100 * failed) / evaluated, expectation }] : [];
   });
   const totals = Object.entries(values).flatMap(([name, value]) =>
     value === undefined ? [] : [{ name: name as MetricName, value }],

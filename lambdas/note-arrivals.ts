@@ -4,14 +4,14 @@ import { Debounce } from '../lib/aws/dynamo/debounce.js';
 import { DynamoStateStore } from '../lib/aws/dynamo/state-store.js';
 import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
 import { startExecution } from '../lib/aws/stack/executions.js';
-import { fileSources } from '../lib/pipeline/graph.js';
+import { readsOf } from '../lib/pipeline/graph.js';
 import { belongsTo } from '../lib/sources/files/discovery.js';
 import { arrivalEntry, spellings } from '../lib/sources/files/planner/arrivals.js';
 import { ownGraph } from './graph.js';
 
 const deployment = ownDeployment();
 const { debounce } = ownBehaviour();
-const sources = debounce ? fileSources(ownGraph()).map(({ source }) => belongsTo(source)) : [];
+const sources = debounce ? readsOf(ownGraph(), 'files').map(({ source }) => belongsTo(source)) : [];
 
 /** Notes the files that have arrived in the landing bucket, so that an update need not list it, and may start that update. */
 export async function handler({ Records }: SQSEvent): Promise<void> {

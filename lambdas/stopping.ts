@@ -8,7 +8,7 @@ import { requestFrom } from '../lib/update/run/request.js';
 import { stopUpdate } from '../lib/update/run/update.js';
 import type { UpdateRequest } from '../lib/update/runtime.js';
 import { subjectOf } from './execution.js';
-import { awsRuntime } from './runtime.js';
+import { lambdaRuntime } from './runtime.js';
 
 // Aborting an execution does not end its Lambda call, and the lease may not be taken from a call that still runs. So
 // the stop is asked for first. A running call sees that while it works, or else after it has let the lease rest.
@@ -33,7 +33,7 @@ export async function onAborted({ detail: { name, input, redriveCount } }: Abort
 export async function stopIfAsked(request: UpdateRequest, lease: Lease): Promise<UpdateReport | undefined> {
   if (!(await lease.isAskedToStop()) || !(await lease.acquireIfResting())) return undefined;
   // What it had used went with its execution.
-  const runtime = { ...awsRuntime(lease, request.updateId).runtime, cost: undefined };
+  const runtime = { ...lambdaRuntime(lease, request.updateId).runtime, cost: undefined };
   const report = await stopUpdate(runtime, request).finally(() => lease.rest());
   await lease.release();
   return report;

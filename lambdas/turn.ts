@@ -1,11 +1,12 @@
-import type { UpdateOutcome } from '../lib/aws/contract/deployment.js';
 import type { Progress } from '../lib/aws/contract/payloads.js';
 import { Debounce } from '../lib/aws/dynamo/debounce.js';
 import { Lease } from '../lib/aws/dynamo/lease.js';
 import { DynamoStateStore } from '../lib/aws/dynamo/state-store.js';
 import { WaitingPlace } from '../lib/aws/dynamo/waiting-place.js';
 import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
-import { outcomeOf } from '../lib/state/history.js';
+import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
+import { KEYS } from '../lib/state/keys.js';
+import { outcomeOf } from '../lib/update/report/outcome.js';
 import { hasEnded, summarize } from '../lib/update/report/summary.js';
 import { isAutomatic, type UpdateRequest } from '../lib/update/runtime.js';
 import type { Step } from './execution.js';
@@ -26,7 +27,7 @@ export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: 
   // It has begun, and only renews the lease.
   if (progress.lists !== undefined) return (await lease.acquire()) ? undefined : WAIT;
 
-  const [followUp, special] = [new WaitingPlace(stateTable, 'follow-up'), new WaitingPlace(stateTable, 'special')];
+  const [followUp, special] = [new WaitingPlace(stateTable, KEYS.followUp), new WaitingPlace(stateTable, KEYS.special)];
   const following = progress.follows === undefined ? undefined : await follow(progress.follows, followUp);
   if (following) return following;
   progress.follows = undefined;

@@ -1,39 +1,51 @@
-import { UserError } from '../common/errors.js';
-import type { Engine } from '../ports/engine.js';
-import type { ExistingTables } from '../ports/existing-tables.js';
-import type { ObjectStore } from '../ports/object-store.js';
-import type { StateStore } from '../ports/state-store.js';
+import type { Graph } from '../pipeline/graph.js';
+import type { Secrets } from '../ports/secrets.js';
+import type { TaskRunner } from '../ports/task-runner.js';
+import type { Runtime } from '../update/runtime.js';
+import type { WaitLimits } from './athena/client.js';
 import { AthenaEngine } from './athena/engine.js';
-import { rethrowRefusal } from './clients.js';
-import type { Deployment, DeploymentOutput } from './contract/deployment.js';
+import type { Deployment } from './contract/deployment.js';
+import type { Lease } from './dynamo/lease.js';
 import { DynamoStateStore } from './dynamo/state-store.js';
 import { existingGlueTable } from './glue/existing-tables.js';
 import { S3Store } from './s3/object-store.js';
 import { secretFromAws } from './secrets.js';
 
-/** A deployed pipeline for someone who only reads it, and so needs no lease. */
-export function readingPlaces(deployment: Deployment): { engine: Engine; state: StateStore } {
-  return { engine: new AthenaEngine(deployment), state: new DynamoStateStore(deployment) };
+/** These are all the parts of a runtime that only reading a deployed pipeline needs. */
+export type AwsPorts = Pick<Runtime, 'engine' | 'state' | 'existingTables'> & Record<'sources' | 'work', S3Store>;
+
+export interface AwsWriter {
+  /** Every write of the state is fenced by this lease. Someone who only reads or plans holds none. */
+  lease?: Lease;
+  waitLimits?: WaitLimits;
 }
 
-/** The same, with all else that planning an update reads. */
-export function planningPlaces(deployment: Deployment): ReturnType<typeof readingPlaces> & {
-  sources: ObjectStore;
-  work: ObjectStore;
-  existingTables: ExistingTables;
-  secrets: typeof secretFromAws;
-} {
-  const [sources, work] = [new S3Store(deployment.buckets.landing), new S3Store(deployment.buckets.work)];
-  return { ...readingPlaces(deployment), sources, work, existingTables: existingGlueTable, secrets: secretFromAws };
+export function awsPorts(deployment: Deployment, { lease, waitLimits }: AwsWriter = {}): AwsPorts {
+  const state = new DynamoStateStore(deployment, lease);
+  return {
+    // The engine keeps the columns of described queries in the state, which only a writer may do.
+    engine: new AthenaEngine(deployment, { waitLimits, state: lease && state }),
+    state,
+    sources: new S3Store(deployment.buckets.landing),
+    work: new S3Store(deployment.buckets.work),
+    existingTables: existingGlueTable,
+  };
 }
 
-/** The definition that the stack was deployed with. */
-export async function deployedGraph<Graph>({ graph, stack, buckets }: DeploymentOutput): Promise<Graph> {
-  const found =
-    graph &&
-    (await new S3Store(buckets.work)
-      .readJson<Graph>(graph)
-      .catch((error: unknown) => rethrowRefusal(`read the deployed definition, ${graph}`, error)));
-  if (!found) throw new UserError(`the definition of stack ${stack} is not among its assets; deploy it again`);
-  return found;
+export interface AwsSetting extends AwsWriter {
+  /** Gives the task runner. The advance Lambda posts tasks for other Lambdas, and anyone else runs them in process. */
+  tasks: (ports: Pick<AwsPorts, 'sources' | 'work'> & { secrets: Secrets }) => TaskRunner;
+}
+
+/** Wires an update to a deployed pipeline. The advance Lambda, `lakeline plan` and Lakeline's own tests all use this. */
+export function awsRuntime(deployment: Deployment, graph: Graph, { tasks, ...writer }: AwsSetting): Runtime {
+  const ports = awsPorts(deployment, writer);
+  return {
+    ...ports,
+    graph,
+    pipelineId: deployment.database,
+    runTasks: tasks({ sources: ports.sources, work: ports.work, secrets: secretFromAws }),
+    commandFor: (command) => `lakeline ${command} --stack ${deployment.stack}`,
+    signal: writer.waitLimits?.signal,
+  };
 }

@@ -5,7 +5,8 @@ import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { MACHINE_VARIABLE, SHARED_PARTITIONS } from '../aws/contract/deployment.js';
+import { MACHINE_VARIABLE } from '../aws/contract/deployment.js';
+import { PARTITIONS } from '../state/keys.js';
 import { handlerFunction, type HandlerContext } from './handler-function.js';
 import type { Storage } from './storage.js';
 
@@ -52,9 +53,9 @@ export class Arrivals extends Construct {
       memorySize: 256,
     });
     note.addEventSource(new SqsEventSource(queue));
-    storage.grantPartition(note, ['BatchWriteItem'], SHARED_PARTITIONS.arrivals);
+    storage.grantPartition(note, ['BatchWriteItem'], PARTITIONS.arrivals);
     if (!trigger) return;
-    storage.grantPartition(note, ['UpdateItem', 'DeleteItem'], SHARED_PARTITIONS.trigger);
+    storage.grantPartition(note, ['UpdateItem', 'DeleteItem'], PARTITIONS.trigger);
     trigger.stateMachine.grantStartExecution(note);
   }
 }

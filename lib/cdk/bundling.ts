@@ -3,9 +3,14 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { SourceKind } from '../sources/source.js';
 import { LINUX_BINDING, linuxBinding } from './duckdb-binding.js';
 
-export type Handler = 'advance' | 'ingest' | 'kafka' | 'note-arrivals';
+/** A handler is a file of lambdas/. The worker for files is `ingest`, and any other is named after its source. */
+export type Handler = 'advance' | 'note-arrivals' | 'ingest' | SourceKind;
+
+/** Only workers write Parquet, which takes DuckDB's native binding. */
+const WITHOUT_DUCKDB: Handler[] = ['advance', 'note-arrivals'];
 
 const bundled = new Map<Handler, Uint8Array>();
 
@@ -42,7 +47,7 @@ export function withBundle<Result>(
   try {
     writeFileSync(join(folder, 'index.js'), codeOf(handler));
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    if (handler === 'ingest' || handler === 'kafka')
+    if (!WITHOUT_DUCKDB.includes(handler))
       cpSync(linuxBinding(), join(folder, 'node_modules', LINUX_BINDING), { recursive: true, dereference: true });
     return use(folder);
   } finally {

@@ -4,7 +4,7 @@ import { CfnDatabase } from 'aws-cdk-lib/aws-glue';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { WORK_FOLDERS } from '../aws/contract/deployment.js';
+import { WORK_FOLDERS } from '../state/keys.js';
 import { grant } from './grants.js';
 
 interface CatalogProps {

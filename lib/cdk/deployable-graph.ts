@@ -1,8 +1,9 @@
 import { Annotations, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import { fileSources, type Graph } from '../pipeline/graph.js';
+import type { Graph } from '../pipeline/graph.js';
 import { loadPipeline } from '../pipeline/load/load.js';
 import { formatProblem } from '../pipeline/problems.js';
+import { sourceBindings } from '../sources/registry/cdk.js';
 
 /** Loads a pipeline at synthesis. Throws a `DefinitionError` with every mistake in it. */
 export function deployableGraph(scope: Construct, path: string, configuration: Record<string, string>): Graph {
@@ -13,14 +14,7 @@ export function deployableGraph(scope: Construct, path: string, configuration: R
     );
   }
   const { graph, problems } = loadPipeline(path, configuration);
-  for (const { source, location } of fileSources(graph)) {
-    if (/^(?!s3:\/\/)(\/|\.\.(\/|$)|\w+:)/.test(source.path)) {
-      problems.error(
-        location,
-        `AWS cannot read ${source.path}; use a path inside the landing bucket, or an s3:// address`,
-      );
-    }
-  }
+  for (const { binding, reads } of sourceBindings(graph)) binding.check?.(reads, problems);
   problems.throwIfErrors();
   for (const warning of problems.all) Annotations.of(scope).addWarning(formatProblem(warning));
   return graph;

@@ -1,4 +1,4 @@
-import { RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as LambdaFunction, Runtime, type FunctionOptions } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
@@ -6,6 +6,7 @@ import type { Construct } from 'constructs';
 import { DEPLOYMENT_VARIABLE, type Deployment } from '../aws/contract/deployment.js';
 import { withBundle, type Handler } from './bundling.js';
 import { grant } from './grants.js';
+import type { Storage } from './storage.js';
 
 const NETWORK_ACTIONS = [
   'CreateNetworkInterface',
@@ -15,6 +16,8 @@ const NETWORK_ACTIONS = [
   'AssignPrivateIpAddresses',
   'UnassignPrivateIpAddresses',
 ];
+
+export const LONGEST_LAMBDA_RUN = Duration.minutes(15);
 
 interface HandlerProps extends FunctionOptions {
   handler: Handler;
@@ -53,4 +56,17 @@ export function handlerFunction(
   // As with CDK's own bundling, a command such as `cdk destroy` does not pay for it.
   if (!Stack.of(scope).bundlingRequired) return create(Code.fromInline('throw new Error("not bundled")'));
   return withBundle(handler, files, (folder) => create(Code.fromAsset(folder)));
+}
+
+/** Makes the Lambda that runs a source's tasks. */
+export function workerFunction(scope: Construct, id: string, storage: Storage, props: HandlerProps): LambdaFunction {
+  const worker = handlerFunction(scope, id, {
+    ...props,
+    timeout: LONGEST_LAMBDA_RUN,
+    // A new account may ask for 3,008 MB at most.
+    memorySize: 3008,
+    ephemeralStorageSize: Size.gibibytes(10),
+  });
+  storage.grantWorker(worker);
+  return worker;
 }

@@ -1,4 +1,4 @@
-export type { UpdateOutcome } from '../aws/contract/deployment.js';
+export type { UpdateOutcome } from '../state/format/pipeline.js';
 export type { MetricName } from '../aws/contract/metrics.js';
 export type { Layer } from '../sql/layout.js';
 export type { AlarmOptions } from './alarms.js';

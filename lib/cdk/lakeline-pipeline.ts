@@ -1,4 +1,4 @@
-import { CfnOutput, Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
+import { CfnOutput, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
 import type { Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { Rule } from 'aws-cdk-lib/aws-events';
@@ -17,10 +17,10 @@ import {
   type DeploymentOutput,
 } from '../aws/contract/deployment.js';
 import { UPDATE_ENDED, type MetricName } from '../aws/contract/metrics.js';
-import { kafkaSources, type Graph, type Layer } from '../pipeline/graph.js';
-import { grantExistingTables } from '../sources/existing/cdk/index.js';
-import { grantSources, outsideBuckets } from '../sources/files/cdk/index.js';
-import { PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
+import type { Graph, Layer } from '../pipeline/graph.js';
+import { KAFKA_ID } from '../sources/kafka/cdk/index.js';
+import type { PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
+import { sourceBindings } from '../sources/registry/cdk.js';
 import { acknowledgeFindings } from './acknowledgements.js';
 import { Alarms } from './alarms.js';
 import { Arrivals } from './arrivals.js';
@@ -29,7 +29,7 @@ import { pipelineDashboard } from './dashboard.js';
 import { databaseNameOf } from './database-name.js';
 import { deployableGraph } from './deployable-graph.js';
 import { grant, grantFiles, grantSecret } from './grants.js';
-import { handlerFunction, type HandlerContext } from './handler-function.js';
+import { handlerFunction, LONGEST_LAMBDA_RUN, type HandlerContext } from './handler-function.js';
 import { grantPutMetrics, metricsOf } from './metrics.js';
 import type { LakelinePipelineProps, UpdateEndedOptions } from './props.js';
 import { publishGraph } from './published-graph.js';
@@ -37,8 +37,6 @@ import { checkSameVersions } from './same-versions.js';
 import { Storage } from './storage.js';
 import { debounceOf, periodOf, Timers } from './triggers.js';
 import { UpdateMachine } from './update-machine.js';
-
-const LONGEST_LAMBDA_RUN = Duration.minutes(15);
 
 /** A pipeline on AWS: Iceberg tables in Glue, updated through Athena by a state machine. */
 export class LakelinePipeline extends Construct {
@@ -91,26 +89,22 @@ export class LakelinePipeline extends Construct {
       files: { [GRAPH_FILE]: JSON.stringify(graph) },
       environment: { [BEHAVIOUR_VARIABLE]: JSON.stringify(behaviour) },
     };
-    const [advance, ingest] = [this.advanceFunction(context), this.ingestFunction(deployment)];
-    this.sourceReaders = [advance, ingest];
-    grantSources(this, graph, landing, { lister: advance, reader: ingest });
-    grantExistingTables(this, graph, props.existingTables ?? {}, advance);
-    const sources = kafkaSources(graph);
-    if (sources.length > 0)
-      this.kafka = new PipelineKafka(this, 'Kafka', { sources, storage, deployment }, props.kafka);
+    const advance = this.advanceFunction(context);
+    const bindings = sourceBindings(graph);
+    const sources = bindings.map(({ binding, reads }) =>
+      binding.bind(reads, { scope: this, props, storage, deployment, advance }),
+    );
+    this.sourceReaders = [advance, ...sources.flatMap(({ fileReaders = [] }) => fileReaders)];
+    this.kafka = this.node.tryFindChild(KAFKA_ID) as PipelineKafka | undefined;
 
-    const { stateMachine } = new UpdateMachine(this, 'Update', {
-      advance,
-      ingest,
-      kafka: this.kafka?.reader,
-      database: this.databaseName,
-    });
+    const workers = sources.flatMap(({ worker }) => worker ?? []);
+    const { stateMachine } = new UpdateMachine(this, 'Update', { advance, workers, database: this.databaseName });
     this.stateMachine = stateMachine;
-    const trigger = behaviour.debounce && { stateMachine, buckets: outsideBuckets(graph) };
+    const buckets = sources.flatMap(({ watchedBuckets = [] }) => watchedBuckets);
+    const trigger = behaviour.debounce && { stateMachine, buckets };
     const { deadLetters } = new Arrivals(this, 'Arrivals', { storage, context, trigger });
     const timers = new Timers(this, 'Timers', stateMachine, deadLetters, props);
-    // A rate fires as soon as it is made, which must not be before the topics are.
-    if (this.kafka) timers.node.addDependency(this.kafka);
+    for (const { prerequisite } of sources) if (prerequisite) timers.node.addDependency(prerequisite);
 
     const metric = metricsOf(this.databaseName);
     const alarms = new Alarms(
@@ -122,7 +116,10 @@ export class LakelinePipeline extends Construct {
     this.alarmTopic = alarms.topic;
     if (props.dashboard ?? true)
       pipelineDashboard(this, 'Dashboard', metric, alarms.all, behaviour.watchedExpectations);
-    acknowledgeFindings(this);
+    acknowledgeFindings(
+      this,
+      bindings.flatMap(({ binding }) => binding.findings),
+    );
 
     const output: DeploymentOutput = {
       ...deployment,
@@ -198,18 +195,5 @@ export class LakelinePipeline extends Construct {
       'ForAllValues:StringEquals': { 'events:source': [UPDATE_ENDED.source] },
     });
     return advance;
-  }
-
-  private ingestFunction(deployment: Deployment): IFunction {
-    // 3,008 MB is the most that a new account may ask for.
-    const ingest = handlerFunction(this, 'Ingest', {
-      handler: 'ingest',
-      deployment,
-      timeout: LONGEST_LAMBDA_RUN,
-      memorySize: 3008,
-      ephemeralStorageSize: Size.gibibytes(10),
-    });
-    this.storage.grantWorker(ingest);
-    return ingest;
   }
 }

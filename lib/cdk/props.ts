@@ -11,7 +11,7 @@ export interface LakelinePipelineProps extends TriggerProps {
   readonly path: string;
   /** Overrides the pipeline's configuration values. They must be known at synthesis. @default none */
   readonly configuration?: Record<string, string>;
-  /** Production tries again after a fault that may pass; development fails at once. @default 'production' */
+  /** Production tries again after a transient fault; development fails at once. @default 'production' */
   readonly mode?: 'production' | 'development';
   /** The Glue database of the tables, and the Athena workgroup. @default made from the stack's name and this construct's path */
   readonly databaseName?: string;

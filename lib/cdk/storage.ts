@@ -4,8 +4,9 @@ import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { BlockPublicAccess, Bucket, BucketEncryption, type BucketProps } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { SHARED_PARTITIONS, WORK_FOLDERS, type Deployment } from '../aws/contract/deployment.js';
+import type { Deployment } from '../aws/contract/deployment.js';
 import { UPDATE_KEPT_MS } from '../ports/state-store.js';
+import { PARTITIONS, WORK_FOLDERS } from '../state/keys.js';
 import { grant, grantFiles } from './grants.js';
 
 const STATE_ACTIONS = [
@@ -60,7 +61,7 @@ export class Storage extends Construct {
     const { work } = this.buckets;
     grantFiles(grantee, 'read', work, `${WORK_FOLDERS.tasks}/`);
     for (const folder of [WORK_FOLDERS.tasks, WORK_FOLDERS.staging]) grantFiles(grantee, 'write', work, `${folder}/`);
-    this.grantPartition(grantee, ['UpdateItem'], SHARED_PARTITIONS.lease);
+    this.grantPartition(grantee, ['UpdateItem'], PARTITIONS.lease);
   }
 
   grantPartition(grantee: IGrantable, actions: string[], partition: string): void {

@@ -23,16 +23,21 @@ import {
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import { KAFKA_TASK_PREFIX } from '../aws/contract/deployment.js';
 import { METRIC_NAMESPACE, PIPELINE_DIMENSION, type MetricName } from '../aws/contract/metrics.js';
 import type { AdvanceOutput } from '../aws/contract/payloads.js';
 import { grant } from './grants.js';
 import { grantPutMetrics } from './metrics.js';
 
+/** A worker's state runs the tasks whose ids start with its prefix. The worker with an empty prefix takes the rest. */
+export interface WorkerState {
+  name: string;
+  lambda: IFunction;
+  idPrefix: string;
+}
+
 interface UpdateMachineProps {
   advance: IFunction;
-  ingest: IFunction;
-  kafka?: IFunction;
+  workers: WorkerState[];
   database: string;
 }
 
@@ -118,24 +123,24 @@ export class UpdateMachine extends Construct {
     return new CustomState(this, name, { stateJson: { Type: 'Task', Resource, Parameters, ...more } });
   }
 
-  private ingest({ ingest, kafka }: UpdateMachineProps): Map {
+  private ingest({ workers }: UpdateMachineProps): Map {
     // A task that gives no answer fails only its own flow, which the next call of `advance` sees to.
     const noAnswer = new Pass(this, 'No answer', { result: Result.fromObject({}) });
     const task = { updateId: JsonPath.stringAt('$.updateId'), task: JsonPath.stringAt('$.task') };
-    const runTask = (name: string, worker: IFunction): TaskStateBase =>
-      this.invoke(name, worker, task, JsonPath.DISCARD).addCatch(noAnswer);
-    const ingestFiles = runTask('Ingest one share', ingest);
-    const ingestOne = kafka
-      ? new Choice(this, 'Files or Kafka?')
-          .when(Condition.stringMatches('$.task', `${KAFKA_TASK_PREFIX}*`), runTask('Read Kafka', kafka))
-          .otherwise(ingestFiles)
-      : ingestFiles;
+    const runTask = ({ name, lambda }: WorkerState): TaskStateBase =>
+      this.invoke(name, lambda, task, JsonPath.DISCARD).addCatch(noAnswer);
+    const otherwise = runTask(workers.find(({ idPrefix }) => idPrefix === '')!);
+    const others = workers.filter(({ idPrefix }) => idPrefix !== '');
+    // Users can see and match the names of states, so this one stays whichever workers there are.
+    const choice = others.length > 0 ? new Choice(this, 'Files or Kafka?') : undefined;
+    for (const worker of others)
+      choice?.when(Condition.stringMatches('$.task', `${worker.idPrefix}*`), runTask(worker));
     return new Map(this, 'Ingest', {
       itemsPath: '$.tasks',
       itemSelector: { ...task, task: JsonPath.stringAt('$$.Map.Item.Value') },
       maxConcurrency: INGESTS_AT_ONCE,
       resultPath: JsonPath.DISCARD,
-    }).itemProcessor(ingestOne);
+    }).itemProcessor(choice?.otherwise(otherwise) ?? otherwise);
   }
 
   /** For when the Lambda cannot even report its own failure. */

@@ -37,8 +37,8 @@ export function messageOf(error: unknown): string {
 }
 
 /** A fault that may be gone in a moment, such as a broker that cannot be reached. */
-export class PassingError extends UserError {
-  override name = 'PassingError';
+export class TransientError extends UserError {
+  override name = 'TransientError';
 }
 
 /** The engine ended a statement as failed. */
@@ -79,7 +79,7 @@ export function failsFlow(error: unknown): error is UserError {
 }
 
 export function isRetryable(error: unknown): boolean {
-  return error instanceof PassingError || (error instanceof StatementError && error.retryable);
+  return error instanceof TransientError || (error instanceof StatementError && error.retryable);
 }
 
 /** Whether other SQL for the same rows might get through. */

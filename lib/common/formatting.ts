@@ -1,13 +1,4 @@
-import type { DatasetReport } from '../update/report/summary.js';
-
-// How the terminal and the page both speak of an update.
-
-export function statusWord({ status, rows, type, technique }: DatasetReport): string {
-  if (status !== 'COMPLETED') return status === 'STARTING' ? 'running' : status.toLowerCase();
-  if (type === 'VIEW') return 'published';
-  if (rows === null) return 'up to date';
-  return technique === undefined || technique === 'COMPLETE_RECOMPUTE' ? 'updated' : 'updated in part';
-}
+// The terminal and the page format numbers alike.
 
 export function seconds(milliseconds: number): string {
   return `${(milliseconds / 1000).toFixed(milliseconds < 10_000 ? 2 : 1)} s`;

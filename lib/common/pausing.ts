@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Runtime } from '../update/runtime.js';
 import { Suspended } from './errors.js';
 
 // A stop takes effect as a suspension, so the work is left as it would be for resuming.
 
-export function throwIfStopping({ signal }: Pick<Runtime, 'signal'>): void {
+export function throwIfStopping({ signal }: { signal?: AbortSignal }): void {
   if (signal?.aborted) throw new Suspended();
 }
 
-export async function pause({ signal }: Pick<Runtime, 'signal'>, milliseconds: number): Promise<void> {
+export async function pause({ signal }: { signal?: AbortSignal }, milliseconds: number): Promise<void> {
   await sleep(milliseconds, undefined, { signal }).catch(() => throwIfStopping({ signal }));
 }
 

@@ -87,12 +87,12 @@ class Tracer {
       column.type.kind === 'unknown' ? (stored.find((other) => other.name === column.name) ?? column) : column,
     );
     this.settle(name, columns, isWhole || stored.length > 0);
-    const judged = flows[0]?.changes ? united(queries.map((query) => query.judged)) : columns;
+    const evaluated = flows[0]?.changes ? united(queries.map((query) => query.evaluated)) : columns;
     if (quarantine !== undefined)
-      this.settle(quarantine, queries.length > 0 ? [...judged, FAILED_RULES, QUARANTINED_AT] : [], isWhole);
+      this.settle(quarantine, queries.length > 0 ? [...evaluated, FAILED_RULES, QUARANTINED_AT] : [], isWhole);
 
     for (const query of queries) {
-      for (const written of this.attempt(query.flow, dataset, () => traceWrite(query, dataset, judged))) {
+      for (const written of this.attempt(query.flow, dataset, () => traceWrite(query, dataset, evaluated))) {
         this.edges.push(...edgesInto(name, query.flow.name, written.target));
         if (quarantine !== undefined) this.edges.push(...edgesInto(quarantine, query.flow.name, written.quarantine));
       }

@@ -13,7 +13,7 @@ import type { Traced, TracedColumn } from './sql/scope.js';
 export interface FlowQuery extends Traced {
   flow: Flow;
   table: Field[];
-  judged: Field[];
+  evaluated: Field[];
 }
 
 /** Throws a `UserError` if it cannot tell, as does `traceWrite`. */
@@ -31,39 +31,39 @@ export function traceFlowQuery(flow: Flow, dataset: Dataset, inputs: TracedColum
   return { flow, columns, rows: query.rows, ...storedColumns(dataset, flow, columns) };
 }
 
-/** What a flow writes to its dataset and the quarantine. Rules see the columns of all the dataset's flows, `allJudged`. */
+/** What a flow writes to its dataset and the quarantine. Rules see the columns of all the dataset's flows, `allEvaluated`. */
 export function traceWrite(
   query: FlowQuery,
   dataset: Dataset,
-  allJudged: Field[],
+  allEvaluated: Field[],
 ): { target: Traced; quarantine: Traced } {
   const { flow, table } = query;
   const originOf = (name: string): Origin => query.columns.find((column) => column.name === name)?.origin ?? CONSTANT;
   const traced = (columns: Field[]): TracedColumn[] =>
     columns.map(({ name, type }) => ({ name, type, origin: originOf(name) }));
 
-  const judged = traced(allJudged);
-  const verdicts = dataset.expectations.map((rule) =>
-    traceCondition(expressionFromText(athenaCondition(rule, dataset.name, judged)), dataset.name, judged),
+  const evaluated = traced(allEvaluated);
+  const results = dataset.expectations.map((rule) =>
+    traceCondition(expressionFromText(athenaCondition(rule, dataset.name, evaluated)), dataset.name, evaluated),
   );
-  const dropping = verdicts.filter((_, index) => dataset.expectations[index]!.action === 'drop');
+  const dropping = results.filter((_, index) => dataset.expectations[index]!.action === 'drop');
   const rows = [...query.rows, ...deciding(dropping, 'expectation')];
   const kept = [...rows, ...deciding((dataset.dropDuplicates ?? []).map(originOf), 'duplicates')];
   const rejected = [
-    ...judged,
-    { ...FAILED_RULES, origin: computedFrom(verdicts) },
+    ...evaluated,
+    { ...FAILED_RULES, origin: computedFrom(results) },
     { ...QUARANTINED_AT, origin: CONSTANT },
   ];
   return {
     target: flow.changes
-      ? applied(flow.changes, table, query.judged, originOf, kept)
+      ? applied(flow.changes, table, query.evaluated, originOf, kept)
       : { columns: isTable(dataset) ? traced(table) : query.columns, rows: kept },
     quarantine: { columns: rejected, rows },
   };
 }
 
-function storedColumns(dataset: Dataset, flow: Flow, given: Field[]): Pick<FlowQuery, 'table' | 'judged'> {
-  if (!isTable(dataset)) return { table: given, judged: given };
+function storedColumns(dataset: Dataset, flow: Flow, given: Field[]): Pick<FlowQuery, 'table' | 'evaluated'> {
+  if (!isTable(dataset)) return { table: given, evaluated: given };
   // A type that only Athena knows stands in as the declared one, or else as text.
   const untyped = given.filter(({ type }) => type.kind === 'unknown').map(({ name }) => name);
   const declared = (name: string): Field | undefined => dataset.columns?.find((column) => column.name === name);
@@ -76,7 +76,7 @@ function storedColumns(dataset: Dataset, flow: Flow, given: Field[]): Pick<FlowQ
     name,
     type: untyped.includes(name) && !declared(name) ? UNKNOWN : type,
   });
-  return { table: table.map(unknownAgain), judged: (changes?.source ?? table).map(unknownAgain) };
+  return { table: table.map(unknownAgain), evaluated: (changes?.source ?? table).map(unknownAgain) };
 }
 
 function applied(

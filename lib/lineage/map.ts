@@ -1,11 +1,13 @@
 import type { DatasetKind, Graph, Input, Layer } from '../pipeline/graph.js';
+import { sourceDefinition } from '../sources/registry/definition.js';
+import type { SourceKind, SourceRead } from '../sources/source.js';
 import { LAYERS } from '../sql/layout.js';
 
 export interface MapNode {
   /** A dataset's or quarantine's name. A source's has a colon, which no such name has. */
   id: string;
   name: string;
-  kind: DatasetKind | 'quarantine' | 'files' | 'kafka' | 'existing';
+  kind: DatasetKind | 'quarantine' | SourceKind;
   /** A source has none. */
   layer?: Layer;
 }
@@ -57,15 +59,9 @@ export function nodeRead(graph: Graph, input: Input): string {
   return input.part === 'quarantine' ? graph.datasets.find(({ name }) => name === input.name)!.quarantine! : input.name;
 }
 
-/** A folder that stands in for an existing table is shown as that table, so that the map is the same on AWS. */
-function sourceNode(input: Exclude<Input, { kind: 'dataset' }>): MapNode {
-  const node = (kind: MapNode['kind'], name: string): MapNode => ({ id: `${kind}:${name}`, name, kind });
-  if (input.kind === 'existing') return node('existing', input.name);
-  if (input.kind === 'files')
-    return input.standsFor ? node('existing', input.standsFor.name) : node('files', input.source.path);
-  const { subscription, cluster } = input.source;
-  const name = 'pattern' in subscription ? subscription.pattern : subscription.topics.join(', ');
-  return { ...node('kafka', cluster ? `${name}@${cluster.servers.join()}` : name), name };
+function sourceNode(read: SourceRead): MapNode {
+  const { kind, name, place } = sourceDefinition(read).node(read);
+  return { id: `${kind}:${name}${place === undefined ? '' : `@${place}`}`, name, kind };
 }
 
 function distinct<Item>(items: Item[]): Item[] {

@@ -1,3 +1,4 @@
+import { labelsByKind } from '../sources/registry/labels.js';
 import { LAYERS } from '../sql/layout.js';
 import type { MapEdge, MapNode, PipelineMap } from './map.js';
 
@@ -7,9 +8,7 @@ const SHAPES: Record<MapNode['kind'], [open: string, close: string]> = {
   view: ['(', ')'],
   temporary_view: ['([', '])'],
   quarantine: ['{{', '}}'],
-  files: ['[/', '/]'],
-  kafka: ['>', ']'],
-  existing: ['[(', ')]'],
+  ...labelsByKind('brackets'),
 };
 
 /** A flowchart with a box for each layer. A stream is a thick arrow, and rejected rows are a dotted one. */

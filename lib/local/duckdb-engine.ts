@@ -1,16 +1,9 @@
 import { messageOf, SqlError, StatementError, Suspended } from '../common/errors.js';
-import {
-  checkLength,
-  helperTable,
-  publicTable,
-  type Engine,
-  type Outcome,
-  type TableRef,
-  type TableSpec,
-  type Work,
-} from '../ports/engine.js';
+import { helperTable, publicTable, type TableRef, type TableSpec } from '../ports/catalog.js';
+import type { Engine } from '../ports/engine.js';
 import { EVENT_LOG, EVENT_LOG_COLUMNS } from '../ports/events.js';
 import type { ObjectStore } from '../ports/object-store.js';
+import { checkLength, type Outcome, type Work } from '../ports/sql-runner.js';
 import { translateStatement, type CatalogTable } from '../sql/duckdb/translate.js';
 import { duckColumns, plainMessage } from '../sql/duckdb/values.js';
 import { statementFromText } from '../sql/parse/statement.js';

@@ -32,6 +32,8 @@ export function expressionOf(text: SqlText): Expression {
 export interface AthenaFlow {
   /** Its query is Athena SQL, on the lines of the user's. */
   flow: Flow;
+  /** The same query before its time windows were written out. */
+  withWindowCalls: string;
   /** For each of its inputs, the index of that input in the user's flow. */
   reads: number[];
   /** The query's columns, where translating it has shown them. */
@@ -41,7 +43,7 @@ export interface AthenaFlow {
 /** A flow in Athena SQL. Only a flow in Databricks SQL needs the columns of its `inputs`. */
 export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][], problems?: Problems): AthenaFlow {
   const { sql: written, location, databricks } = flow.query;
-  if (!databricks) return { flow, reads: [...flow.inputs.keys()] };
+  if (!databricks) return { flow, withWindowCalls: flow.written?.sql ?? written, reads: [...flow.inputs.keys()] };
   const { columns: types = [], computed = [], columnNames } = dataset;
   const declared = {
     columns: types,
@@ -52,7 +54,12 @@ export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][]
   const warn = warningsInto(problems, flow.name, flow.query);
   const { sql, reads, columns } = queryToAthena({ sql: written, ...databricks, warn }, inputs, declared);
   const query = { sql: withTimeWindows(sql), location, translated: true as const };
-  return { flow: { ...flow, query, inputs: reads.map((index) => flow.inputs[index]!) }, reads, columns };
+  return {
+    flow: { ...flow, query, inputs: reads.map((index) => flow.inputs[index]!) },
+    withWindowCalls: sql,
+    reads,
+    columns,
+  };
 }
 
 /** A rule's condition in Athena SQL, over a row with these columns. */

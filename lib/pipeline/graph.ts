@@ -1,9 +1,8 @@
-import type { FileSource } from '../sources/files/definition/source.js';
-import type { KafkaSource } from '../sources/kafka/definition/source.js';
+import type { ReadOfKind, SourceInput, SourceKind, SourceRead } from '../sources/source.js';
 import type { Computed } from '../sql/databricks/declared.js';
 import type { Layer, PartitionField } from '../sql/layout.js';
 import type { Column } from '../sql/types.js';
-import type { Changes } from './cdc/changes.js';
+import type { Changes, ChangesDeclaration } from './cdc/changes.js';
 import type { UpdateSettings } from './settings/update.js';
 
 export type { Layer } from '../sql/layout.js';
@@ -76,20 +75,7 @@ export interface DatasetRead {
   skipChangeCommits?: boolean;
 }
 
-/** A read of a table that the pipeline does not own. */
-export interface ExistingRead {
-  kind: 'existing';
-  /** `database.table`, perhaps after a catalog. */
-  name: string;
-  skipChangeCommits?: boolean;
-}
-
-export type Input = { stream: boolean; watermark?: Watermark } & (
-  | DatasetRead
-  | ExistingRead
-  | { kind: 'files'; source: FileSource; standsFor?: Omit<ExistingRead, 'kind'> }
-  | { kind: 'kafka'; source: KafkaSource }
-);
+export type Input = SourceInput<DatasetRead | SourceRead>;
 
 /** A query that feeds a dataset. A streaming table can have several; any other dataset has one, of its own name. */
 export interface Flow {
@@ -102,6 +88,8 @@ export interface Flow {
   once: boolean;
   /** Set when the query's rows are change events or snapshots to apply, rather than rows to append. */
   changes?: Changes;
+  /** What the user wrote, if `query` has generated SQL in it: for a time window, or for changes. Fingerprints hash this. */
+  written?: { sql: string; changes?: ChangesDeclaration };
   location: Location;
 }
 
@@ -165,14 +153,15 @@ export function upstreamNames(graph: Graph, names: Iterable<string>): Set<string
   return reached;
 }
 
-export function fileSources(graph: Graph): { source: FileSource; location: Location }[] {
-  return graph.flows.flatMap(({ inputs, location }) =>
-    inputs.flatMap((input) => (input.kind === 'files' ? [{ source: input.source, location }] : [])),
-  );
-}
+/** A read of a source, with the place of the flow that holds it. */
+export type PlacedRead<Read> = Read & { location: Location };
 
-export function kafkaSources({ flows }: Graph): KafkaSource[] {
-  return flows.flatMap(({ inputs }) => inputs.flatMap((input) => (input.kind === 'kafka' ? [input.source] : [])));
+export function readsOf<Kind extends SourceKind>({ flows }: Graph, kind: Kind): PlacedRead<ReadOfKind<Kind>>[] {
+  return flows.flatMap(({ inputs, location }) =>
+    inputs.flatMap((input) =>
+      input.kind === kind ? [{ ...(input as SourceRead as ReadOfKind<Kind>), location }] : [],
+    ),
+  );
 }
 
 /** The streaming tables that stream from a dataset, directly or through other streams. */

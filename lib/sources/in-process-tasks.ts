@@ -1,54 +1,37 @@
-import pLimit from 'p-limit';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { isRetryable } from '../common/errors.js';
+import { fingerprint } from '../common/fingerprint.js';
 import { allEnded, throwIfStopping } from '../common/pausing.js';
-import { fingerprint } from '../update/runtime.js';
-import type { IngestRunner, IngestTask } from './files/tasks.js';
-import type { IngestPlaces } from './files/worker/index.js';
-import type { KafkaRunner, KafkaTask } from './kafka/tasks.js';
-import type { KafkaPlaces } from './kafka/worker/index.js';
+import type { TaskQueue, TaskRunner } from '../ports/task-runner.js';
+import type { WorkerPorts } from './interface/worker.js';
+import { WORKERS } from './registry/worker.js';
+import type { SourceKind } from './source.js';
 
 // Each task is itself spread over the cores.
 const TASKS_AT_ONCE = 2;
 
-export function localIngest(places: IngestPlaces, signal?: AbortSignal): IngestRunner {
-  return inProcess(
-    async (task: IngestTask) => (await import('./files/worker/index.js')).runIngestTask(task, places),
-    // The check before an update and the update itself ask for the same surveys.
-    ({ kind }) => kind !== 'parse',
-    signal,
-  );
-}
-
-export function localKafka(places: KafkaPlaces, signal?: AbortSignal): KafkaRunner {
-  return inProcess(
-    async (task: KafkaTask) => (await import('./kafka/worker/index.js')).runKafkaTask(task, places),
-    ({ kind }) => kind === 'offsets',
-    signal,
-  );
-}
-
-/** Runs the tasks of one update in this process. One that `keepsAnswer` runs once, however often it is asked for. */
-function inProcess<Task, Result>(
-  perform: (task: Task) => Promise<Result>,
-  keepsAnswer: (task: Task) => boolean,
-  signal: AbortSignal | undefined,
-): (tasks: Task[]) => Promise<Result[]> {
-  const limit = pLimit(TASKS_AT_ONCE);
-  const answers = new Map<string, Promise<Result>>();
-  const start = (task: Task): Promise<Result> =>
-    limit(() => {
+/** Runs the tasks of one update in this process. */
+export function inProcessTasks(ports: WorkerPorts, signal?: AbortSignal): TaskRunner {
+  const limits = new Map<string, LimitFunction>();
+  const answers = new Map<string, Promise<unknown>>();
+  const start = (source: string, task: unknown): Promise<unknown> => {
+    if (!limits.has(source)) limits.set(source, pLimit(TASKS_AT_ONCE));
+    return limits.get(source)!(async () => {
       throwIfStopping({ signal });
-      return perform(task);
+      return (await WORKERS[source as SourceKind]!()).run(task, ports);
     });
-  const run = (task: Task): Promise<Result> => {
-    if (!keepsAnswer(task)) return start(task);
-    const key = fingerprint(task);
-    const forgetIfPassing = (error: unknown): never => {
+  };
+  const startOnce = (source: string, task: unknown): Promise<unknown> => {
+    const key = fingerprint([source, task]);
+    const forgetIfTransient = (error: unknown): never => {
       if (isRetryable(error)) answers.delete(key);
       throw error;
     };
-    if (!answers.has(key)) answers.set(key, start(task).catch(forgetIfPassing));
+    if (!answers.has(key)) answers.set(key, start(source, task).catch(forgetIfTransient));
     return answers.get(key)!;
   };
-  return (tasks) => allEnded(tasks.map(run));
+  return <Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]) =>
+    allEnded(tasks.map((task) => (queue.keepsAnswer(task) ? startOnce : start)(queue.source, task))) as Promise<
+      Result[]
+    >;
 }

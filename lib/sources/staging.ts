@@ -16,3 +16,8 @@ export function stagedFields(columns: Field[]): Field[] {
 export function unstaged(columns: Field[]): SelectedColumn[] {
   return columns.map(({ name, type }) => ({ name, sql: storeAs(identifier(name), stagedType(type), type) }));
 }
+
+/** Names the Parquet file that one task of a stage writes. */
+export function stagedFile(folder: string, index: number): string {
+  return `${folder}/part-${String(index).padStart(5, '0')}.parquet`;
+}

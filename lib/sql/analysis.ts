@@ -69,7 +69,7 @@ export function isVolatile(root: Node): boolean {
 }
 
 /**
- * Whether a query's rows, or the verdict of a rule on them, change as time passes. A column that merely stamps the
+ * Whether a query's rows, or the result of a rule on them, change as time passes. A column that merely stamps the
  * time, such as `current_timestamp AS loaded_at`, does not count until something computes with it.
  */
 export function dependsOnClock(query: Query, rules: Expression[]): boolean {

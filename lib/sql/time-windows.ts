@@ -1,6 +1,6 @@
 import { SqlError } from '../common/errors.js';
 import { ownNodes } from './analysis.js';
-import type { Call, Expression, Node, Select } from './ast.js';
+import type { Call, Expression, Node, Query, Select } from './ast.js';
 import { DURATION_HINT, secondsIn } from './durations.js';
 import { queryFromText } from './parse/query.js';
 import { applyEdits, type Edit } from './rewrite.js';
@@ -10,6 +10,14 @@ import { descendants } from './walk.js';
 export const WINDOWS = { relation: '__windows', window: 'window', time: '__window_time' };
 
 const MOST_OVERLAPPING = 10_000;
+
+/** What a call of `window` means. `time` is SQL, and the rest are seconds. */
+export interface TimeWindow {
+  time: string;
+  length: number;
+  slide: number;
+  offset: number;
+}
 
 export function isTimeWindow(node: Node): node is Call {
   return node.kind === 'call' && node.name === 'window';
@@ -29,27 +37,47 @@ export function withTimeWindows(sql: string): string {
   return applyEdits(sql, { start: 0, end: sql.length }, edits);
 }
 
-function windowEdits(sql: string, select: Select, all: Node[]): Edit[] {
+/** The call of `window` in each SELECT that has one, in the order in which `withTimeWindows` writes their relations. */
+export function timeWindowCalls(query: Query): Call[] {
+  const nodes = descendants(query);
+  return nodes
+    .filter((node) => node.kind === 'select')
+    .sort((a, b) => (a.fromSpan ?? a).end - (b.fromSpan ?? b).end)
+    .flatMap((select) => callsIn(select, nodes).slice(0, 1));
+}
+
+function callsIn(select: Select, all: Node[]): Call[] {
   const sorting = all.flatMap((node) => (node.kind === 'query' && node.body === select ? node.orderBy : []));
-  const calls = [select, ...sorting.map(({ expression }) => expression)].flatMap(ownNodes).filter(isTimeWindow);
+  return [select, ...sorting.map(({ expression }) => expression)].flatMap(ownNodes).filter(isTimeWindow);
+}
+
+function onOneLine(sql: string, { start, end }: Expression): string {
+  return sql.slice(start, end).replace(/('[^']*'|"[^"]*")|(?:--[^\n]*|\s)+/g, (_, quoted?: string) => quoted ?? ' ');
+}
+
+function windowEdits(sql: string, select: Select, all: Node[]): Edit[] {
+  const calls = callsIn(select, all);
   const [first] = calls;
   if (!first) return [];
   if (!select.groupBy || !select.fromSpan) throw new SqlError('window() goes with GROUP BY window(…)', first.start);
-  const textOf = ({ start, end }: Expression): string =>
-    sql.slice(start, end).replace(/('[^']*'|"[^"]*")|(?:--[^\n]*|\s)+/g, (_, quoted?: string) => quoted ?? ' ');
-  const spelling = (call: Call): string => call.args.map(textOf).join().toLowerCase().replaceAll(' ', '');
+  const spelling = (call: Call): string =>
+    call.args
+      .map((arg) => onOneLine(sql, arg))
+      .join()
+      .toLowerCase()
+      .replaceAll(' ', '');
   const other = calls.find((call) => spelling(call) !== spelling(first));
   if (other) throw new SqlError('a SELECT can group by only one window; spell each mention of it alike', other.start);
 
   const { end } = select.fromSpan;
   const lineBreaks = ({ start, end }: Call): string => sql.slice(start, end).replace(/[^\n]/g, '');
   return [
-    { start: end, end, text: ` CROSS JOIN ${windowsOf(textOf(first.args[0] ?? first), first)}` },
+    { start: end, end, text: ` CROSS JOIN ${windowsSql(timeWindowOf(sql, first))}` },
     ...calls.map((call) => ({ ...call, text: `"${WINDOWS.window}"${lineBreaks(call)}` })),
   ];
 }
 
-function windowsOf(timeSql: string, { args, start }: Call): string {
+export function timeWindowOf(sql: string, { args, start }: Call): TimeWindow {
   const [length, slide = length, offset = 0] = args.slice(1).map((arg) => {
     const seconds =
       arg.kind === 'string'
@@ -66,6 +94,10 @@ function windowsOf(timeSql: string, { args, start }: Call): string {
       start,
     );
   }
+  return { time: onOneLine(sql, args[0]!), length, slide, offset };
+}
+
+function windowsSql({ time: timeSql, length, slide, offset }: TimeWindow): string {
   const time = `CAST(${timeSql} AS timestamp(6))`;
   const second = `date_trunc('second', ${time})`;
   const sinceSlide = `((date_diff('second', TIMESTAMP '1970-01-01 00:00:00.000000', ${second}) - ${offset}) % ${slide} + ${slide}) % ${slide}`;

@@ -1,18 +1,6 @@
 import type { StoredFile } from '../ports/object-store.js';
 import type { StateStore } from '../ports/state-store.js';
-import { fingerprint } from '../update/runtime.js';
-
-/** A file as it was when a batch took it. Batch 0 stands for a file that was there before the stream began. */
-interface LedgerEntry extends Omit<StoredFile, 'path'> {
-  batch: number;
-  /** It could not be read, so a changed copy is still to be loaded. */
-  skipped?: boolean;
-}
-
-/** Names the record of which files one input of one flow has loaded into one generation of its table. */
-export function ledgerName(table: string, generation: number, flow: string, input: string): string {
-  return `files/${table}/${generation}/${flow}/${fingerprint(input)}`;
-}
+import type { LedgerEntry } from './format/pipeline.js';
 
 /** The ledger's entries from the first of these paths on, in byte order. */
 export function readLedger(state: StateStore, ledger: string, paths: string[]): Promise<Map<string, LedgerEntry>> {

@@ -1,19 +1,11 @@
 import { StateError } from '../common/errors.js';
 import type { StateEntry, StateStore } from '../ports/state-store.js';
+import { STATE_FORMAT, type PipelineState } from './format/pipeline.js';
+import { KEYS, PARTITIONS } from './keys.js';
 
-/** The version of everything that the state store holds. */
-const STATE_FORMAT = 1;
+const KEY = { partition: PARTITIONS.pipeline, key: KEYS.pipeline };
 
-export interface PipelineState {
-  format: number;
-  /** The update that has begun and not been wound up, and the pass for which its flows are queued. */
-  open?: { updateId: string; startedAt: string; pass?: string };
-  sweptAt: string;
-}
-
-const KEY = { partition: 'pipeline', key: 'state' };
-
-/** Also the check that comes before any other use of the state. */
+/** This is also the check of the format, which comes before any other use of the state. */
 export async function readPipelineState(store: StateStore): Promise<PipelineState> {
   const state = await store.get<PipelineState>(KEY.partition, KEY.key);
   if (state && state.format > STATE_FORMAT) {

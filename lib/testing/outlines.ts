@@ -5,36 +5,20 @@ import { queryOf } from '../pipeline/dialects.js';
 import { flowsInto, type Dataset, type Flow, type Graph, type Input } from '../pipeline/graph.js';
 import { Problems } from '../pipeline/problems.js';
 import { EVENT_LOG_COLUMNS } from '../ports/events.js';
-import type { FileSource } from '../sources/files/definition/source.js';
-import { withHints } from '../sources/files/planner/hints.js';
-import { readableColumns, visibleColumns } from '../sources/files/planner/schema.js';
-import type { FileSchema } from '../sources/files/tasks.js';
-import { kafkaColumns } from '../sources/kafka/planner/stage.js';
+import { sourceTesting } from '../sources/registry/testing.js';
+import { exactOutline, UNKNOWN_OUTLINE, type Outline } from '../sources/testing.js';
 import type { Expression, QueryBody, Relation, SelectItem, TableRead } from '../sql/ast.js';
 import { leaves, relationName } from '../sql/rewrite.js';
-import { storedColumn, survivesStorage } from '../sql/storage.js';
-import { VARCHAR, type Field, type SqlType } from '../sql/types.js';
+import type { Field, SqlType } from '../sql/types.js';
 import { resolveReads, type Read } from '../sql/walk.js';
 import { givenName } from './input-names.js';
-
-/** What the definition alone shows of some columns. */
-export interface Outline {
-  columns: { name: string; type?: SqlType }[];
-  /** There may be more. */
-  open: boolean;
-  /** The type of any more, where a source reads them all as text. */
-  others?: SqlType;
-}
-
-const UNKNOWN: Outline = { columns: [], open: true };
 
 /** The outline of everything that can be given rows. */
 export async function outlinesOf(graph: Graph): Promise<Map<string, Outline>> {
   const resolved = await resolvedDatasets(graph);
   const outlines = new Map<string, Outline>();
   const ofInput = (input: Input): Outline => {
-    if (input.kind === 'kafka') return exactly(kafkaColumns(input.source));
-    if (input.kind !== 'dataset') return input.kind === 'files' ? ofFiles(input.source) : UNKNOWN;
+    if (input.kind !== 'dataset') return sourceTesting(input).outline(input);
     return plus(outlines.get(givenName(input, graph)!)!, input.part === 'changes' ? CHANGE_FEED_COLUMNS : []);
   };
   for (const dataset of graph.datasets) {
@@ -44,22 +28,21 @@ export async function outlinesOf(graph: Graph): Promise<Map<string, Outline>> {
       if (name !== undefined) outlines.set(name, united([outlines.get(name) ?? ofInput(input), ofInput(input)]));
     }
     const known = resolved.get(dataset.name);
-    const { table, judged } = known
-      ? { table: exactly(known.columns), judged: exactly(known.judged) }
+    const { table, evaluated } = known
+      ? { table: exactOutline(known.columns), evaluated: exactOutline(known.evaluated) }
       : ofDataset(dataset, flows, ofInput);
     outlines.set(dataset.name, table);
-    if (dataset.quarantine) outlines.set(dataset.quarantine, plus(judged, [FAILED_RULES, QUARANTINED_AT]));
+    if (dataset.quarantine) outlines.set(dataset.quarantine, plus(evaluated, [FAILED_RULES, QUARANTINED_AT]));
   }
   return outlines;
 }
 
 /** Those whose sources all declare their columns. Mistakes are left to the update, which may not need that part. */
-async function resolvedDatasets(graph: Graph): Promise<Map<string, { columns: Field[]; judged: Field[] } | undefined>> {
-  const ofSource = (input: Input): Field[] | undefined => {
-    if (input.kind === 'kafka') return kafkaColumns(input.source);
-    if (input.kind !== 'files' || !input.source.schema) return undefined;
-    return readableColumns(input.source, declaredSchema(input.source));
-  };
+async function resolvedDatasets(
+  graph: Graph,
+): Promise<Map<string, { columns: Field[]; evaluated: Field[] } | undefined>> {
+  const ofSource = (input: Input): Field[] | undefined =>
+    input.kind === 'dataset' ? undefined : sourceTesting(input).declaredColumns(input);
   const checked = await checkTypes(
     graph,
     {
@@ -72,33 +55,19 @@ async function resolvedDatasets(graph: Graph): Promise<Map<string, { columns: Fi
   return new Map(checked.map(({ flow, dataset }) => [flow.target, dataset]));
 }
 
-function declaredSchema(source: FileSource): FileSchema {
-  const hints = source.schemaHints.filter(({ path }) => path.length === 1);
-  return { format: source.format ?? 'json', columns: source.schema ?? withHints([], hints), folderColumns: [] };
-}
-
-function ofFiles(source: FileSource): Outline {
-  const allText = !source.inferColumnTypes && ['csv', 'tsv', 'json', 'text'].includes(source.format ?? '');
-  return {
-    ...exactly(visibleColumns(source, declaredSchema(source))),
-    open: !source.schema,
-    others: allText ? VARCHAR : undefined,
-  };
-}
-
 function ofDataset(
   dataset: Dataset,
   flows: Flow[],
   ofInput: (input: Input) => Outline,
-): Record<'table' | 'judged', Outline> {
+): Record<'table' | 'evaluated', Outline> {
   const { changes } = flows[0]!;
   const produced = united(flows.map((flow) => ofQuery(flow, ofInput)));
   const named = dataset.columnNames && { columns: dataset.columnNames.map((name) => ({ name })), open: false };
-  const declared = dataset.columns ? exactly(dataset.columns) : named;
-  if (!changes) return { table: declared ?? produced, judged: declared ?? produced };
+  const declared = dataset.columns ? exactOutline(dataset.columns) : named;
+  if (!changes) return { table: declared ?? produced, evaluated: declared ?? produced };
   const own = [OPERATION, ...changes.sequence.map((_, index) => sequencePart(index))];
-  const judged = { ...produced, columns: produced.columns.filter(({ name }) => !own.includes(name)) };
-  return { table: united([declared ?? ofTarget(judged, changes), ofPeriod(produced, changes)]), judged };
+  const evaluated = { ...produced, columns: produced.columns.filter(({ name }) => !own.includes(name)) };
+  return { table: united([declared ?? ofTarget(evaluated, changes), ofPeriod(produced, changes)]), evaluated };
 }
 
 function ofTarget(source: Outline, changes: Changes): Outline {
@@ -118,16 +87,16 @@ function ofQuery(flow: Flow, ofInput: (input: Input) => Outline): Outline {
   const query = queryOf(flow.query);
   const { reads, namedQueries } = resolveReads(query);
   const ofRelation = (relation: Relation): Outline => {
-    if (relation.kind === 'join' || relation.alias?.columns) return UNKNOWN;
+    if (relation.kind === 'join' || relation.alias?.columns) return UNKNOWN_OUTLINE;
     if (relation.kind === 'derived') return ofBody(relation.query);
     const input = flow.inputs[reads.indexOf(relation as Read)];
     const named = query.recursive ? undefined : namedQueries.get(relation as TableRead);
     const renamed = query.with.some((each) => each.query === named && each.columns);
-    return input ? ofInput(input) : named && !renamed ? ofBody(named) : UNKNOWN;
+    return input ? ofInput(input) : named && !renamed ? ofBody(named) : UNKNOWN_OUTLINE;
   };
   const ofBody = (body: QueryBody): Outline => {
-    if (body.kind === 'query') return body.recursive ? UNKNOWN : ofBody(body.body);
-    if (body.kind === 'values') return UNKNOWN;
+    if (body.kind === 'query') return body.recursive ? UNKNOWN_OUTLINE : ofBody(body.body);
+    if (body.kind === 'values') return UNKNOWN_OUTLINE;
     if (body.kind === 'setOperation') {
       // The other side may widen any type.
       const { columns, open } = ofBody(body.left);
@@ -141,7 +110,9 @@ function ofQuery(flow: Flow, ofInput: (input: Input) => Outline): Outline {
 
 function ofItem(item: SelectItem, from: Map<string | undefined, Outline>): Outline {
   const scope = (qualifier: Expression | undefined): Outline =>
-    qualifier ? (qualifier.kind === 'column' && from.get(qualifier.name.value)) || UNKNOWN : united([...from.values()]);
+    qualifier
+      ? (qualifier.kind === 'column' && from.get(qualifier.name.value)) || UNKNOWN_OUTLINE
+      : united([...from.values()]);
   if (item.kind === 'star') {
     const all = scope(item.of);
     return {
@@ -152,8 +123,8 @@ function ofItem(item: SelectItem, from: Map<string | undefined, Outline>): Outli
   const { expression, alias } = item;
   const passed = expression.kind === 'column' || expression.kind === 'field' ? expression : undefined;
   const name = (alias ?? passed?.name)?.value;
-  if (name === undefined) return UNKNOWN;
-  if (expression.kind === 'cast') return exactly([{ name, type: expression.type }]);
+  if (name === undefined) return UNKNOWN_OUTLINE;
+  if (expression.kind === 'cast') return exactOutline([{ name, type: expression.type }]);
   const type = passed && typeIn(scope(passed.kind === 'field' ? passed.base : undefined), passed.name.value);
   return { columns: [{ name, type }], open: false };
 }
@@ -163,16 +134,8 @@ export function typeIn({ columns, open, others }: Outline, name: string): SqlTyp
   return column ? column.type : open ? others : undefined;
 }
 
-/** Given rows are stored, which those of a view need not be. */
-function exactly(columns: Field[]): Outline {
-  return {
-    columns: columns.map((column) => (survivesStorage(column) ? storedColumn(column) : { name: column.name })),
-    open: false,
-  };
-}
-
 function plus(outline: Outline, columns: Field[]): Outline {
-  return united([outline, exactly(columns)]);
+  return united([outline, exactOutline(columns)]);
 }
 
 function united(outlines: Outline[]): Outline {

@@ -55,7 +55,7 @@ export function sorted({ columns, rows }: QueryResult, first: string[] = []): Qu
   const leading = first.map((name) => columns.findIndex((column) => column.name === name));
   const order = [...leading.filter((index) => index >= 0), ...columns.keys()];
   const compare = (a: Value[], b: Value[]): number =>
-    order.reduce((verdict, index) => verdict || compareValues(a[index]!, b[index]!, columns[index]!.type), 0);
+    order.reduce((result, index) => result || compareValues(a[index]!, b[index]!, columns[index]!.type), 0);
   return { columns, rows: rows.toSorted(compare) };
 }
 
@@ -72,8 +72,8 @@ function compareValues(a: Value, b: Value, type: SqlType): number {
   const typeAt = (index: number): SqlType =>
     type.kind === 'array' ? type.element : (type as SqlType & { kind: 'row' }).fields[index]!.type;
   for (let index = 0; index < Math.min(a.length, b.length); index++) {
-    const verdict = compareValues(a[index]!, b[index]!, typeAt(index));
-    if (verdict !== 0) return verdict;
+    const result = compareValues(a[index]!, b[index]!, typeAt(index));
+    if (result !== 0) return result;
   }
   return a.length - b.length;
 }

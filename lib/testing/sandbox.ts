@@ -6,15 +6,13 @@ import { Database } from '../local/database.js';
 import { DuckDbEngine } from '../local/duckdb-engine.js';
 import { DuckDbStateStore } from '../local/duckdb-state.js';
 import { FolderStore } from '../local/folder-store.js';
-import { secretFromEnvironment } from '../local/secrets.js';
+import { localPorts, localRuntime } from '../local/runtime.js';
 import type { Graph } from '../pipeline/graph.js';
 import { Problems } from '../pipeline/problems.js';
 import type { ObjectStore } from '../ports/object-store.js';
-import { localIngest, localKafka } from '../sources/in-process-tasks.js';
-import { checkPipeline } from '../update/inspect/check.js';
 import type { UpdateReport } from '../update/report/summary.js';
+import { checkAndAdvance } from '../update/run/check-and-advance.js';
 import { select } from '../update/run/selection.js';
-import { advanceUpdate } from '../update/run/update.js';
 import type { Runtime, Selection, UpdateRequest } from '../update/runtime.js';
 import { withEmptyPartitions } from './given/messages.js';
 import { COMMAND } from './update-result.js';
@@ -43,26 +41,17 @@ export class Sandbox {
 
   /** Checks and updates as `lakeline run` does. Parsers work on disk, in a folder that lasts as long as the update. */
   async update(graph: Graph, selection: Selection): Promise<UpdateReport> {
-    const { rebuilt } = select(graph, selection);
+    // A mistake in the selection is thrown, rather than reported as a failed update.
+    select(graph, selection);
     const request: UpdateRequest = { ...selection, updateId: randomUUID(), mode: 'development', cause: 'USER_ACTION' };
     const folder = await mkdtemp(join(tmpdir(), 'lakeline-'));
     try {
-      const places = { sources: this.sources, work: new FolderStore(folder), scratch: folder };
-      this.stored.engine = await DuckDbEngine.over(this.database, places.work);
-      const runtime: Runtime = {
-        ...this.stored,
-        ...places,
-        graph,
-        pipelineId: graph.name,
-        ingest: localIngest(places),
-        kafka: withEmptyPartitions(localKafka({ ...places, secrets: secretFromEnvironment })),
-        existingTables: (database, table) => Promise.reject(new Error(`nothing stands in for ${database}.${table}`)),
-        commandFor: () => COMMAND,
-      };
-      const problems = new Problems();
-      await checkPipeline(runtime, rebuilt, problems);
-      problems.throwIfErrors();
-      return (await advanceUpdate(runtime, request))!;
+      const { database, sources, stored } = this;
+      const setting = { database, state: stored.state, sources, work: new FolderStore(folder), scratch: folder };
+      const ports = await localPorts({ ...setting, commandFor: () => COMMAND });
+      stored.engine = ports.engine;
+      const runtime = localRuntime({ ...ports, runTasks: withEmptyPartitions(ports.runTasks) }, graph);
+      return await checkAndAdvance(runtime, request, new Problems());
     } finally {
       await rm(folder, { recursive: true, force: true });
     }

@@ -12,6 +12,7 @@ import {
   type Watermark,
 } from '../pipeline/graph.js';
 import { analyzeStreams, rowsChange } from '../pipeline/resolve/streams.js';
+import { sourceTesting } from '../sources/registry/testing.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { GivenRows } from './given/rows.js';
 import { givenName } from './input-names.js';
@@ -69,15 +70,10 @@ function flowOf({ name, kind, location }: Dataset, { source }: GivenRows): Flow 
 
 function redirected(input: Input, graph: Graph, given: ReadonlyMap<string, GivenRows>): Input {
   const rows = given.get(givenName(input, graph) ?? '');
-  if (!rows || input.kind === 'kafka') return input;
-  if (input.kind === 'dataset') {
-    if (input.part === 'quarantine') return { ...input, name: rows.name, part: undefined };
-    return { ...input, watermark: input.watermark ?? watermarkOf(datasetNamed(graph, input.name), graph) };
-  }
-  const { stream, watermark } = input;
-  const standsFor =
-    input.kind === 'files' ? input.standsFor : { name: input.name, skipChangeCommits: input.skipChangeCommits };
-  return { kind: 'files', source: rows.source, standsFor, stream, watermark };
+  if (!rows) return input;
+  if (input.kind !== 'dataset') return sourceTesting(input).withRows(input, rows.source);
+  if (input.part === 'quarantine') return { ...input, name: rows.name, part: undefined };
+  return { ...input, watermark: input.watermark ?? watermarkOf(datasetNamed(graph, input.name), graph) };
 }
 
 /** A view hands its watermark on to its readers, which the table that stands in for it cannot. */

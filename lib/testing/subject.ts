@@ -3,14 +3,16 @@ import { fileURLToPath } from 'node:url';
 import { checkedOptions } from '../common/checked-options.js';
 import { UserError } from '../common/errors.js';
 import { definitionOf, type Pipeline } from '../pipeline/api/pipeline.js';
-import type { Graph, Input } from '../pipeline/graph.js';
+import type { Graph } from '../pipeline/graph.js';
 import { CompiledModules } from '../pipeline/load/compiled-modules.js';
 import { loadDeclared, loadPipeline, type LoadedPipeline } from '../pipeline/load/load.js';
-import { filesForTable, recordingsFolder } from '../pipeline/load/stand-ins.js';
+import { recordingsFolder } from '../sources/kafka/definition/index.js';
+import { sourceTesting } from '../sources/registry/testing.js';
+import type { Outline } from '../sources/testing.js';
 import type { TestOptions } from './api.js';
 import { ownerOf } from './input-names.js';
 import { TEST_OPTIONS } from './options.js';
-import { outlinesOf, type Outline } from './outlines.js';
+import { outlinesOf } from './outlines.js';
 
 /** The pipeline that a test is about. */
 export interface Subject {
@@ -38,7 +40,9 @@ export async function loadSubject(pipeline: string | URL | Pipeline, options: Te
   loaded.problems.throwIfErrors();
   const flows = loaded.graph.flows.map((flow) => ({
     ...flow,
-    inputs: flow.inputs.map((input) => inTest(input, loaded.configuration)),
+    inputs: flow.inputs.map((input) =>
+      input.kind === 'dataset' ? input : sourceTesting(input).inTest(input, loaded.configuration),
+    ),
   }));
   const settings = { ...loaded.graph.settings, dropInactiveTables: false };
   const graph: Graph = { ...loaded.graph, settings, flows, savedQueries: [] };
@@ -70,29 +74,4 @@ function loadObject(pipeline: unknown, configuration: Record<string, string>): L
     );
   }
   return loadDeclared(definition, configuration);
-}
-
-/** No source leaves this process, and each reads all that it is given. */
-function inTest(input: Input, configuration: Record<string, string>): Input {
-  switch (input.kind) {
-    case 'kafka': {
-      const source = {
-        ...input.source,
-        cluster: undefined,
-        recordings: recordingsFolder(configuration),
-        startingOffsets: 'earliest',
-        endingOffsets: undefined,
-      } as const;
-      return { ...input, source };
-    }
-    case 'files':
-      return { ...input, source: { ...input.source, includeExistingFiles: true } };
-    case 'existing': {
-      const { name, skipChangeCommits, stream, watermark } = input;
-      const source = filesForTable(name, configuration);
-      return source ? { kind: 'files', source, standsFor: { name, skipChangeCommits }, stream, watermark } : input;
-    }
-    case 'dataset':
-      return input;
-  }
 }

@@ -36,11 +36,11 @@ export function resultOf(report: UpdateReport, graph: Graph, isGiven: (name: str
       const { rows, deletedRows: deleted, droppedRows: dropped, duplicateRows: duplicates } = own;
       result.counts[dataset.name] = { written: rows ?? 0, deleted, dropped, duplicates };
     }
-    // A view is judged by each table that reads it, and the first of those speaks for all.
-    const judge = ran.find(({ expectations }) => expectations.some((count) => count.dataset === dataset.name));
+    // A view is evaluated by each table that reads it, and the first of those speaks for all.
+    const evaluate = ran.find(({ expectations }) => expectations.some((count) => count.dataset === dataset.name));
     if (dataset.expectations.length === 0 || (isTable(dataset) && !own)) continue;
     const counts = dataset.expectations.map(({ name }) => {
-      const count = judge?.expectations.find((each) => each.dataset === dataset.name && each.name === name);
+      const count = evaluate?.expectations.find((each) => each.dataset === dataset.name && each.name === name);
       return [name, { passed: count?.passed_records ?? 0, failed: count?.failed_records ?? 0 }] as const;
     });
     result.expectations[dataset.name] = Object.fromEntries(counts);

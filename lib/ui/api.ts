@@ -1,6 +1,6 @@
-import type { UpdateOutcome } from '../aws/contract/deployment.js';
 import type { Description } from '../lineage/description.js';
 import type { ExpectationCount, PipelineEvent, Violation } from '../ports/events.js';
+import type { UpdateOutcome } from '../state/format/pipeline.js';
 import type { DatasetReport, UpdateReport } from '../update/report/summary.js';
 import type { Selection } from '../update/runtime.js';
 

@@ -1,39 +1,29 @@
-import { createHash } from 'node:crypto';
 import type { Graph } from '../pipeline/graph.js';
 import type { Engine } from '../ports/engine.js';
 import type { Cost, PipelineEvent } from '../ports/events.js';
-import type { ExistingTables } from '../ports/existing-tables.js';
 import type { ObjectStore } from '../ports/object-store.js';
-import type { StateStore } from '../ports/state-store.js';
-import type { IngestRunner } from '../sources/files/tasks.js';
-import type { KafkaRunner } from '../sources/kafka/tasks.js';
+import type { SourcePorts } from '../sources/interface/planner.js';
 import type { Tables } from '../state/tables.js';
 import type { Recorder } from './report/recorder.js';
 import type { UpdateReport } from './report/summary.js';
 
-/** A pipeline and the place where it runs. Nothing in an update asks which place that is. */
-export interface Runtime {
+/** A runtime is a pipeline with the ports of the place where it runs. Nothing in an update asks which place that is. */
+export interface Runtime extends SourcePorts {
   graph: Graph;
   pipelineId: string;
   engine: Engine;
-  state: StateStore;
-  sources: ObjectStore;
+  /** This store holds staged input and other files of the update's own. */
   work: ObjectStore;
-  ingest: IngestRunner;
-  /** Set if something notes the files that arrive. `preferred` relies on that, unless a source says otherwise. */
-  notesArrivals?: 'noted' | 'preferred';
-  kafka: KafkaRunner;
-  existingTables: ExistingTables;
-  /** How a user gives a command such as `run` to this pipeline, for messages that name the next step. */
+  /** Spells a command such as `run` for this pipeline, so that a message can name the next step. */
   commandFor: (command: string) => string;
   onEvent?: (event: PipelineEvent) => void;
   /** Tells others of an update's end. After a crash it may be called again. */
   onEnded?: (report: UpdateReport) => Promise<void>;
-  /** For where a stop can be asked for without the update hearing of it. */
+  /** Tells whether an earlier update was asked to stop. On AWS an execution can be aborted while no Lambda runs. */
   wasAskedToStop?: (updateId: string) => Promise<boolean>;
-  /** Set off when the update is to stop. The engine and the task runners then suspend their work. */
+  /** This fires when the update is to stop. The engine and the task runners then suspend their work. */
   signal?: AbortSignal;
-  /** What the update has cost so far, where it costs anything. */
+  /** Gives what the update has cost so far. A local update costs nothing, and has no such function. */
   cost?: () => Cost;
 }
 
@@ -51,7 +41,7 @@ export const MODES = ['development', 'production'] as const;
 export interface UpdateRequest extends Selection {
   updateId: string;
   cause: (typeof CAUSES)[number];
-  /** Production tries again after a fault that may pass; development fails at once. */
+  /** Production tries again after a transient fault; development fails at once. */
   mode: (typeof MODES)[number];
   /** With one of these no flow runs. An empty list stands for every table that it can apply to. */
   optimize?: string[];
@@ -74,8 +64,4 @@ export interface Update extends Runtime {
 /** The command that rebuilds these tables. */
 export function rebuildCommand({ commandFor }: Runtime, ...tables: string[]): string {
   return `${commandFor('run')} --full-refresh ${tables.join(',')}`;
-}
-
-export function fingerprint(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 24);
 }

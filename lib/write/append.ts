@@ -1,7 +1,9 @@
-import type { TableRef } from '../ports/engine.js';
+import type { TableRef } from '../ports/catalog.js';
 import { identifier, identifierList } from '../sql/quote.js';
 import { BATCH_COLUMN } from '../sql/storage.js';
-import { columnList, count, type Batch, type Rows } from './batch.js';
+import type { Rows } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
+import { columnList, count, type Batch } from './batch.js';
 
 /** Counts the rows that a batch has put in a table. File statistics prune all others. */
 export function batchCountSql(table: string, batch: number): string {
@@ -9,7 +11,7 @@ export function batchCountSql(table: string, batch: number): string {
 }
 
 export async function countBatch(batch: Batch, target: TableRef): Promise<number> {
-  return (await count(batch, 'count written', batchCountSql(batch.engine.sqlName(target), batch.number)))[0]![0]!;
+  return (await count(batch, STEPS.countWritten, batchCountSql(batch.engine.sqlName(target), batch.number)))[0]![0]!;
 }
 
 /**
@@ -25,7 +27,7 @@ export async function append(
   const table = batch.engine.sqlName(target);
   // Athena ignores an ORDER BY here unless there is a LIMIT or an OFFSET.
   const order = sortBy.length > 0 ? `\nORDER BY ${identifierList(sortBy)} OFFSET 0` : '';
-  const { rowsWritten } = await batch.run(`append to ${target.name} after ${alreadyWritten}`, {
+  const { rowsWritten } = await batch.run(STEPS.append(target.name, alreadyWritten), {
     kind: 'write',
     sql: `INSERT INTO ${table} (${columnList(columns)}, ${identifier(BATCH_COLUMN)})
 SELECT ${columnList(columns)}, CAST(${batch.number} AS bigint) FROM (${sql})

@@ -1,7 +1,11 @@
-import { helperTable, type Engine, type Outcome, type Work } from '../ports/engine.js';
+import { helperTable } from '../ports/catalog.js';
+import type { Engine } from '../ports/engine.js';
+import type { Outcome, Work } from '../ports/sql-runner.js';
 import { bracketed, identifier, identifierList, literal } from '../sql/quote.js';
 import { storeAs, typedNull } from '../sql/storage.js';
 import type { Field } from '../sql/types.js';
+import type { Rows } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
 
 /**
  * One batch of one table, as a flow sees it. A flow may be started again at any point, and must then ask for the same
@@ -19,12 +23,6 @@ export interface Batch {
   once(step: string, change: () => Promise<void>): Promise<void>;
   /** Called before the first of several commits. From then on the batch can only be finished, never undone. */
   beginCommits(): Promise<void>;
-}
-
-/** A query that gives exactly these columns, in their stored types. */
-export interface Rows {
-  sql: string;
-  columns: Field[];
 }
 
 /** Brings a query's result into a table's columns, matching by name. Those that the query lacks are NULL. */
@@ -45,7 +43,7 @@ export function columnList(columns: Field[]): string {
 
 /** Stores a query's rows for the rest of the batch, and gives the table's name in SQL. */
 export async function store(batch: Batch, helper: string, sql: string): Promise<string> {
-  await batch.run(`store ${helper}`, { kind: 'store', helper, sql });
+  await batch.run(STEPS.store(helper), { kind: 'store', helper, sql });
   return batch.engine.sqlName(helperTable(helper));
 }
 

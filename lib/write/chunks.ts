@@ -3,7 +3,8 @@ import { sameValues } from '../sql/comparing.js';
 import { partitionValue, type PartitionField } from '../sql/layout.js';
 import { identifier } from '../sql/quote.js';
 import { VARCHAR, type Field } from '../sql/types.js';
-import { columnList, type Rows } from './batch.js';
+import type { Rows } from '../state/format/write.js';
+import { columnList } from './batch.js';
 
 // Only the distinct partitions are numbered. A window over the rows themselves would hold them all on one of Athena's nodes.
 

@@ -2,7 +2,8 @@ import { comparable } from '../sql/comparing.js';
 import { identifier } from '../sql/quote.js';
 import { BATCH_COLUMN } from '../sql/storage.js';
 import { BIGINT, type Field } from '../sql/types.js';
-import { columnList, type Rows } from './batch.js';
+import type { Rows } from '../state/format/write.js';
+import { columnList } from './batch.js';
 
 // A diff holds the table's rows that are to go, and those that are to come.
 

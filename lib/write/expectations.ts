@@ -1,17 +1,11 @@
 import { UserError } from '../common/errors.js';
-import type { Expectation } from '../pipeline/graph.js';
 import type { Engine } from '../ports/engine.js';
 import type { Violation } from '../ports/events.js';
 import { bracketed, identifier, literal } from '../sql/quote.js';
 import type { Field } from '../sql/types.js';
 import { recordJson } from '../sql/values.js';
+import type { Rule } from '../state/format/write.js';
 import { columnList } from './batch.js';
-
-export interface Rule {
-  name: string;
-  action: Expectation['action'];
-  sql: string;
-}
 
 export class ExpectationViolation extends UserError {
   override name = 'ExpectationViolation';
@@ -26,12 +20,12 @@ export class ExpectationViolation extends UserError {
 
 const LONGEST_RECORD_SHOWN = 20_000;
 
-/** The column that holds a rule's verdict. */
+/** The column that holds a rule's result. */
 export function passed(ruleIndex: number): string {
   return `"__passed_${ruleIndex}"`;
 }
 
-/** The condition on stored verdicts that a row passes every rule with this action. */
+/** The condition on stored results that a row passes every rule with this action. */
 export function passesAll(rules: Rule[], action: Rule['action']): string {
   return `(${rules.flatMap((rule, index) => (rule.action === action ? [passed(index)] : [])).join(' AND ') || 'true'})`;
 }

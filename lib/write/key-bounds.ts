@@ -2,16 +2,9 @@ import type { TimeBound } from '../sql/incremental/derive.js';
 import { identifier, literal } from '../sql/quote.js';
 import { typedNull } from '../sql/storage.js';
 import { typeName, type Field } from '../sql/types.js';
+import type { KeyRange } from '../state/format/write.js';
 
 // Athena prunes files only by literals, so the touched keys are read and written into the statements.
-
-/** What is known of the values of one key column. */
-export interface KeyRange extends Field {
-  /** The values as text. With `between`, only the lowest and the highest. Undefined if they are not known. */
-  values?: string[];
-  between?: boolean;
-  hasNull: boolean;
-}
 
 const MOST_TIME_RANGES = 16;
 

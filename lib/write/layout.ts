@@ -1,9 +1,10 @@
-import type { TableRef } from '../ports/engine.js';
+import type { TableRef } from '../ports/catalog.js';
 import { partitionValue, TIME_TRANSFORMS, type PartitionField } from '../sql/layout.js';
 import type { Field } from '../sql/types.js';
+import type { Layout } from '../state/format/write.js';
 import { columnList, count, type Batch } from './batch.js';
 import { PARTITIONS_PER_COMMIT } from './chunks.js';
-import { swapInCopy, type Layout } from './copy.js';
+import { swapInCopy } from './copy.js';
 
 /**
  * Athena writes at most 100 partitions in a commit, and a MERGE cannot be split. If the `touched` rows span more, the table

@@ -1,13 +1,14 @@
-import type { TableRef } from '../ports/engine.js';
-import type { Write, Written } from '../state/format/write.js';
+import type { TableRef } from '../ports/catalog.js';
+import type { Rows, Scope, Write, Written } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
 import { append, countBatch } from './append.js';
-import { columnList, count, store, type Batch, type Rows } from './batch.js';
+import { columnList, count, store, type Batch } from './batch.js';
 import { asInserts, IS_NEW_ROW, wholeRowDiffSql } from './diff.js';
-import { keptRows, type Verdict } from './evaluation.js';
+import { keptRows, type EvaluationResult } from './evaluation.js';
 import { boundsSql } from './key-bounds.js';
 import { fitLayout } from './layout.js';
 import { replace, replaceAll } from './replace.js';
-import { within, type Scope } from './scope.js';
+import { within } from './scope.js';
 
 /** Replaces the rows of a scope, or else all. */
 export function replaceIn(batch: Batch, target: TableRef, scope: Scope | undefined, rows: Rows): Promise<number> {
@@ -16,16 +17,16 @@ export function replaceIn(batch: Batch, target: TableRef, scope: Scope | undefin
     : replaceAll(batch, target, rows);
 }
 
-/** Gives a table, or a scope of it, the rows of its query. `verdict` is given if they have been judged. */
+/** Gives a table, or a scope of it, the rows of its query. `result` is given if they have been evaluated. */
 export async function recompute(
   batch: Batch,
   write: Write,
-  verdict: Verdict | undefined,
+  result: EvaluationResult | undefined,
   commitsMore: boolean,
   scope?: Scope,
 ): Promise<Written> {
   const { target, output, method } = write;
-  const rows = verdict ? keptRows(output, batch.engine) : output.rows;
+  const rows = result ? keptRows(output, batch.engine) : output.rows;
   const table = batch.engine.sqlName(target);
   const old = scope ? within(scope, table) : `SELECT * FROM ${table}`;
   if (write.changeFeed ?? write.removedRows) return replaceDiffering(batch, write, old, rows, scope);
@@ -38,7 +39,7 @@ export async function recompute(
   );
   if (commitsMore) await batch.beginCommits();
   const written = await replaceIn(batch, target, scope, rows);
-  const added = verdict?.kept ?? (await countBatch(batch, target));
+  const added = result?.kept ?? (await countBatch(batch, target));
   return {
     rows: added,
     removed: scope && Math.max(written - added, 1),
@@ -59,7 +60,7 @@ async function replaceDiffering(
   const diff = await store(batch, write.diffHelper, wholeRowDiffSql(old, sql, columns));
   const [[added = 0, removed = 0, before = 0] = []] = await count(
     batch,
-    'count changes',
+    STEPS.countChanges,
     `SELECT count_if(${IS_NEW_ROW}), count_if(NOT ${IS_NEW_ROW}), (SELECT count(*) FROM (${old})) FROM ${diff}`,
   );
   const rows = before - removed + added;
@@ -77,15 +78,15 @@ async function replaceDiffering(
 export async function extend(
   batch: Batch,
   write: Write,
-  verdict: Verdict | undefined,
+  result: EvaluationResult | undefined,
   commitsMore: boolean,
 ): Promise<Written> {
   const { target, output, sortBy } = write;
-  const rows = verdict ? keptRows(output, batch.engine) : output.rows;
-  if (verdict?.kept === 0) return { rows: 0, untouched: true };
+  const rows = result ? keptRows(output, batch.engine) : output.rows;
+  if (result?.kept === 0) return { rows: 0, untouched: true };
   const layout = await fitLayout(batch, target, write.layout, rows.sql);
   if (commitsMore) await batch.beginCommits();
   const added =
-    (await append(batch, target, { ...rows, sortBy })) || (verdict?.kept ?? (await countBatch(batch, target)));
+    (await append(batch, target, { ...rows, sortBy })) || (result?.kept ?? (await countBatch(batch, target)));
   return { rows: added, changes: asInserts(rows), rewrote: added > 0, layout };
 }

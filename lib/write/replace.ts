@@ -1,8 +1,10 @@
-import type { TableRef } from '../ports/engine.js';
+import type { TableRef } from '../ports/catalog.js';
 import { sameValues, type Key } from '../sql/comparing.js';
 import { identifier } from '../sql/quote.js';
 import { BATCH_COLUMN, BATCH_FIELD, typedNull } from '../sql/storage.js';
-import { columnList, type Batch, type Rows } from './batch.js';
+import type { Rows } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
+import { columnList, type Batch } from './batch.js';
 
 /**
  * The one way in which rows are changed: a single MERGE, so that readers see the old table or the new. Its source is the
@@ -21,7 +23,7 @@ export async function replace(
   const number = identifier(BATCH_COLUMN);
   // The right side is always true. With a condition on the source alone, DuckDB would compare every row with every other.
   const clears = `s."__clears" = (coalesce(t.${number}, 0) >= 0)`;
-  const { rowsWritten } = await batch.run(`replace in ${target.name}`, {
+  const { rowsWritten } = await batch.run(STEPS.replace(target.name), {
     kind: 'write',
     sql: `MERGE INTO ${batch.engine.sqlName(target)} AS t USING (
   SELECT false AS "__clears", ${keys.map(({ name, type }) => `${typedNull(type)} AS ${identifier(name)}`).join(', ')}, ${columnList(columns)} FROM (${sql})

@@ -1,32 +1,10 @@
 import { blamesSql } from '../common/errors.js';
 import { sameValues } from '../sql/comparing.js';
-import type { TimeBound } from '../sql/incremental/derive.js';
 import { identifier } from '../sql/quote.js';
-import { columnList, store, type Batch, type Rows } from './batch.js';
-import { boundsSql, hasLiterals, keyLiteral, withTimeBounds, type KeyRange } from './key-bounds.js';
-
-/** How to refresh only the rows of some keys. */
-export interface KeyedRefresh {
-  /** The keys whose rows may have changed, with repeats. */
-  touched: Rows;
-  /** All the view's rows, with the markers of `timeBounds`. */
-  sql: string;
-  timeBounds: TimeBound[];
-  helper: string;
-  /** Whether there may well be few enough keys to write them out. */
-  expectsFew: boolean;
-  /** With more keys than this, recomputing everything is cheaper. */
-  mostKeys?: number;
-}
-
-/** The part of a view that a batch replaces. */
-export interface Scope {
-  /** Distinct. */
-  keys: Rows;
-  ranges: KeyRange[];
-}
-
-export type Reach = { kind: 'nothing' } | { kind: 'some'; scope: Scope } | { kind: 'all'; because: string };
+import type { KeyedRefresh, KeyRange, Reach, Rows, Scope } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
+import { columnList, store, type Batch } from './batch.js';
+import { boundsSql, hasLiterals, keyLiteral, withTimeBounds } from './key-bounds.js';
 
 const MOST_LISTED = 200;
 const MOST_LISTED_CHARACTERS = 12_000;
@@ -70,7 +48,7 @@ async function listed(batch: Batch, { sql, columns }: Rows): Promise<{ scope: Sc
   const items = columns.map(({ name }) => `substr(${asText(identifier(name))}, 1, ${LONGEST_BOUND + 2})`);
   const rows = await readTexts(
     batch,
-    'list touched keys',
+    STEPS.listTouchedKeys,
     `SELECT ${items.join(', ')} FROM (${sql}) LIMIT ${MOST_LISTED + 1}`,
   );
   const tuples = rows
@@ -99,7 +77,7 @@ async function stored(batch: Batch, { sql, columns }: Rows, helper: string): Pro
   const cut = ['count(*)', ...items].map((item) => `substr(${asText(item)}, 1, ${LONGEST_BOUND + 2})`);
   const [[count, ...facts] = []] = await readTexts(
     batch,
-    'bound touched keys',
+    STEPS.boundTouchedKeys,
     `SELECT ${cut.join(', ')} FROM ${table}`,
   );
   const ranges = bounded.map((column, index): KeyRange => {

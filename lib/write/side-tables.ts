@@ -1,13 +1,13 @@
 import { CHANGE_TYPE, COMMIT_TIMESTAMP, FAILED_RULES, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
 import { identifier } from '../sql/quote.js';
-import type { Waypoint, Write, Written } from '../state/format/write.js';
+import type { Intermediate, Scope, Write, Written } from '../state/format/write.js';
+import { STEPS } from '../state/keys.js';
 import { append } from './append.js';
 import { columnList, timeLiteral, type Batch } from './batch.js';
 import { CHANGE, IS_NEW_ROW, WRITTEN_BY } from './diff.js';
-import { judgedTable, keptRows, type Verdict } from './evaluation.js';
+import { evaluatedTable, keptRows, type EvaluationResult } from './evaluation.js';
 import { failedRules, passesAll } from './expectations.js';
 import { replaceIn } from './recompute.js';
-import type { Scope } from './scope.js';
 
 // The commits that follow the target's. Each takes its rows from what the batch has stored.
 
@@ -34,26 +34,26 @@ export async function recordRemovals(
 export async function quarantineDropped(
   batch: Batch,
   { quarantine, output, method, time }: Write,
-  verdict: Verdict | undefined,
+  result: EvaluationResult | undefined,
   scope?: Scope,
 ): Promise<void> {
-  if (!quarantine || !verdict) return;
+  if (!quarantine || !result) return;
   const { rules, rows, shown = rows.columns } = output;
   const dropped = {
     columns: [...shown, FAILED_RULES, QUARANTINED_AT],
     sql: `SELECT ${columnList(shown)}, ${failedRules(rules)} AS ${identifier(FAILED_RULES.name)}, ${timeLiteral(time)} AS ${identifier(QUARANTINED_AT.name)}
-      FROM ${judgedTable(output, batch.engine)} WHERE NOT ${passesAll(rules, 'drop')}`,
+      FROM ${evaluatedTable(output, batch.engine)} WHERE NOT ${passesAll(rules, 'drop')}`,
   };
   if (method === 'replace' || method === 'fill') await replaceIn(batch, quarantine, scope, dropped);
-  else if (verdict.dropped > 0) await append(batch, quarantine, dropped);
+  else if (result.dropped > 0) await append(batch, quarantine, dropped);
 }
 
-export async function remember(batch: Batch, waypoint: Waypoint, { kept }: Verdict): Promise<void> {
-  const { remembered, forgettable } = waypoint;
+export async function remember(batch: Batch, intermediate: Intermediate, { kept }: EvaluationResult): Promise<void> {
+  const { remembered, forgettable } = intermediate;
   if (!remembered || kept === 0) return;
-  await append(batch, remembered, keptRows(waypoint, batch.engine));
+  await append(batch, remembered, keptRows(intermediate, batch.engine));
   if (forgettable)
-    await batch.run(`forget in ${remembered.name}`, {
+    await batch.run(STEPS.forget(remembered.name), {
       kind: 'write',
       sql: `DELETE FROM ${batch.engine.sqlName(remembered)} WHERE ${forgettable}`,
     });

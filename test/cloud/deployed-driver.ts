@@ -10,7 +10,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { GRAPH_FILE, type DeploymentOutput } from '../../lib/aws/contract/deployment.js';
 import { documentClient } from '../../lib/aws/dynamo/items.js';
-import { readingPlaces } from '../../lib/aws/runtime.js';
+import { awsPorts } from '../../lib/aws/runtime.js';
 import { S3Store } from '../../lib/aws/s3/object-store.js';
 import { runExecution } from '../../lib/aws/stack/executions.js';
 import { findDeployment } from '../../lib/aws/stack/find-deployment.js';
@@ -141,7 +141,7 @@ export class DeployedDriver extends Driver {
   }
 
   get reader() {
-    return readerThrough((method, args) => callReader(readingPlaces(this.deployment), method, args));
+    return readerThrough((method, args) => callReader(awsPorts(this.deployment), method, args));
   }
 
   async glueTables(DatabaseName: string) {

@@ -1,13 +1,9 @@
 import { UpdateCommand } from '@aws-sdk/lib-dynamodb';
 import { tmpdir } from 'node:os';
-import { AthenaEngine } from '../../lib/aws/athena/engine.js';
 import { documentClient } from '../../lib/aws/dynamo/items.js';
 import { Lease } from '../../lib/aws/dynamo/lease.js';
-import { DynamoStateStore } from '../../lib/aws/dynamo/state-store.js';
-import { existingGlueTable } from '../../lib/aws/glue/existing-tables.js';
-import { S3Store } from '../../lib/aws/s3/object-store.js';
-import { secretFromEnvironment } from '../../lib/local/secrets.js';
-import { localIngest, localKafka } from '../../lib/sources/in-process-tasks.js';
+import { awsRuntime } from '../../lib/aws/runtime.js';
+import { localTasks } from '../../lib/local/runtime.js';
 import { requestFrom } from '../../lib/update/run/request.js';
 import { advanceUpdate } from '../../lib/update/run/update.js';
 import type { Runtime } from '../../lib/update/runtime.js';
@@ -21,23 +17,8 @@ export async function advanceHere(
 ) {
   const lease = new Lease(deployment.stateTable, updateId);
   if (!(await lease.acquire())) throw new Error('the lease is taken');
-  const state = new DynamoStateStore(deployment, lease);
-  const places = {
-    sources: new S3Store(deployment.buckets.landing),
-    work: new S3Store(deployment.buckets.work),
-    scratch: tmpdir(),
-  };
-  const runtime: Runtime = {
-    ...places,
-    graph,
-    pipelineId: deployment.database,
-    engine: new AthenaEngine(deployment, { state }),
-    state,
-    ingest: localIngest(places),
-    kafka: localKafka({ ...places, secrets: secretFromEnvironment }),
-    existingTables: existingGlueTable,
-    commandFor: (command) => command,
-  };
+  const tasks = (ports) => localTasks({ ...ports, scratch: tmpdir() });
+  const runtime = awsRuntime(deployment, graph, { lease, tasks });
   return advanceUpdate(tamper(runtime), requestFrom(updateId, {}, 'production'));
 }
 

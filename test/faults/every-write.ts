@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
 import { queryTables } from '../../lib/update/report/query.js';
 import { forEveryCrash } from '../support/crash.js';
 import { LocalDriver } from '../support/local-driver.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { create, extract } from 'tar';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
 import { lakeline } from '../support/cli.js';
 import { LocalDriver } from '../support/local-driver.js';
 import { checkGoesOn, DEFINITION, record } from './pipeline.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
-import { fileSources } from '../../lib/pipeline/graph.js';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
+import { readsOf } from '../../lib/pipeline/graph.js';
 import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { formatProblem } from '../../lib/pipeline/problems.js';
 import { checkPipeline } from '../../lib/update/inspect/check.js';
@@ -209,7 +209,11 @@ describe('settings and names', () => {
       (path, index) => `CREATE LIVE TABLE t${index} AS SELECT * FROM csv.\`${path}\``,
     );
     const { graph } = loadPipeline(tempFolder({ 'pipeline.json': JSON.stringify({ paths }), 'p.sql': sql.join(';') }));
-    expect(fileSources(graph).map(({ source }) => source.path)).toEqual(['s3://bucket/c/x/*.csv', 'y', '/Volumes/cd']);
+    expect(readsOf(graph, 'files').map(({ source }) => source.path)).toEqual([
+      's3://bucket/c/x/*.csv',
+      'y',
+      '/Volumes/cd',
+    ]);
   });
 
   it('tells apart tables of one name in several schemas', () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
 import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { DefinitionError, formatProblem } from '../../lib/pipeline/problems.js';
 import { checkPipeline } from '../../lib/update/inspect/check.js';

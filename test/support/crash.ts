@@ -42,7 +42,8 @@ export function aroundWrites(around: Around) {
     if (NOT_STORING.includes(name)) return member;
     if (typeof member !== 'function') return member instanceof Object ? wrapPort(member, READS[name]) : member;
     // A task runner that is given no tasks writes nothing.
-    return (...args) => (args[0]?.length === 0 ? member(...args) : around(() => member(...args), name, args));
+    return (...args) =>
+      name === 'runTasks' && args[1].length === 0 ? member(...args) : around(() => member(...args), name, args);
   };
   return (runtime: Runtime) =>
     Object.fromEntries(Object.entries(runtime).map(([name, member]) => [name, wrap(name, member)])) as Runtime;

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { withLocalPipeline } from '../../lib/local/local-pipeline.js';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
+import { localRuntime } from '../../lib/local/runtime.js';
 import { loadLocalPipeline } from '../../lib/pipeline/load/stand-ins.js';
-import { checkPipeline } from '../../lib/update/inspect/check.js';
 import { callReader, readerThrough } from '../../lib/update/report/reader.js';
+import { checkAndAdvance } from '../../lib/update/run/check-and-advance.js';
 import { requestFrom } from '../../lib/update/run/request.js';
-import { advanceUpdate } from '../../lib/update/run/update.js';
 import type { Runtime } from '../../lib/update/runtime.js';
 import { Driver, type RunOptions } from './driver.js';
 import { definitionFiles, tempFolder, writeFiles, type Files } from './folder.js';
@@ -36,21 +36,14 @@ export class LocalDriver extends Driver {
   ) {
     const { graph, problems } = loadLocalPipeline(this.folder);
     const request = requestFrom(updateId, options, 'development');
-    return withLocalPipeline(this.folder, 'write', async (places) => {
-      const runtime = { ...places, graph, pipelineId: graph.name };
-      await checkPipeline(
-        runtime,
-        new Set(request.fullRefreshAll ? graph.datasets.map(({ name }) => name) : request.fullRefresh),
-        problems,
-      );
-      problems.throwIfErrors();
-      return (await advanceUpdate(await tamper(runtime), request))!;
-    });
+    return withLocalPipeline(this.folder, 'write', (ports) =>
+      checkAndAdvance(localRuntime(ports, graph), request, problems, tamper),
+    );
   }
 
   get reader() {
     return readerThrough((method, args) =>
-      withLocalPipeline(this.folder, 'read', (places) => callReader(places, method, args)),
+      withLocalPipeline(this.folder, 'read', (ports) => callReader(ports, method, args)),
     );
   }
 }

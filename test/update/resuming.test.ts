@@ -1,8 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { PassingError, StatementError, Suspended } from '../../lib/common/errors.js';
-import { fingerprint, type Runtime } from '../../lib/update/runtime.js';
+import { StatementError, Suspended, TransientError } from '../../lib/common/errors.js';
+import { fingerprint } from '../../lib/common/fingerprint.js';
+import type { Runtime } from '../../lib/update/runtime.js';
 import { jsonLines } from '../support/folder.js';
 import { LocalDriver } from '../support/local-driver.js';
 
@@ -17,7 +18,7 @@ function suspendingIngest() {
       const fresh = tasks.map(fingerprint).filter((id) => !asked.has(id));
       for (const id of fresh) asked.add(id);
       if (fresh.length > 0) throw new Suspended();
-      return runtime.ingest(tasks);
+      return runtime.runTasks(queue, tasks);
     },
   });
 }
@@ -111,10 +112,10 @@ it.each([
     let parses = 0;
     const flaky = (runtime: Runtime): Runtime => ({
       ...runtime,
-      ingest: (tasks) =>
+      runTasks: (queue, tasks) =>
         tasks[0]?.kind === 'parse' && ++parses <= failures
-          ? Promise.reject(new PassingError('no route'))
-          : runtime.ingest(tasks),
+          ? Promise.reject(new TransientError('no route'))
+          : runtime.runTasks(queue, tasks),
     });
     expect([(await pipeline.update({ mode }, flaky)).state, parses]).toEqual([state, tries]);
   },

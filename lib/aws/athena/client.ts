@@ -31,7 +31,7 @@ const RETRYABLE_ERROR_TYPES = [233, 1400, 1401, 1403, 1404, 1405, 1406];
 const MEGABYTE = 1024 ** 2;
 
 /** When to suspend the work rather than wait. Without it, every statement is waited for. */
-export interface Patience {
+export interface WaitLimits {
   /** After this time no statement is started or waited for. */
   deadline: number;
   signal: AbortSignal;
@@ -45,18 +45,18 @@ export class Athena {
 
   constructor(
     private readonly deployment: Deployment,
-    private readonly patience?: Patience,
+    private readonly waitLimits?: WaitLimits,
   ) {}
 
   get isOutOfTime(): boolean {
-    return this.patience !== undefined && (this.patience.signal.aborted || Date.now() > this.patience.deadline);
+    return this.waitLimits !== undefined && (this.waitLimits.signal.aborted || Date.now() > this.waitLimits.deadline);
   }
 
   /** With a token that Athena has seen, this finds that execution instead of starting another. */
   async start(sql: string, token: string): Promise<string> {
     const { workGroup, database } = this.deployment;
     try {
-      const { QueryExecutionId } = await (this.patience ? this.impatientClient : this.client).send(
+      const { QueryExecutionId } = await (this.waitLimits ? this.impatientClient : this.client).send(
         new StartQueryExecutionCommand({
           QueryString: sql,
           ClientRequestToken: token,
@@ -67,7 +67,7 @@ export class Athena {
       return QueryExecutionId!;
     } catch (error) {
       // The account's quota of running queries is shared, and a place comes free in time.
-      if (this.patience && isNamed(error, 'TooManyRequestsException', 'ThrottlingException')) throw new Suspended();
+      if (this.waitLimits && isNamed(error, 'TooManyRequestsException', 'ThrottlingException')) throw new Suspended();
       if (!isNamed(error, 'InvalidRequestException')) throw error;
       throw new StatementError(`Athena refused the statement: ${messageOf(error)}`);
     }
@@ -92,7 +92,7 @@ export class Athena {
         throw new StatementError(`${StateChangeReason ?? AthenaError?.ErrorMessage} (Athena query ${id})`, retryable);
       }
       const isLong = Date.now() > SubmissionDateTime.getTime() + LONG_STATEMENT_MS;
-      if (suspendable && this.patience && (isLong || this.isOutOfTime)) throw new Suspended();
+      if (suspendable && this.waitLimits && (isLong || this.isOutOfTime)) throw new Suspended();
       await sleep(pause);
     }
   }

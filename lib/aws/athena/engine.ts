@@ -1,40 +1,37 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { StaleAttempt, StatementError, Suspended } from '../../common/errors.js';
 import {
-  checkLength,
   helperTable,
   publicTable,
   USUAL_SNAPSHOT_SECONDS,
   type Arrangement,
-  type Attempt,
-  type Engine,
-  type Outcome,
   type TableRef,
   type TableSpec,
-  type Work,
-} from '../../ports/engine.js';
+} from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
+import { checkLength, type Attempt, type Outcome, type Work } from '../../ports/sql-runner.js';
 import type { StateStore } from '../../ports/state-store.js';
 import { LAYERS, type Layer } from '../../sql/layout.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { inOrderOf } from '../../sql/storage.js';
 import { isNested, type Column, type Field } from '../../sql/types.js';
 import type { QueryResult } from '../../sql/values.js';
+import { PARTITIONS } from '../../state/keys.js';
 import type { Deployment } from '../contract/deployment.js';
 import { columnsOf, contentOf, GlueCatalog, isIceberg, locationOf } from '../glue/catalog.js';
 import { IcebergMetadata } from '../glue/iceberg-metadata.js';
 import { S3Store } from '../s3/object-store.js';
-import { Athena, rethrowIfForgotten, type Patience } from './client.js';
+import { Athena, rethrowIfForgotten, type WaitLimits } from './client.js';
 import { backticked, columnComment, columnDdl, createTableDdl, wideningDdl } from './hive-ddl.js';
 import { describeOnAthena, queryOnAthena } from './results.js';
 
 export interface AthenaOptions {
-  patience?: Patience;
+  waitLimits?: WaitLimits;
   /** Where the columns of described queries are kept, so that an update with nothing new starts no query. */
   state?: StateStore;
 }
 
 const LONGEST_DESCRIPTION = 2048;
-const DESCRIBED = 'described';
 
 /** Iceberg tables in Glue, written through Athena. */
 export class AthenaEngine implements Engine {
@@ -46,7 +43,7 @@ export class AthenaEngine implements Engine {
     private readonly deployment: Deployment,
     private readonly options: AthenaOptions = {},
   ) {
-    this.athena = new Athena(deployment, options.patience);
+    this.athena = new Athena(deployment, options.waitLimits);
     this.glue = new GlueCatalog(deployment);
     this.files = new S3Store(deployment.buckets.work);
   }
@@ -61,12 +58,12 @@ export class AthenaEngine implements Engine {
 
   async describe(sql: string): Promise<Field[]> {
     const key = createHash('sha256').update(sql).digest('hex');
-    const known = await this.options.state?.get<Field[]>(DESCRIBED, key);
+    const known = await this.options.state?.get<Field[]>(PARTITIONS.described, key);
     if (known) return known;
     this.suspendIfLate();
     checkLength(sql);
     const columns = await describeOnAthena(this.athena, sql);
-    await this.options.state?.putMany([{ partition: DESCRIBED, key, value: columns }]);
+    await this.options.state?.putMany([{ partition: PARTITIONS.described, key, value: columns }]);
     return columns;
   }
 

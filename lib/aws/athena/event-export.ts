@@ -1,4 +1,4 @@
-import { publicTable } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
 import { EVENT_LOG, EVENT_LOG_COLUMNS, type PipelineEvent } from '../../ports/events.js';
 import type { Deployment } from '../contract/deployment.js';
 import { GlueCatalog } from '../glue/catalog.js';

@@ -1,4 +1,4 @@
-import type { TableSpec } from '../../ports/engine.js';
+import type { TableSpec } from '../../ports/catalog.js';
 import { typeFromText } from '../../sql/parse/type.js';
 import { literal } from '../../sql/quote.js';
 import { sameType, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';

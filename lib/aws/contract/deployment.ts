@@ -1,4 +1,3 @@
-import type { UpdateState } from '../../ports/events.js';
 import type { Layer } from '../../sql/layout.js';
 
 /** The resources of a deployed pipeline. The construct hands it, as JSON, to the Lambdas and through an output to the CLI. */
@@ -39,42 +38,3 @@ export const GRAPH_FILE = 'graph.json';
 
 /** The variable that gives the Kafka Lambda the brokers of the stack's own cluster. */
 export const BROKERS_VARIABLE = 'LAKELINE_BROKERS';
-/** Starts the id of a task for the Kafka Lambda. */
-export const KAFKA_TASK_PREFIX = 'kafka-';
-
-/** The folders of the work bucket. */
-export const WORK_FOLDERS = {
-  results: 'athena-results',
-  tasks: 'tasks',
-  staging: 'staging',
-  largeState: 'state',
-  largeEvents: 'large-events',
-};
-/** The partitions of the state table that Lambdas other than `advance` write. */
-export const SHARED_PARTITIONS = { lease: 'lease', arrivals: 'arrivals', trigger: 'trigger' };
-
-/** An update in brief: an execution's output, the detail of its EventBridge event, and a line of the history. */
-export interface UpdateOutcome {
-  /** On AWS, also the name of its execution. */
-  updateId: string;
-  /** `MERGED`: the trigger was left to the update `updateId`, which was already waiting. */
-  state: UpdateState | 'MERGED';
-  /** What started it: `USER_ACTION`, `API_CALL`, `SCHEDULE`, `FILE_ARRIVAL` or `CONTINUOUS`. */
-  cause?: string;
-  /** In ISO 8601, UTC. */
-  startedAt?: string;
-  /** From its start to its end. */
-  durationMs?: number;
-  /** Over all its flows. */
-  rowsWritten?: number;
-  /** The rows that expectations dropped. */
-  rowsDropped?: number;
-  /** The source files that it loaded. */
-  filesRead?: number;
-  /** By Athena; a local update has none. */
-  bytesScanned?: number;
-  /** Calculated from what it used on AWS; a local update has none. */
-  estimatedCostUsd?: number;
-  /** Why it did not complete. */
-  message: string;
-}

@@ -1,5 +1,5 @@
 import type { Usage } from '../../ports/events.js';
-import type { UpdateOutcome } from './deployment.js';
+import type { UpdateOutcome } from '../../state/format/pipeline.js';
 
 // What passes between the state machine and the advance Lambda. An execution keeps its definition through a deployment,
 // so the Lambda must go on understanding what an earlier one sends.

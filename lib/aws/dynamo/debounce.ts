@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { SHARED_PARTITIONS, type Behaviour } from '../contract/deployment.js';
+import { KEYS, PARTITIONS } from '../../state/keys.js';
+import type { Behaviour } from '../contract/deployment.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 
 /** Past its longest wait by this much, an execution is taken to be gone. */
@@ -19,7 +20,7 @@ export class Debounce {
     table: string,
     private readonly periods: NonNullable<Behaviour['debounce']>,
   ) {
-    this.burst = new ControlItem(table, SHARED_PARTITIONS.trigger, 'arrivals');
+    this.burst = new ControlItem(table, PARTITIONS.trigger, KEYS.burst);
   }
 
   /** Gives the id of the update that will take what has just arrived. It may still have to be started. */

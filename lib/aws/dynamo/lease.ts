@@ -1,6 +1,6 @@
 import type { TransactWriteCommandInput } from '@aws-sdk/lib-dynamodb';
 import { randomUUID } from 'node:crypto';
-import { SHARED_PARTITIONS } from '../contract/deployment.js';
+import { KEYS, PARTITIONS } from '../../state/keys.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 
 /** Longer than any Lambda can run, so that a holder which still runs still holds it. */
@@ -20,7 +20,7 @@ export function holderOf(item: Held | undefined): string | undefined {
 }
 
 export async function leaseHolder(table: string): Promise<string | undefined> {
-  return holderOf(await new ControlItem<Held>(table, SHARED_PARTITIONS.lease, 'writer').read());
+  return holderOf(await new ControlItem<Held>(table, PARTITIONS.lease, KEYS.writer).read());
 }
 
 /** The right to write a pipeline, held by one update across its Lambda calls, and by one call at a time within it. */
@@ -33,8 +33,8 @@ export class Lease {
     table: string,
     private readonly updateId: string,
   ) {
-    this.writer = new ControlItem(table, SHARED_PARTITIONS.lease, 'writer');
-    this.stop = new ControlItem(table, SHARED_PARTITIONS.lease, `stop ${updateId}`);
+    this.writer = new ControlItem(table, PARTITIONS.lease, KEYS.writer);
+    this.stop = new ControlItem(table, PARTITIONS.lease, KEYS.stop(updateId));
   }
 
   /** Takes or renews it. False while another update has it. */

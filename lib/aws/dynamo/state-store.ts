@@ -10,8 +10,9 @@ import {
 import { StateError } from '../../common/errors.js';
 import type { PipelineEvent } from '../../ports/events.js';
 import { UPDATE_KEPT_MS, type StateEntry, type StateStore } from '../../ports/state-store.js';
+import { WORK_FOLDERS } from '../../state/keys.js';
 import { backOff, chunked, isNamed } from '../clients.js';
-import { WORK_FOLDERS, type Deployment } from '../contract/deployment.js';
+import type { Deployment } from '../contract/deployment.js';
 import { S3Store } from '../s3/object-store.js';
 import { meter } from '../telemetry/meter.js';
 import { documentClient, itemKey, keyPrefix, type StateItem } from './items.js';

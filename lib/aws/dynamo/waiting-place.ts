@@ -1,4 +1,4 @@
-import { SHARED_PARTITIONS } from '../contract/deployment.js';
+import { KEYS, PARTITIONS } from '../../state/keys.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 import { FREE_OR_OWN, holderOf, type Held } from './lease.js';
 
@@ -6,14 +6,14 @@ import { FREE_OR_OWN, holderOf, type Held } from './lease.js';
 const PLACE_SECONDS = 3 * 60;
 
 /**
- * A place for one update that waits for the lease. The follow-up's serves every plain update that comes before it starts.
- * The special one is for any other request, and keeps triggers from taking its turn.
+ * One update can wait for the lease in each of two places. The update in the follow-up place also does the work of every
+ * plain update that is asked for before it starts. Any other request takes the special place, so that no trigger takes its turn.
  */
 export class WaitingPlace {
   private readonly place: ControlItem<Held & { must_list?: boolean }>;
 
-  constructor(table: string, name: 'follow-up' | 'special') {
-    this.place = new ControlItem(table, SHARED_PARTITIONS.lease, name);
+  constructor(table: string, name: typeof KEYS.followUp | typeof KEYS.special) {
+    this.place = new ControlItem(table, PARTITIONS.lease, name);
   }
 
   /**
@@ -41,5 +41,5 @@ export class WaitingPlace {
 }
 
 export async function leavePlaces(table: string, updateId: string): Promise<void> {
-  for (const name of ['follow-up', 'special'] as const) await new WaitingPlace(table, name).leave(updateId);
+  for (const name of [KEYS.followUp, KEYS.special]) await new WaitingPlace(table, name).leave(updateId);
 }

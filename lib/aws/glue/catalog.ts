@@ -11,7 +11,7 @@ import {
   type TableInput,
 } from '@aws-sdk/client-glue';
 import { UserError } from '../../common/errors.js';
-import type { TableRef } from '../../ports/engine.js';
+import type { TableRef } from '../../ports/catalog.js';
 import type { Field } from '../../sql/types.js';
 import { hiveType, typeFromHive } from '../athena/hive-ddl.js';
 import { chunked, CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';

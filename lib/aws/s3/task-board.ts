@@ -1,28 +1,21 @@
 import { createHash } from 'node:crypto';
-import { isRetryable, PassingError, Suspended, UserError } from '../../common/errors.js';
+import { isRetryable, Suspended, TransientError, UserError } from '../../common/errors.js';
 import type { Usage } from '../../ports/events.js';
-import { KAFKA_TASK_PREFIX, WORK_FOLDERS } from '../contract/deployment.js';
+import type { TaskQueue } from '../../ports/task-runner.js';
+import { WORK_FOLDERS } from '../../state/keys.js';
 import { meter, startMeter, usageSoFar } from '../telemetry/meter.js';
 import type { S3Store } from './object-store.js';
 
 type Answer<Result> = { usage: Usage } & ({ result: Result } | { error: string; retryable: boolean });
 
-/** The Lambda that takes a board's tasks. The state machine knows it by the `prefix` of their ids. */
-const INGEST_WORKER = { name: 'ingest', prefix: '', remedy: 'if the files are very large, split them' };
-export const KAFKA_WORKER = {
-  name: 'Kafka',
-  prefix: KAFKA_TASK_PREFIX,
-  remedy: 'in a VPC it must reach S3, DynamoDB and any secret; if messages are very large, lower maxOffsetsPerTrigger',
-};
-
 const taskPath = (id: string): string => `${WORK_FOLDERS.tasks}/${id}.task.json`;
 const answerPath = (id: string): string => `${WORK_FOLDERS.tasks}/${id}.answer.json`;
 
 /**
- * Hands tasks to the ingest Lambdas through S3, so that the state machine carries only ids. An id is a hash of the
+ * Hands tasks to the workers' Lambdas through S3, so that the state machine carries only ids. An id is a hash of the
  * update and the task: asking again after the Lambdas have run finds their answers.
  */
-export class TaskBoard<Task, Result> {
+export class TaskBoard {
   /** The tasks that still have to be run. */
   readonly posted = new Set<string>();
 
@@ -31,38 +24,39 @@ export class TaskBoard<Task, Result> {
     private readonly updateId: string,
     /** The tasks that the state machine has just tried. */
     private readonly tried: Set<string>,
-    /** Whether what a result speaks of is still there. */
-    private readonly stillHolds: (task: Task, result: Result) => Promise<boolean>,
-    private readonly worker = INGEST_WORKER,
   ) {}
 
-  async run(tasks: Task[]): Promise<Result[]> {
-    const asked = tasks.map((task) => this.resultOrPost(task));
+  async run<Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]): Promise<Result[]> {
+    const asked = tasks.map((task) => this.resultOrPost(queue, task));
     await Promise.allSettled(asked);
     const results = await Promise.all(asked);
     if (results.includes(undefined)) throw new Suspended();
     return results as Result[];
   }
 
-  private async resultOrPost(task: Task): Promise<Result | undefined> {
+  private async resultOrPost<Task, Result>(queue: TaskQueue<Task, Result>, task: Task): Promise<Result | undefined> {
     const text = JSON.stringify(task);
-    const id = this.worker.prefix + createHash('sha256').update(this.updateId).update(text).digest('hex').slice(0, 32);
+    const id = queue.idPrefix + createHash('sha256').update(this.updateId).update(text).digest('hex').slice(0, 32);
     const answer = await this.work.readJson<Answer<Result>>(answerPath(id));
     if (answer && this.tried.delete(id)) meter(answer.usage);
     if (answer && 'error' in answer) {
       // Whoever asks again is trying again.
       if (answer.retryable) await this.work.removeFiles([answerPath(id)]);
-      throw new (answer.retryable ? PassingError : UserError)(answer.error);
+      throw new (answer.retryable ? TransientError : UserError)(answer.error);
     }
-    if (answer && (await this.stillHolds(task, answer.result))) return answer.result;
+    if (answer && (await this.stillExists(queue.outputOf(task, answer.result)))) return answer.result;
     if (!answer && this.tried.has(id)) {
       throw new UserError(
-        `the ${this.worker.name} Lambda gave no answer: it may have run out of memory, disk or time. Its log has the cause; ${this.worker.remedy}`,
+        `the ${queue.workerName} Lambda gave no answer: it may have run out of memory, disk or time. Its log has the cause; ${queue.remedy}`,
       );
     }
     await this.work.write(taskPath(id), text);
     this.posted.add(id);
     return undefined;
+  }
+
+  private async stillExists(output: string | undefined): Promise<boolean> {
+    return output === undefined || (await this.work.list(output)).length > 0;
   }
 }
 

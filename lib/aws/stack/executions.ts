@@ -7,8 +7,9 @@ import {
 } from '@aws-sdk/client-sfn';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PipelineEvent } from '../../ports/events.js';
+import type { UpdateOutcome } from '../../state/format/pipeline.js';
 import { CLIENT_SETTINGS, isNamed } from '../clients.js';
-import type { DeploymentOutput, UpdateOutcome } from '../contract/deployment.js';
+import type { DeploymentOutput } from '../contract/deployment.js';
 import { Lease, leaseHolder } from '../dynamo/lease.js';
 import { DynamoStateStore } from '../dynamo/state-store.js';
 

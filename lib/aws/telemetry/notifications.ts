@@ -1,7 +1,8 @@
 import { CloudWatchClient, PutMetricDataCommand, type MetricDatum } from '@aws-sdk/client-cloudwatch';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
+import type { UpdateOutcome } from '../../state/format/pipeline.js';
 import { CLIENT_SETTINGS } from '../clients.js';
-import type { Deployment, UpdateOutcome } from '../contract/deployment.js';
+import type { Deployment } from '../contract/deployment.js';
 import {
   METRIC_NAMESPACE,
   METRIC_UNITS,

@@ -1,19 +1,20 @@
 import { tmpdir } from 'node:os';
 import type { DeploymentOutput } from '../../aws/contract/deployment.js';
 import { counted } from '../../common/formatting.js';
-import { withLocalPipeline } from '../../local/local-pipeline.js';
+import { localRuntime } from '../../local/runtime.js';
 import { loadPipeline } from '../../pipeline/load/load.js';
 import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
-import { localIngest, localKafka } from '../../sources/in-process-tasks.js';
+import { inProcessTasks } from '../../sources/in-process-tasks.js';
 import { readPipelineState } from '../../state/pipeline.js';
-import { checkPipeline } from '../../update/inspect/check.js';
 import { previewUpdate, type FlowPreview } from '../../update/inspect/preview.js';
+import { checkUpdate } from '../../update/run/check-and-advance.js';
 import { select } from '../../update/run/selection.js';
 import type { UpdateRequest } from '../../update/runtime.js';
 import { FAILED } from '../exit-codes.js';
 import { print, printable, printProblems, stdoutColors } from '../output/terminal.js';
 import { textTable } from '../output/text-table.js';
 import { localRequest } from '../running/run-update.js';
+import { withLocalPipeline } from '../target/local-pipeline.js';
 import { targetOf } from '../target/options.js';
 import type { RunOptions } from './run.js';
 
@@ -32,10 +33,10 @@ export async function plan(folder: string, options: RunOptions): Promise<number>
 
 function planLocally(folder: string, request: UpdateRequest, conf: RunOptions['conf']): Promise<FlowPreview[]> {
   const { graph, problems } = loadLocalPipeline(folder, conf);
-  return withLocalPipeline(folder, 'read', async (places) => {
-    const runtime = { ...places, graph, pipelineId: graph.name };
-    await checkPipeline(runtime, problems.hasErrors ? new Set() : select(graph, request).rebuilt, problems);
-    problems.throwIfErrors();
+  return withLocalPipeline(folder, 'read', async (ports) => {
+    const runtime = localRuntime(ports, graph);
+    if (!problems.hasErrors) select(graph, request);
+    await checkUpdate(runtime, request, problems);
     printProblems(problems.all);
     return previewUpdate(runtime, request);
   });
@@ -50,12 +51,10 @@ async function planOnStack(
 ): Promise<FlowPreview[]> {
   const { graph, problems } = loadPipeline(folder, conf);
   problems.throwIfErrors();
-  const { secrets, ...places } = (await import('../../aws/runtime.js')).planningPlaces(deployment);
-  await readPipelineState(places.state);
-  const tasks = { ...places, scratch: tmpdir() };
-  const commandFor = (command: string): string => `lakeline ${command} --stack ${deployment.stack}`;
-  const runners = { ingest: localIngest(tasks), kafka: localKafka({ ...tasks, secrets }) };
-  return previewUpdate({ ...places, ...runners, graph, pipelineId: deployment.database, commandFor }, request);
+  const { awsRuntime } = await import('../../aws/runtime.js');
+  const runtime = awsRuntime(deployment, graph, { tasks: (ports) => inProcessTasks({ ...ports, scratch: tmpdir() }) });
+  await readPipelineState(runtime.state);
+  return previewUpdate(runtime, request);
 }
 
 function cells({

@@ -1,10 +1,10 @@
 import { UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { withLocalPipeline } from '../../local/local-pipeline.js';
 import type { CheckedFlow } from '../../pipeline/check/check-types.js';
 import { queryOf } from '../../pipeline/dialects.js';
 import { datasetNamed, isTable, kindName, type Graph, type Input } from '../../pipeline/graph.js';
 import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
+import { sourceDefinition } from '../../sources/registry/definition.js';
 import { identifier } from '../../sql/quote.js';
 import { replaceReads, type Replacement } from '../../sql/rewrite.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
@@ -12,11 +12,12 @@ import { checkPipeline } from '../../update/inspect/check.js';
 import type { ConfOptions } from '../arguments.js';
 import { exitCodeOfProblems } from '../exit-codes.js';
 import { print, printable, printProblems, say } from '../output/terminal.js';
+import { withLocalPipeline } from '../target/local-pipeline.js';
 
 export async function render(folder: string, table: string | undefined, { conf }: ConfOptions): Promise<number> {
   const { graph, problems } = loadLocalPipeline(folder, conf);
-  const checked = await withLocalPipeline(folder, 'read', (places) =>
-    checkPipeline({ ...places, graph }, new Set(), problems),
+  const checked = await withLocalPipeline(folder, 'read', (ports) =>
+    checkPipeline({ ...ports, graph }, new Set(), problems),
   );
   problems.allowWhatRunsOnAws();
   const names = graph.datasets.map(({ name }) => name);
@@ -51,7 +52,7 @@ function replacementOf(input: Input, all: CheckedFlow['inputs'][number], graph: 
   if (input.kind !== 'dataset')
     return {
       ...columns,
-      from: identifier(`<${input.stream ? 'new' : 'all'} rows of ${sourceName(input)}>`),
+      from: identifier(`<${input.stream ? 'new' : 'all'} rows of ${sourceDefinition(input).placeholder(input)}>`),
     };
   const dataset = datasetNamed(graph, input.name);
   if (!isTable(dataset)) return { from: identifier(input.name) };
@@ -62,9 +63,4 @@ function replacementOf(input: Input, all: CheckedFlow['inputs'][number], graph: 
     from: identifier(table),
     where: input.stream && input.part !== 'changes' ? `${batch} > ? AND ${batch} <= ?` : undefined,
   };
-}
-
-function sourceName(input: Exclude<Input, { kind: 'dataset' }>): string {
-  if (input.kind === 'files') return input.standsFor?.name ?? input.source.path;
-  return input.kind === 'existing' ? input.name : 'Kafka';
 }

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DeploymentOutput } from '../../aws/contract/deployment.js';
 import { UserError } from '../../common/errors.js';
-import { checkFolder } from '../../local/local-pipeline.js';
 import { print } from '../output/terminal.js';
 import { askRuns } from '../running/run-socket.js';
+import { checkFolder } from '../target/local-pipeline.js';
 import { targetOf, type StackOptions, type Target } from '../target/options.js';
 import { readerOf } from '../target/reader.js';
 

@@ -1,7 +1,6 @@
 import { UsageError, UserError } from '../../common/errors.js';
 import { counted, seconds } from '../../common/formatting.js';
 import { suggest } from '../../common/suggest.js';
-import { checkFolder } from '../../local/local-pipeline.js';
 import { DefinitionError, formatProblem, type Problem } from '../../pipeline/problems.js';
 import { findTestFiles } from '../../testing/cases/files.js';
 import { runTest } from '../../testing/cases/run-test.js';
@@ -9,40 +8,41 @@ import { readTestFile, type TestCase } from '../../testing/cases/test-file.js';
 import { FAILED, USAGE } from '../exit-codes.js';
 import { print, printable, printProblems, stdoutColors } from '../output/terminal.js';
 import { failureText } from '../output/test-failures.js';
+import { checkFolder } from '../target/local-pipeline.js';
 
 export interface TestOptions {
   name?: string;
   conf?: Record<string, string>;
 }
 
-type Verdict = 'passed' | 'failed' | 'could not run';
+type TestResult = 'passed' | 'failed' | 'could not run';
 
 export async function test(folder: string, { name, conf = {} }: TestOptions): Promise<number> {
   const started = performance.now();
   const { green, red, yellow, bold } = stdoutColors;
   const marks = { passed: green('pass '), failed: red('FAIL '), 'could not run': yellow('ERROR') };
-  const verdicts: Verdict[] = [];
+  const results: TestResult[] = [];
   const told = new Set<string>();
   let file: string | undefined;
   // The running test is let end, so that it removes its work files. A second Ctrl-C quits at once.
   let stopped = false;
   process.once('SIGINT', () => (stopped = true));
   for (const each of chosenTests(folder, name)) {
-    if (stopped) throw new UserError(`stopped after ${counted(verdicts.length, 'test')}`);
+    if (stopped) throw new UserError(`stopped after ${counted(results.length, 'test')}`);
     if (each.location.file !== file) print(bold(printable((file = each.location.file))));
-    const { verdict, details, problems } = await outcomeOf(folder, each, conf);
-    verdicts.push(verdict);
-    print([`  ${marks[verdict]} ${printable(each.name)}`, ...details].join('\n'));
+    const { result, details, problems } = await outcomeOf(folder, each, conf);
+    results.push(result);
+    print([`  ${marks[result]} ${printable(each.name)}`, ...details].join('\n'));
     // A mistake in the definition meets every test.
     printProblems(problems.filter((problem) => !told.has(formatProblem(problem))));
     for (const problem of problems) told.add(formatProblem(problem));
   }
-  const totals = Object.keys(marks).flatMap((verdict) => {
-    const count = verdicts.filter((each) => each === verdict).length;
-    return count > 0 ? [`${count} ${verdict}`] : [];
+  const totals = Object.keys(marks).flatMap((result) => {
+    const count = results.filter((each) => each === result).length;
+    return count > 0 ? [`${count} ${result}`] : [];
   });
-  print(`\n${counted(verdicts.length, 'test')} in ${seconds(performance.now() - started)}: ${totals.join(', ')}.`);
-  return verdicts.includes('could not run') ? USAGE : verdicts.includes('failed') ? FAILED : 0;
+  print(`\n${counted(results.length, 'test')} in ${seconds(performance.now() - started)}: ${totals.join(', ')}.`);
+  return results.includes('could not run') ? USAGE : results.includes('failed') ? FAILED : 0;
 }
 
 /** Never none: that would pass, and check nothing. */
@@ -72,12 +72,12 @@ async function outcomeOf(
   folder: string,
   each: TestCase,
   configuration: Record<string, string>,
-): Promise<{ verdict: Verdict; details: string[]; problems: Problem[] }> {
+): Promise<{ result: TestResult; details: string[]; problems: Problem[] }> {
   try {
     const failures = await runTest(folder, each, configuration);
-    return { verdict: failures.length > 0 ? 'failed' : 'passed', details: failures.map(failureText), problems: [] };
+    return { result: failures.length > 0 ? 'failed' : 'passed', details: failures.map(failureText), problems: [] };
   } catch (error) {
     if (!(error instanceof DefinitionError)) throw error;
-    return { verdict: 'could not run', details: [], problems: error.problems };
+    return { result: 'could not run', details: [], problems: error.problems };
   }
 }

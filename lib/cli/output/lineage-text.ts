@@ -2,6 +2,7 @@ import type { ColumnEdge, ColumnLineage, ColumnRef } from '../../lineage/columns
 import type { Description } from '../../lineage/description.js';
 import type { MapNode } from '../../lineage/map.js';
 import { ends, grouped, keyOf, traceColumn, type Direction } from '../../lineage/trace.js';
+import { labelsByKind } from '../../sources/registry/labels.js';
 import { printable, stdoutColors } from './terminal.js';
 import { textTable } from './text-table.js';
 
@@ -13,7 +14,7 @@ interface Branch {
   branches: () => Branch[];
 }
 
-const SOURCE_WORDS: Partial<Record<MapNode['kind'], string>> = { files: 'files', kafka: 'Kafka', existing: 'table' };
+const SOURCE_WORDS: Partial<Record<MapNode['kind'], string>> = labelsByKind('prefix');
 
 /** A dataset by its name, and a source by its kind too. */
 export function nodeText({ name, kind }: MapNode): string {

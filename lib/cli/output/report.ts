@@ -1,4 +1,5 @@
-import { counted, dollars, seconds, statusWord } from '../../common/formatting.js';
+import { counted, dollars, seconds } from '../../common/formatting.js';
+import { statusWord } from '../../update/report/status-word.js';
 import { totalOf, type DatasetReport, type UpdateReport } from '../../update/report/summary.js';
 import { print, printable, say, stderrColors, stdoutColors, type Colors } from './terminal.js';
 import { textTable } from './text-table.js';

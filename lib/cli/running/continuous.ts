@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UsageError, UserError } from '../../common/errors.js';
-import { checkFolder } from '../../local/local-pipeline.js';
 import { formatProblem } from '../../pipeline/problems.js';
 import { faultsOf, type UpdateReport } from '../../update/report/summary.js';
 import type { RunOptions } from '../commands/run.js';
 import { exitCodeFor } from '../exit-codes.js';
 import { printFaults, printReport } from '../output/report.js';
 import { print, printProblems, say } from '../output/terminal.js';
+import { checkFolder } from '../target/local-pipeline.js';
 import { LocalRun } from './local-run.js';
 import { localRequest } from './run-update.js';
 

@@ -1,17 +1,17 @@
 import { join } from 'node:path';
 import { Suspended } from '../../common/errors.js';
-import { withLocalPipeline, type LocalPlaces } from '../../local/local-pipeline.js';
+import { localRuntime, type LocalPorts } from '../../local/runtime.js';
 import { CompiledModules } from '../../pipeline/load/compiled-modules.js';
 import type { LoadedPipeline } from '../../pipeline/load/load.js';
 import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
-import { checkPipeline } from '../../update/inspect/check.js';
 import type { PipelineReader } from '../../update/report/reader.js';
 import { summarize, type UpdateReport } from '../../update/report/summary.js';
+import { checkAndAdvance } from '../../update/run/check-and-advance.js';
 import { select } from '../../update/run/selection.js';
-import { advanceUpdate } from '../../update/run/update.js';
 import type { Runtime, UpdateRequest } from '../../update/runtime.js';
 import type { Progress } from '../output/progress.js';
 import { say } from '../output/terminal.js';
+import { withLocalPipeline } from '../target/local-pipeline.js';
 import { listenAsRun, type RunAnswer, type RunKind, type RunRequest } from './run-socket.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -25,7 +25,7 @@ export class LocalRun {
   private readonly stopper = new AbortController();
   private readonly reads = new Set<Promise<unknown>>();
   private kind: RunKind = 'single';
-  private places?: LocalPlaces;
+  private ports?: LocalPorts;
   private stopListening?: () => void;
 
   private constructor(
@@ -64,21 +64,23 @@ export class LocalRun {
     const { graph, problems } = loaded;
     // With mistakes already found, the check only adds to the list, and nothing is written.
     const access = problems.hasErrors ? 'read' : 'write';
-    const rebuilt = problems.hasErrors ? new Set<string>() : select(graph, request).rebuilt;
+    // A mistake in the request is a usage error, which leaves no failed update in the history.
+    if (!problems.hasErrors) select(graph, request);
     if (access === 'write') await this.listen();
     const { openLineage } = graph.settings;
     const lineage = openLineage && new (await import('./open-lineage.js')).LocalLineage(this.folder, openLineage);
-    const run = async (places: LocalPlaces): Promise<UpdateReport> => {
-      const runtime: Runtime = { ...places, graph, pipelineId: graph.name };
-      await checkPipeline(runtime, rebuilt, problems);
-      problems.throwIfErrors();
-      compiled.save();
-      const { onEvent, stop } = await show(loaded);
-      const onEnded = lineage && ((report: UpdateReport) => lineage.note(runtime, report));
-      return (await advanceUpdate({ ...runtime, onEvent, onEnded }, request).finally(stop))!;
+    const run = async (ports: LocalPorts): Promise<UpdateReport> => {
+      let progress: Progress | undefined;
+      const showing = async (runtime: Runtime): Promise<Runtime> => {
+        compiled.save();
+        progress = await show(loaded);
+        const onEnded = lineage && ((report: UpdateReport) => lineage.note(runtime, report));
+        return { ...runtime, onEvent: progress.onEvent, onEnded };
+      };
+      return checkAndAdvance(localRuntime(ports, graph), request, problems, showing).finally(() => progress?.stop());
     };
     try {
-      return await withLocalPipeline(this.folder, access, (places) => this.holding(places, run), {
+      return await withLocalPipeline(this.folder, access, (ports) => this.holding(ports, run), {
         signal: this.signal,
       });
     } catch (error) {
@@ -95,12 +97,12 @@ export class LocalRun {
     this.stopListening ??= await listenAsRun(this.folder, (request, asker) => this.answer(request, asker));
   }
 
-  private async holding<Result>(places: LocalPlaces, use: (places: LocalPlaces) => Promise<Result>): Promise<Result> {
-    this.places = places;
+  private async holding<Result>(ports: LocalPorts, use: (ports: LocalPorts) => Promise<Result>): Promise<Result> {
+    this.ports = ports;
     try {
-      return await use(places);
+      return await use(ports);
     } finally {
-      this.places = undefined;
+      this.ports = undefined;
       await Promise.allSettled(this.reads);
     }
   }
@@ -109,10 +111,10 @@ export class LocalRun {
     if (method === 'stop') this.stopper.abort();
     if (method === 'stop') return { result: true };
     if (method === 'kind') return { result: this.kind };
-    const { places } = this;
-    if (!places) return undefined;
+    const { ports } = this;
+    if (!ports) return undefined;
     const read = import('../../update/report/reader.js').then(({ callReader }) =>
-      callReader(places, method as keyof PipelineReader, args, AbortSignal.any([asker, this.signal])),
+      callReader(ports, method as keyof PipelineReader, args, AbortSignal.any([asker, this.signal])),
     );
     this.reads.add(read);
     return { result: await read.finally(() => this.reads.delete(read)) };

@@ -6,16 +6,16 @@ import { columnLineage } from '../../lineage/columns.js';
 import type { Description } from '../../lineage/description.js';
 import { pipelineMap } from '../../lineage/map.js';
 import { FolderStore } from '../../local/folder-store.js';
-import { checkFolder, withLocalPipeline } from '../../local/local-pipeline.js';
+import { localTasks } from '../../local/runtime.js';
 import { checkTypes, type KnownColumns } from '../../pipeline/check/check-types.js';
 import type { Graph } from '../../pipeline/graph.js';
 import type { LoadedPipeline } from '../../pipeline/load/load.js';
 import { loadLocalPipeline } from '../../pipeline/load/stand-ins.js';
 import { DefinitionError, Problems, type Problem } from '../../pipeline/problems.js';
 import { updateSettings } from '../../pipeline/settings/update.js';
-import { localIngest } from '../../sources/in-process-tasks.js';
 import { withNextColumns } from '../../update/inspect/check.js';
 import { storedColumns } from '../../update/inspect/stored-columns.js';
+import { checkFolder, withLocalPipeline } from './local-pipeline.js';
 import { CONFIGURED_BY_CONSTRUCT, type Target } from './options.js';
 import { readerOf } from './reader.js';
 
@@ -39,7 +39,7 @@ export async function describePipeline(target: Target, conf?: Record<string, str
     return await withLocalPipeline(
       folder,
       'read',
-      (places) => withNextColumns({ ...places, graph }, new Set(), problems, describe),
+      (ports) => withNextColumns({ ...ports, graph }, new Set(), problems, describe),
       { onLocked: () => Promise.reject(new Locked()) },
     );
   } catch (error) {
@@ -48,18 +48,21 @@ export async function describePipeline(target: Target, conf?: Record<string, str
   // A run has the database, and tells what it has stored so far.
   const states = new Map(await (await readerOf(target)).tableStates());
   const sources = new FolderStore(folder);
-  const ingest = localIngest({ sources, work: new FolderStore(tmpdir()), scratch: tmpdir() });
-  return describe(storedColumns({ graph, sources, ingest }, states));
+  const runTasks = localTasks({ sources, work: new FolderStore(tmpdir()), scratch: tmpdir() });
+  return describe(storedColumns({ graph, sources, runTasks }, states));
 }
 
 async function describeDeployed(deployment: DeploymentOutput, conf?: Record<string, string>): Promise<Description> {
   if (conf) throw new UsageError(CONFIGURED_BY_CONSTRUCT);
-  const { deployedGraph, planningPlaces } = await import('../../aws/runtime.js');
+  const [{ deployedGraph }, { awsPorts }] = await Promise.all([
+    import('../../aws/stack/deployed-graph.js'),
+    import('../../aws/runtime.js'),
+  ]);
   const [graph, states] = await Promise.all([
-    deployedGraph<Graph>(deployment),
+    deployedGraph(deployment),
     (await readerOf({ deployment })).tableStates(),
   ]);
-  const { sources, existingTables } = planningPlaces(deployment);
+  const { sources, existingTables } = awsPorts(deployment);
   return described(graph, new Problems(), storedColumns({ graph, sources, existingTables }, new Map(states)));
 }
 

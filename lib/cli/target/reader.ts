@@ -1,6 +1,6 @@
-import { withLocalPipeline } from '../../local/local-pipeline.js';
 import { callReader, readerThrough, type PipelineReader } from '../../update/report/reader.js';
 import { askRuns } from '../running/run-socket.js';
+import { withLocalPipeline } from './local-pipeline.js';
 import type { Target } from './options.js';
 
 class Answered extends Error {
@@ -12,15 +12,15 @@ class Answered extends Error {
 /** Locally each call holds the database only while it lasts, or goes through the run that has it. `signal` cancels. */
 export async function readerOf(target: Target, signal?: AbortSignal): Promise<PipelineReader> {
   if ('deployment' in target) {
-    const places = (await import('../../aws/runtime.js')).readingPlaces(target.deployment);
-    return readerThrough((method, args) => callReader(places, method, args, signal));
+    const ports = (await import('../../aws/runtime.js')).awsPorts(target.deployment);
+    return readerThrough((method, args) => callReader(ports, method, args, signal));
   }
   return readerThrough(async (method, args) => {
     const onLocked = async (): Promise<void> => {
       for await (const { result } of askRuns(target.folder, { method, args }, signal)) throw new Answered(result);
     };
     try {
-      return await withLocalPipeline(target.folder, 'read', (places) => callReader(places, method, args, signal), {
+      return await withLocalPipeline(target.folder, 'read', (ports) => callReader(ports, method, args, signal), {
         onLocked,
         signal,
       });

@@ -6,19 +6,19 @@ import type { UpdateRuns } from './runs.js';
 
 const RUNS_AT_ONCE = 8;
 
-export interface Patience {
+export interface WaitLimits {
   ofRequestMs: number;
   ofUpdateMs: number;
 }
 
-const PATIENCE: Patience = { ofRequestMs: 5000, ofUpdateMs: 20_000 };
+const PATIENCE: WaitLimits = { ofRequestMs: 5000, ofUpdateMs: 20_000 };
 
 /** Posts an update's events, one a request. It gives up at the first that fails, and throws why. */
 export async function postRuns(
   { update, children }: UpdateRuns,
   { url, secret }: Pick<OpenLineageSettings, 'secret'> & { url: string },
   secrets: (name: string) => Promise<string>,
-  { ofRequestMs, ofUpdateMs }: Patience = PATIENCE,
+  { ofRequestMs, ofUpdateMs }: WaitLimits = PATIENCE,
 ): Promise<void> {
   const stop = new AbortController();
   const giveUpAfter = (ms: number, what: string): NodeJS.Timeout =>

@@ -1,7 +1,8 @@
 // As in https://openlineage.io/docs/spec/naming, so that other tools' events meet these at the same datasets.
-import type { Graph, Input } from '../../pipeline/graph.js';
+import type { Graph } from '../../pipeline/graph.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { glueName } from '../../sources/existing/definition/source.js';
+import { sourceDefinition } from '../../sources/registry/definition.js';
+import type { SourceRead } from '../../sources/source.js';
 import { nodeRead } from '../map.js';
 import type { Name } from './format.js';
 
@@ -29,19 +30,13 @@ function tableName({ tables, catalog }: Site, database: string, table: string): 
   return { namespace: tables, name: [catalog, database, table].filter(Boolean).join('.') };
 }
 
-function sourceNames(input: Exclude<Input, { kind: 'dataset' }>, site: Site): Name[] {
-  if (input.kind === 'files') return [fileName(site.sources.locate(input.source.path))];
-  if (input.kind === 'existing') {
-    const { database, table } = glueName(input.name);
-    return [tableName(site, database, table)];
-  }
-  const { subscription, cluster, recordings } = input.source;
-  const topics = 'pattern' in subscription ? [subscription.pattern] : subscription.topics;
-  return topics.map((topic) =>
-    recordings === undefined
-      ? { namespace: `kafka://${cluster?.servers[0] ?? site.database}`, name: topic }
-      : fileName(`${site.sources.locate(recordings)}/${topic}`),
-  );
+function sourceNames(read: SourceRead, site: Site): Name[] {
+  return sourceDefinition(read).lineageNames(read, {
+    database: site.database,
+    locate: (path) => site.sources.locate(path),
+    ofAddress: fileName,
+    ofTable: (database, table) => tableName(site, database, table),
+  });
 }
 
 function fileName(address: string): Name {

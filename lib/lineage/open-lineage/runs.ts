@@ -94,10 +94,10 @@ function outlinesOf(ended: EndedUpdate, declared: Declared, report: DatasetRepor
   // OpenLineage keeps assertions on a job's input, so they get a job that reads the dataset.
   // Older versions of the facet belong in `inputFacets`, and catalogs still look there.
   const quality = facets({ dataQualityAssertions: { assertions } });
-  const judged = { ...datasets.namesOf(name)[0]!, facets: quality, inputFacets: quality };
+  const evaluated = { ...datasets.namesOf(name)[0]!, facets: quality, inputFacets: quality };
   return [
     writing,
-    { name: `${writing.name}.expectations`, jobType: 'TEST', outcome: 'COMPLETED', events, inputs: [judged] },
+    { name: `${writing.name}.expectations`, jobType: 'TEST', outcome: 'COMPLETED', events, inputs: [evaluated] },
   ];
 }
 

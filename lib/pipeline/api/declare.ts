@@ -162,6 +162,7 @@ function expectationsOf(
 function queryOf({ places, location }: Declaring, { query, from }: CheckedRows, stream: boolean): SqlText {
   if (query !== undefined && from === undefined) return places.text(query, location);
   if (from === undefined || query !== undefined) throw new UserError('give either "query" or "from"');
+  // Fingerprints take this text for the user's own, so its spelling is frozen.
   return { sql: `SELECT * FROM ${readOf(from, stream)}`, location };
 }
 

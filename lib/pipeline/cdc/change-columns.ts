@@ -7,7 +7,7 @@ import type { Dataset } from '../graph.js';
 import { carried, OPERATION, periodNames, sequencePart, type Changes, type ColumnChoice } from './changes.js';
 
 export interface ChangeColumns {
-  /** The flow's query, as stored for judging. */
+  /** The flow's query, as stored for evaluation. */
   query: Field[];
   /** The source's own columns, which rules see and the quarantine keeps. */
   source: Field[];

@@ -1,4 +1,5 @@
 import { UserError } from '../../common/errors.js';
+import { traitsOf } from '../../sources/registry/definition.js';
 import { isAggregate, isWindowCall, mentions } from '../../sql/analysis.js';
 import type { Dialect } from '../../sql/ast.js';
 import { expressionFromText } from '../../sql/parse/expression.js';
@@ -12,7 +13,7 @@ import { rescueColumns } from './rescue-columns.js';
 
 const SELECT_ALL = 'SELECT *';
 
-/** The query of a change flow before its sequence and operation are added. */
+/** The query of a change flow before its sequence and operation are added. It counts as the user's, so it is frozen. */
 export function changeSourceQuery(source: string): string {
   return `${SELECT_ALL} FROM ${source}`;
 }
@@ -23,7 +24,7 @@ export function asChangeFlow(flow: Flow, declared: ChangesDeclaration, upstream:
   checkClauses(declared);
   const dialect = dialectOf(flow.query);
   const source = flow.inputs[0];
-  const readsFiles = flow.inputs.length === 1 && source?.kind === 'files';
+  const readsFiles = flow.inputs.length === 1 && traitsOf(source!).hasFileMetadata === true;
   const preset = source && !fromSnapshots ? presetFor(source, upstream) : undefined;
   const sequenceBy =
     declared.sequenceBy ?? preset?.sequenceBy ?? defaultSequence(fromSnapshots, isStreaming(flow), readsFiles);
@@ -49,6 +50,7 @@ export function asChangeFlow(flow: Flow, declared: ChangesDeclaration, upstream:
         flow.query.sql.slice(SELECT_ALL.length) +
         (preset?.where ? ` WHERE ${preset.where}` : ''),
     },
+    written: { sql: flow.written?.sql ?? flow.query.sql, changes: declared },
     changes: {
       keys,
       scdType,

@@ -1,11 +1,9 @@
-import type { FileFormat } from '../../sources/files/definition/source.js';
+import { FEED_COLUMNS, type ChangeFormat } from '../../sources/change-formats.js';
+import { traitsOf } from '../../sources/registry/definition.js';
 import { mentions } from '../../sql/analysis.js';
 import { descendants } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
 import { flowsInto, type Flow, type Graph, type Input } from '../graph.js';
-
-/** The columns that the readers of change formats add to each row. */
-export const FEED_COLUMNS = { operation: '_op', position: '_position', time: '_changed_at' };
 
 const DEBEZIUM_UNCHANGED = '__debezium_unavailable_value';
 
@@ -25,7 +23,7 @@ export interface Preset {
 
 const { operation, position, time } = FEED_COLUMNS;
 
-const PRESETS: Partial<Record<FileFormat, Preset>> = {
+const PRESETS: Record<ChangeFormat, Preset> = {
   debezium: {
     sequenceBy: [position, time],
     deleteWhen: `${operation} = 'd'`,
@@ -46,7 +44,8 @@ const CHANGE_FEED: Preset = {
 
 /** The preset for what an input streams from, directly or through streams that pass on the kind of each change. */
 export function presetFor(input: Input, upstream: Graph): Preset | undefined {
-  if (input.kind === 'files') return input.source.format && PRESETS[input.source.format];
+  const { changeFormat } = traitsOf(input);
+  if (changeFormat) return PRESETS[changeFormat];
   if (input.kind !== 'dataset') return undefined;
   if (input.part) return input.part === 'changes' ? CHANGE_FEED : undefined;
   return flowsInto(upstream, input.name)

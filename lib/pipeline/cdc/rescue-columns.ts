@@ -1,4 +1,5 @@
 import { RESCUED_DATA } from '../../sources/files/definition/source.js';
+import { traitsOf } from '../../sources/registry/definition.js';
 import { descendants } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
 import { datasetsRead, upstreamNames, type Flow, type Graph } from '../graph.js';
@@ -8,8 +9,8 @@ export function rescueColumns(flow: Flow, upstream: Graph): string[] {
   const feeding = upstreamNames(upstream, datasetsRead([flow]));
   const flows = [flow, ...upstream.flows.filter(({ target }) => feeding.has(target))];
   const names = new Set([RESCUED_DATA]);
-  for (const input of flows.flatMap(({ inputs }) => inputs))
-    if (input.kind === 'files' && input.source.rescuedDataColumn) names.add(input.source.rescuedDataColumn);
+  for (const { rescueColumn } of flows.flatMap(({ inputs }) => inputs.map(traitsOf)))
+    if (rescueColumn) names.add(rescueColumn);
   for (const name of names) for (const each of flows) for (const alias of aliasesOf(name, each)) names.add(alias);
   return [...names];
 }

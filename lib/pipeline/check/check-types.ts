@@ -46,7 +46,7 @@ export interface KnownColumns {
 /** What readers of a dataset see, and what its rules see. */
 interface Resolved {
   columns: Field[];
-  judged: Field[];
+  evaluated: Field[];
 }
 
 /** A flow whose columns are known, in Athena SQL. */
@@ -67,7 +67,7 @@ export async function checkTypes(graph: Graph, known: KnownColumns, problems: Pr
     if (!found || !isTable(datasetNamed(graph, input.name))) return found?.columns;
     if (input.part === 'changes') return [...found.columns, ...CHANGE_FEED_COLUMNS];
     return [
-      ...(input.part ? [...found.judged, FAILED_RULES, QUARANTINED_AT] : found.columns),
+      ...(input.part ? [...found.evaluated, FAILED_RULES, QUARANTINED_AT] : found.columns),
       { ...BATCH_FIELD, hidden: true },
     ];
   };
@@ -98,7 +98,7 @@ export async function checkTypes(graph: Graph, known: KnownColumns, problems: Pr
       resolveDataset(dataset, graph, outputs, known, problems),
     );
     if (!whole) continue;
-    const rules = checkExpectations(dataset, whole.judged, problems);
+    const rules = checkExpectations(dataset, whole.evaluated, problems);
     for (const each of checked) if (each.flow.target === dataset.name) Object.assign(each, { rules, dataset: whole });
     if (dataset.kind === 'view') {
       const flows = checked.map(({ flow }) => flow);
@@ -130,7 +130,7 @@ function resolveFlow(
   const isStored = isTable(dataset) || dataset.expectations.length > 0;
   const stored = isStored || dataset.kind === 'view' ? flowColumns(dataset, flow, given) : undefined;
   const columns = isStored ? stored!.table : given.map(({ name, type }) => ({ name: name.toLowerCase(), type }));
-  return { columns, judged: stored?.changes?.source ?? columns };
+  return { columns, evaluated: stored?.changes?.source ?? columns };
 }
 
 function checkWatermark({ value, start }: Name, columns: Field[]): void {
@@ -174,7 +174,7 @@ function resolveDataset(
   columnsNamed(columns, dataset.clusterBy ?? [], 'to cluster by');
   const flows = flowsInto(graph, dataset.name);
   for (const flow of flows) duplicateRule(dataset, flow, graph, columns);
-  return { columns, judged: flows[0]!.changes ? united(outputs.map(({ judged }) => judged)) : columns };
+  return { columns, evaluated: flows[0]!.changes ? united(outputs.map(({ evaluated }) => evaluated)) : columns };
 }
 
 const noTables: Catalog = () => {

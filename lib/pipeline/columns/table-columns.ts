@@ -1,5 +1,6 @@
 import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
+import { traitsOf } from '../../sources/registry/definition.js';
 import { partitionName } from '../../sql/layout.js';
 import { BATCH_COLUMN, MOST_COLUMNS, storedColumn } from '../../sql/storage.js';
 import { isNested, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
@@ -85,11 +86,7 @@ function checkPartitions({ partitionBy }: Dataset, columns: Field[]): void {
 /** Whether a table's scalar types follow a source upstream that is set to widen them. */
 function widensTypes(graph: Graph, name: string): boolean {
   return flowsInto(graph, name).some(({ inputs }) =>
-    inputs.some((input) =>
-      input.kind === 'dataset'
-        ? widensTypes(graph, input.name)
-        : input.kind === 'files' && input.source.schemaEvolutionMode === 'addNewColumnsWithTypeWidening',
-    ),
+    inputs.some((input) => (input.kind === 'dataset' ? widensTypes(graph, input.name) : traitsOf(input).widensTypes)),
   );
 }
 

@@ -41,7 +41,7 @@ export function checkFlowTarget(
 /** Checks what can be told from a dataset's own declaration. */
 export function checkDataset(dataset: DatasetDeclaration, flows: Flow[], problems: Problems): boolean {
   const { name, location, expectations } = dataset;
-  const verdicts = [
+  const results = [
     problems.attempt(name, location, () => checkName(name) && checkOptions(dataset, flows)),
     ...expectations.map((expectation) =>
       problems.attempt(`${name}: expectation ${expectation.name}`, expectation.condition, () =>
@@ -49,7 +49,7 @@ export function checkDataset(dataset: DatasetDeclaration, flows: Flow[], problem
       ),
     ),
   ];
-  return verdicts.every(Boolean);
+  return results.every(Boolean);
 }
 
 function checkOptions(dataset: DatasetDeclaration, flows: Flow[]): true {

@@ -1,8 +1,6 @@
 import { SqlError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { existingReadOf } from '../../sources/existing/definition/source.js';
-import { fileSourceOf } from '../../sources/files/definition/options.js';
-import { kafkaSourceOf, READ_KAFKA } from '../../sources/kafka/definition/options.js';
+import { readOfCall, readOfTableName } from '../../sources/registry/definition.js';
 import { withTimeWindows } from '../../sql/time-windows.js';
 import { resolveReads, type Read } from '../../sql/walk.js';
 import { asChangeFlow, withComputed } from '../cdc/change-flow.js';
@@ -36,7 +34,8 @@ export type ReadingFlow = Flow & Pick<FlowDeclaration, 'cdc'>;
 export function resolveInputs({ namespace, ...flow }: FlowDeclaration, names: Names): ReadingFlow {
   const sql = flow.query.databricks ? flow.query.sql : withTimeWindows(flow.query.sql);
   const inputs = resolveReads(queryOf(flow.query)).reads.map((read) => inputOf(read, names, namespace));
-  return { ...flow, query: { ...flow.query, sql }, inputs };
+  const written = sql === flow.query.sql ? undefined : { sql: flow.query.sql };
+  return { ...flow, query: { ...flow.query, sql }, inputs, ...(written && { written }) };
 }
 
 function inputOf(read: Read, { datasets, quarantines, resolve }: Names, namespace?: Namespace): Input {
@@ -45,15 +44,12 @@ function inputOf(read: Read, { datasets, quarantines, resolve }: Names, namespac
   const how = { stream, watermark: watermark && { ...watermark, column: watermark.column.value } };
   if (read.kind === 'tableFunction' && options[0])
     throw new SqlError(`give options inside ${read.name.value}(…)`, options[0].start);
-  if (read.kind === 'tableFunction' && read.name.value === READ_KAFKA)
-    return { kind: 'kafka', source: kafkaSourceOf(read), ...how };
-  if (read.kind === 'tableFunction' && !readsDataset(read))
-    return { kind: 'files', source: fileSourceOf(read), ...how };
+  if (read.kind === 'tableFunction' && !readsDataset(read)) return { ...readOfCall(read), ...how };
   const input = datasetReadOf(read);
   input.name = resolve(input.name, namespace);
   if (datasets.has(input.name)) return { ...input, ...how };
-  const existing = existingReadOf(read, input);
-  if (existing) return { ...existing, ...how };
+  const outside = readOfTableName(input, read.start);
+  if (outside) return { ...outside, ...how };
   const owner = quarantines.get(input.name);
   if (owner === undefined)
     throw new SqlError(

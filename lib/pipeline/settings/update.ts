@@ -5,7 +5,7 @@ import { openLineageSettings, type OpenLineageSettings } from './open-lineage.js
 
 /** What a pipeline's configuration values say about its updates. */
 export interface UpdateSettings {
-  /** How often production mode tries a table again after a fault that may pass. */
+  /** How often production mode tries a table again after a transient fault. */
   flowRetries: number;
   dropInactiveTables: boolean;
   /** The pause between the updates of `run --continuous`. */

@@ -4,6 +4,7 @@ import type { Node, Query } from '../../sql/ast.js';
 import { columnsFromText } from '../../sql/parse/type.js';
 import type { Field } from '../../sql/types.js';
 import { descendants } from '../../sql/walk.js';
+import type { MetadataUse } from '../../state/format/sources.js';
 import { METADATA_COLUMN } from './formats/reader.js';
 
 export const METADATA_FIELD: Field = {
@@ -14,9 +15,6 @@ export const METADATA_FIELD: Field = {
       file_block_start BIGINT, file_block_length BIGINT, file_subpath STRING, file_row_number BIGINT`),
   },
 };
-
-/** How much of `_metadata` a query needs. Numbering rows costs time, so it is done only on demand. */
-export type MetadataUse = 'none' | 'file' | 'row';
 
 export function metadataUse(query: Query): MetadataUse {
   const nodes = descendants(query);

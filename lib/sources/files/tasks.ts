@@ -1,16 +1,10 @@
 import type { ByteRange, StoredFile } from '../../ports/object-store.js';
-import type { Field } from '../../sql/types.js';
+import type { TaskQueue, TaskRunner } from '../../ports/task-runner.js';
+import type { FileSchema, MetadataUse } from '../../state/format/sources.js';
+import { TASK_PREFIXES } from '../../state/keys.js';
 import type { FileFormat, FileSource } from './definition/source.js';
-import type { Survey } from './formats/reader.js';
-import type { MetadataUse } from './metadata.js';
-
-/** How a source's files are read. It is settled by a stream's first files, and later ones can only add to it. */
-export interface FileSchema {
-  format: FileFormat;
-  columns: Field[];
-  /** The columns that come from `key=value` folders. */
-  folderColumns: string[];
-}
+import { FORMATS } from './formats/index.js';
+import type { Inference } from './formats/reader.js';
 
 export interface FilePart extends StoredFile {
   /** Set for a part of a large file. */
@@ -23,13 +17,14 @@ interface Task {
 }
 
 /** Work on files that is done away from the update: on AWS, by a Lambda of its own. */
-export type IngestTask = SplitTask | SurveyTask | ParseTask;
+export type IngestTask = SplitTask | InferenceTask | ParseTask;
 
 export interface SplitTask extends Task {
   kind: 'split';
 }
 
-export interface SurveyTask extends Task {
+export interface InferenceTask extends Task {
+  /** A task's JSON is stored and hashed, so this keeps its released name, as does its result. */
   kind: 'survey';
   known: string[];
   /** The known columns that cannot change. */
@@ -45,7 +40,7 @@ export interface ParseTask extends Task, Pick<FileSchema, 'columns' | 'folderCol
 
 export interface IngestResult {
   ranges?: ByteRange[];
-  survey?: Survey;
+  survey?: Inference;
   /** Whether a parse wrote its output. Files with no records give none. */
   written?: boolean;
   /** Files that could not be read, and were let go by an option. */
@@ -53,22 +48,31 @@ export interface IngestResult {
   warnings: string[];
 }
 
-/** Runs tasks, and gives their results in order. Throws `Suspended` if they are left to run elsewhere. */
-export type IngestRunner = (tasks: IngestTask[]) => Promise<IngestResult[]>;
+export const INGEST_QUEUE: TaskQueue<IngestTask, IngestResult> = {
+  source: 'files',
+  workerName: 'ingest',
+  idPrefix: TASK_PREFIXES.files,
+  remedy: 'if the files are very large, split them',
+  // The check before an update and the update itself ask for the same inferences.
+  keepsAnswer: ({ kind }) => kind !== 'parse',
+  outputOf: (task, { written }) => (task.kind === 'parse' && written ? task.output : undefined),
+};
 
 const TASK_BYTES = 128 * 1024 * 1024;
 const TASK_FILES = 250;
-const LINE_FORMATS: FileFormat[] = ['csv', 'tsv', 'json', 'text', 'debezium'];
 
 /** Divides files into shares that one task can hold on disk and finish in time. Rows are numbered only in whole files. */
 export async function shares(
   { source, files }: Task,
   mayBeSplit: boolean,
-  ingest: IngestRunner,
+  runTasks: TaskRunner,
 ): Promise<FilePart[][]> {
-  const splits = mayBeSplit && LINE_FORMATS.includes(source.format) && !source.wholeText;
+  const splits = mayBeSplit && FORMATS[source.format].splitsAt !== undefined && !source.wholeText;
   const large = files.filter(({ size }) => splits && size > source.maxPartitionBytes);
-  const results = await ingest(large.map((file) => ({ kind: 'split', source, files: [file] })));
+  const results = await runTasks(
+    INGEST_QUEUE,
+    large.map((file): IngestTask => ({ kind: 'split', source, files: [file] })),
+  );
   const parts = large.flatMap((file, index) =>
     results[index]!.ranges!.map((range, _, all) => [all.length > 1 ? { ...file, range } : file]),
   );

@@ -1,15 +1,7 @@
-import type { KafkaSource, Offsets } from './definition/source.js';
-
-export interface TopicPartition {
-  topic: string;
-  partition: number;
-}
-
-/** The offsets from `from` up to, but without, `to`. Some may hold no message. */
-export interface OffsetRange extends TopicPartition {
-  from: number;
-  to: number;
-}
+import type { TaskQueue } from '../../ports/task-runner.js';
+import type { OffsetRange, TopicPartition } from '../../state/format/sources.js';
+import { TASK_PREFIXES } from '../../state/keys.js';
+import type { KafkaSource } from './definition/source.js';
 
 /** Work that needs the brokers: on AWS, it is done by the one Lambda that can reach them. */
 export type KafkaTask =
@@ -23,17 +15,6 @@ export interface Holdings {
   origins: Record<string, string>;
 }
 
-/** How far a stream has read. */
-export interface KafkaProgress {
-  /** The next offset of each partition. */
-  offsets: Offsets;
-  /** The same of partitions that have gone missing. Brokers hide a topic when access to it lapses, so they may be back. */
-  missing?: Offsets;
-  origins: Holdings['origins'];
-  /** By recorded topic: a hash of the messages before `offsets`, since a recording can be edited. */
-  digests?: Record<string, string>;
-}
-
 export interface KafkaResult {
   holdings?: Holdings;
   /** The earliest timestamp among the messages read, in ISO 8601. */
@@ -41,11 +22,15 @@ export interface KafkaResult {
   warnings: string[];
 }
 
-/**
- * Runs tasks, and gives their results in order. Throws `Suspended` if they are left to run elsewhere. Within an update
- * an `offsets` task always gets the same answer, so the update ends however fast messages arrive.
- */
-export type KafkaRunner = (tasks: KafkaTask[]) => Promise<KafkaResult[]>;
+export const KAFKA_QUEUE: TaskQueue<KafkaTask, KafkaResult> = {
+  source: 'kafka',
+  workerName: 'Kafka',
+  idPrefix: TASK_PREFIXES.kafka,
+  remedy: 'in a VPC it must reach S3, DynamoDB and any secret; if messages are very large, lower maxOffsetsPerTrigger',
+  // An update sees the same end offsets throughout, so it ends however fast messages arrive.
+  keepsAnswer: ({ kind }) => kind === 'offsets',
+  outputOf: (task) => (task.kind === 'read' ? task.output : undefined),
+};
 
 export function partitionName({ topic, partition }: TopicPartition): string {
   return `partition ${partition} of ${topic}`;

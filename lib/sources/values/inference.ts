@@ -26,7 +26,7 @@ const SCALAR_TYPES = {
 
 export type ScalarGuess = keyof typeof SCALAR_TYPES;
 
-/** What the values seen so far could be. Guesses merge in any order, so files can be surveyed apart. */
+/** What the values seen so far could be. Guesses merge in any order, so each file can be inferred apart. */
 export type Guess =
   | ScalarGuess
   /** Stated by the file. */

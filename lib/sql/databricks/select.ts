@@ -79,7 +79,7 @@ export function translateSelect(select: Select, orderBy: SortKey[], outer: Scope
   if (!select.qualify)
     return { sql: head + list(({ name }) => identifier(name)).join(', ') + tail + order(byKey), columns };
 
-  // Athena has no QUALIFY, so the verdict becomes a column of a subquery.
+  // Athena has no QUALIFY, so the result becomes a column of a subquery.
   const inner = [
     ...list((_, index) => `_c${index}`),
     ...sortedBy.map(({ sql }, index) => `${byKey(sql)} AS _s${index}`),

@@ -3,10 +3,10 @@ import { types } from 'node:util';
 import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import { FolderStore } from '../../local/folder-store.js';
-import { fileSources } from '../../pipeline/graph.js';
+import { readsOf } from '../../pipeline/graph.js';
 import { normalPath } from '../../sources/files/definition/options.js';
 import { baseOf, belongsTo } from '../../sources/files/discovery.js';
-import { pathName } from '../input-names.js';
+import { pathName } from '../../sources/files/testing.js';
 import type { Subject } from '../subject.js';
 import { GivenFiles } from './files.js';
 import { GivenMessages } from './messages.js';
@@ -42,7 +42,7 @@ export class GivenInputs {
     if (typeof contents !== 'string' && !types.isUint8Array(contents))
       throw new UserError(`the contents of ${written} must be text or bytes; to give rows, call give`);
     const path = normalPath(written);
-    const sources = fileSources(this.subject.graph).map(({ source }) => source);
+    const sources = readsOf(this.subject.graph, 'files').map(({ source }) => source);
     const readers = sources.filter((source) => belongsTo(source)(path));
     if (readers.length === 0) {
       const places = sources.map((source) => posix.join(source.path, source.pathGlobFilter ?? '').replace(':/', '://'));

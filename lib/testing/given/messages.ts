@@ -1,14 +1,15 @@
-import * as z from 'zod';
+import { LosslessNumber, stringify } from 'lossless-json';
 import { posix } from 'node:path';
 import { types } from 'node:util';
-import { LosslessNumber, stringify } from 'lossless-json';
+import * as z from 'zod';
 import { checkedOptions } from '../../common/checked-options.js';
 import { UserError } from '../../common/errors.js';
 import { allEnded } from '../../common/pausing.js';
 import { suggest } from '../../common/suggest.js';
-import { kafkaSources, type Graph } from '../../pipeline/graph.js';
+import { readsOf, type Graph } from '../../pipeline/graph.js';
+import type { TaskQueue, TaskRunner } from '../../ports/task-runner.js';
 import { ofTopic, topicPattern, type Subscription } from '../../sources/kafka/definition/source.js';
-import type { KafkaResult, KafkaRunner, KafkaTask } from '../../sources/kafka/tasks.js';
+import { KAFKA_QUEUE, type KafkaResult, type KafkaTask } from '../../sources/kafka/tasks.js';
 import { parseJson } from '../../sources/values/json-values.js';
 import { TIMESTAMP } from '../../sql/types.js';
 import type { Message } from '../api.js';
@@ -34,7 +35,7 @@ export class GivenMessages {
     private readonly store: GivenFiles,
     private readonly recordings: string,
   ) {
-    this.subscriptions = kafkaSources(graph).map(({ subscription }) => subscription);
+    this.subscriptions = readsOf(graph, 'kafka').map(({ source }) => source.subscription);
     this.named = this.subscriptions.flatMap((subscription) => ('topics' in subscription ? subscription.topics : []));
     // A topic that is given nothing is empty rather than missing.
     for (const topic of this.named) this.add(topic, []);
@@ -70,7 +71,8 @@ export class GivenMessages {
 }
 
 /** A source may be assigned a partition that has been given no message, which recordings then do not have. */
-export function withEmptyPartitions(kafka: KafkaRunner): KafkaRunner {
+export function withEmptyPartitions(runTasks: TaskRunner): TaskRunner {
+  const kafka = (tasks: KafkaTask[]): Promise<KafkaResult[]> => runTasks(KAFKA_QUEUE, tasks);
   const run = async (task: KafkaTask): Promise<KafkaResult> => {
     const { subscription } = task.source;
     if (task.kind !== 'offsets' || !('topics' in subscription)) return (await kafka([task]))[0]!;
@@ -80,7 +82,10 @@ export function withEmptyPartitions(kafka: KafkaRunner): KafkaRunner {
     const assigned = ranges.filter(({ topic, partition }) => ofTopic(partitions, topic)?.includes(partition) ?? true);
     return { ...result!, holdings: { ranges: assigned, origins } };
   };
-  return (tasks) => allEnded(tasks.map(run));
+  return <Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]) =>
+    queue.source === KAFKA_QUEUE.source
+      ? (allEnded((tasks as KafkaTask[]).map(run)) as Promise<Result[]>)
+      : runTasks(queue, tasks);
 }
 
 function recorded(message: unknown): string {

@@ -1,14 +1,14 @@
 import { types } from 'node:util';
 import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { filesIn } from '../../pipeline/load/stand-ins.js';
-import { schemaColumns } from '../../sources/files/definition/options.js';
+import { filesIn, schemaColumns } from '../../sources/files/definition/options.js';
 import type { FileSource } from '../../sources/files/definition/source.js';
+import type { Outline } from '../../sources/testing.js';
 import { guessedType, mergeGuesses, type Guess } from '../../sources/values/inference.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
 import { sameColumns, sameType, typeName, type Field, type SqlType } from '../../sql/types.js';
 import type { Value } from '../../sql/values.js';
-import { typeIn, type Outline } from '../outlines.js';
+import { typeIn } from '../outlines.js';
 import type { GivenFiles } from './files.js';
 import { ItemError } from './item-error.js';
 import { byName, fitted, guessOfGiven, isRecord, Misfit, shown, Untyped } from './values.js';

@@ -1,20 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import { isRetryable, StaleAttempt } from '../../common/errors.js';
 import { pause, throwIfStopping } from '../../common/pausing.js';
-import type { Attempt, Engine, Outcome, Work } from '../../ports/engine.js';
-import type { Steps, Table, TableState } from '../../state/tables.js';
+import type { Engine } from '../../ports/engine.js';
+import type { Attempt, Outcome, Work } from '../../ports/sql-runner.js';
+import type { Steps } from '../../state/format/batch.js';
+import type { TableState } from '../../state/format/table.js';
+import { CHANGED_CATALOG } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
 import type { Batch } from '../../write/batch.js';
 import type { Update } from '../runtime.js';
 
 const MOST_RETRIES = 3;
 const FIRST_RETRY_MS = 500;
-const CHANGED_CATALOG = '<changed the catalog>';
 
 function asOutcome(choice: unknown): Outcome {
   return { rowsWritten: 0, rows: [[JSON.stringify(choice)]] };
 }
 
-/** Runs the statements of a table's open intent or chore, and records each so that whoever resumes it can pick it up. */
+/** Runs the statements of a table's open batch or maintenance, and records each so that whoever resumes it can pick it up. */
 export class Journal<Slot extends 'intent' | 'chore'> implements Batch {
   readonly engine: Engine;
   /** Finished steps are saved with the next write, since one that goes unsaved is merely repeated. */

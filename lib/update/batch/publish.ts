@@ -1,12 +1,12 @@
 import { partitionName } from '../../sql/layout.js';
+import type { Intent, NewEvent } from '../../state/format/batch.js';
+import type { Generation } from '../../state/format/table.js';
 import type { WriteResult } from '../../state/format/write.js';
-import type { Generation, Intent } from '../../state/tables.js';
+import { quarantineName } from '../../state/keys.js';
+import type { BatchPlan } from '../../state/plans.js';
 import { wearOf } from '../maintenance/upkeep.js';
 import { completeInstead } from '../plan/flows/refresh.js';
-import type { BatchPlan } from '../plan/plan-batch.js';
 import { batchMetrics, flowWarning, refreshPlanned } from '../report/events.js';
-import type { Draft } from '../report/recorder.js';
-import { quarantineName } from '../table/companions.js';
 
 // What the one state write that ends a batch holds.
 
@@ -60,10 +60,10 @@ function tallied(
 export function publishedEvents(
   target: string,
   intent: Intent,
-  { drafts, refresh }: BatchPlan,
+  { events, refresh }: BatchPlan,
   result: WriteResult,
   bytesScanned: number | undefined,
-): Draft[] {
+): NewEvent[] {
   const flow = { name: intent.flow, target };
   const { rows, upserted, deleted, read, duplicates, late, quarantined, layout, quality } = result;
   const warnings = [
@@ -95,11 +95,11 @@ export function publishedEvents(
         : Math.max(0, Math.round((Date.now() - Date.parse(intent.oldestInput)) / 1000)),
   };
   const planned = refresh && result.widenedBecause ? completeInstead(refresh, result.widenedBecause) : refresh;
-  const events = [
+  const all = [
     ...(planned ? [refreshPlanned(flow, planned)] : []),
-    ...drafts,
+    ...events,
     ...warnings.map((warning) => flowWarning(flow, warning)),
     batchMetrics(flow, { metrics, data_quality: quality }),
   ];
-  return events.map((draft) => ({ ...draft, batch: intent.batch }));
+  return all.map((event) => ({ ...event, batch: intent.batch }));
 }

@@ -1,171 +1,103 @@
 import { failsFlow } from '../../common/errors.js';
-import { datasetNamed, datasetsRead, flowsInto, isTable, type Graph } from '../../pipeline/graph.js';
-import { helperTable } from '../../ports/engine.js';
-import type { StateEntry } from '../../ports/state-store.js';
-import { parseTasks, stageColumns, stageFolder } from '../../sources/files/planner/stage.js';
-import { ledgerName, noteLoaded } from '../../state/ledger.js';
-import type { Generation, Intent, Table } from '../../state/tables.js';
+import type { TableRef } from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
+import { tableFingerprint } from '../../state/fingerprints.js';
+import { ledgerName } from '../../state/keys.js';
+import { noteLoaded } from '../../state/ledger.js';
+import { planEntry, readPlan, type BatchPlan } from '../../state/plans.js';
+import type { Table } from '../../state/tables.js';
 import { batchCountSql } from '../../write/append.js';
-import { helpersOf, write } from '../../write/write.js';
-import type { BatchPlan } from '../plan/plan-batch.js';
-import { fingerprint, type Update } from '../runtime.js';
+import { write } from '../../write/write.js';
+import type { Update } from '../runtime.js';
 import { Journal } from './journal.js';
+import { phaseOf } from './phase.js';
 import { publishedEvents, publishedGeneration } from './publish.js';
-import { stageMessages } from './staging.js';
+import { recoveryFor, type Occasion } from './recovery.js';
+import { removeHelpers, stageInput } from './staging.js';
+import { undoBatch } from './undo.js';
 
-// The exactly-once protocol. A batch's exact input is saved as an intent before anything is written. Every step after
-// that can be repeated safely, and one last state write publishes the checkpoint together with the metrics.
-
-const PLANS = 'plans';
-const MOST_WARNINGS = 20;
-
-function planEntry(table: Table, plan: BatchPlan | undefined): StateEntry {
-  return { partition: PLANS, key: table.name, value: plan };
-}
-
-async function openPlan({ state }: Update, table: Table): Promise<BatchPlan> {
-  return (await state.get<BatchPlan>(PLANS, table.name))!;
-}
+// This is the exactly-once protocol. A batch's exact input is saved as an intent before anything is written. Every step
+// after that can be repeated safely, and one last state write publishes the checkpoint together with the metrics.
 
 export async function runBatch(update: Update, table: Table, flow: string, plan: BatchPlan): Promise<void> {
   const batch = table.state.lastBatch + 1;
-  await table.save(
-    {
-      lastBatch: batch,
-      intent: { batch, flow, definition: definitionOf(update.graph, table.name), pass: update.pass, steps: {} },
-    },
-    [],
-    [planEntry(table, plan)],
-  );
-  await finishOrUndo(update, table, plan);
+  const definition = tableFingerprint(update.graph, table.name).current;
+  const intent = { batch, flow, definition, pass: update.pass, steps: {} };
+  await table.save({ lastBatch: batch, intent }, [], [planEntry(table.name, plan)]);
+  await finish(update, table, plan);
 }
 
-/** Deals with the intent that a crash or a suspension left open, if there is one. */
-export async function resumeBatch(update: Update, table: Table): Promise<void> {
-  if (table.state.intent) await finishOrUndo(update, table, await openPlan(update, table));
-}
-
-/**
- * Undoes an earlier update's batch that has written nothing, if this update would not run it: its table is left out,
- * rebuilt or redefined. Otherwise a query that was stopped for never ending would hold up every later update.
- */
-export async function withdrawUnwantedBatch(update: Update, table: Table, isSelected: boolean): Promise<void> {
-  const { intent, fullRefreshDue } = table.state;
-  if (!intent || (intent.committing ?? intent.result)) return;
-  const definition = definitionOf(update.graph, table.name);
-  if (isSelected && !fullRefreshDue && (intent.definition ?? definition) === definition) return;
-  const journal = new Journal(update, table, 'intent');
-  await journal.abandonAttempt();
-  const plan = await openPlan(update, table);
-  if (!(await hasWritten(update, plan, journal.open))) await undo(update, table, plan);
-}
-
-/** Covers the views that the table reads through, and not the lines on which they stand. */
-function definitionOf(graph: Graph, table: string): string {
-  const names = new Set([table]);
-  for (const name of names)
-    for (const input of datasetsRead(flowsInto(graph, name)))
-      if (!isTable(datasetNamed(graph, input))) names.add(input);
-  const parts = [...names].map((name) => [graph.datasets.find((it) => it.name === name), flowsInto(graph, name)]);
-  return fingerprint(JSON.stringify(parts, (key, value: unknown) => (key === 'location' ? undefined : value)));
-}
-
-/** Closes an open intent without finishing it. Its generation may be left with part of the batch. */
-export async function giveUpBatch(update: Update, table: Table): Promise<void> {
+/** Deals with a table's open batch, if it has one, as the table of recovery says. */
+export async function recoverBatch(update: Update, table: Table, occasion: Occasion): Promise<void> {
   if (!table.state.intent) return;
-  await table.save(table.withWorking({ incomplete: true }));
-  await undo(update, table, await openPlan(update, table));
+  await recover(
+    update,
+    table,
+    await readPlan(update.state, table.name),
+    occasion,
+    new Journal(update, table, 'intent'),
+  );
 }
 
-async function finishOrUndo(update: Update, table: Table, plan: BatchPlan): Promise<void> {
+async function recover(
+  update: Update,
+  table: Table,
+  plan: BatchPlan,
+  occasion: Occasion,
+  journal: Journal<'intent'>,
+): Promise<void> {
+  const tableHasRows = async (): Promise<boolean> => {
+    // An earlier update's statement may still be running, and must not commit after the table has been asked.
+    if (occasion === 'unwanted') await journal.abandonAttempt();
+    return hasRowsOf(update.engine, plan.write.target, journal.open.batch);
+  };
+  switch (await recoveryFor(phaseOf(journal.open), occasion, tableHasRows)) {
+    case 'resume':
+      return finish(update, table, plan);
+    case 'undo':
+      return undoBatch(update, table, plan);
+    case 'keep open':
+      return journal.save({ attempt: undefined, pass: update.pass });
+    case 'give up':
+      await table.save(table.withWorking({ incomplete: true }));
+      return undoBatch(update, table, plan);
+  }
+}
+
+/** Takes an open batch through its remaining phases. */
+async function finish(update: Update, table: Table, plan: BatchPlan): Promise<void> {
   const journal = new Journal(update, table, 'intent');
   try {
-    await finish(update, table, plan, journal);
+    if (phaseOf(journal.open) === 'planned') await journal.save(await stageInput(update, plan));
+    if (phaseOf(journal.open) !== 'written')
+      await journal.save({ result: await write(journal, plan.write), attempt: undefined });
+    await publish(update, table, plan, journal);
   } catch (error) {
-    if (!failsFlow(error)) throw error;
-    // Readers may have seen rows that are in the table, so such a batch stays open for the next update to finish.
-    if (await hasWritten(update, plan, journal.open)) await journal.save({ attempt: undefined, pass: update.pass });
-    else await undo(update, table, plan);
+    if (failsFlow(error)) await recover(update, table, plan, 'failed', journal);
     throw error;
   }
 }
 
-async function finish(update: Update, table: Table, plan: BatchPlan, journal: Journal<'intent'>): Promise<void> {
-  if (!journal.open.warnings) await journal.save(await stageInput(update, plan));
-  if (!journal.open.result) await journal.save({ result: await write(journal, plan.write), attempt: undefined });
-  const { open: intent, bytesScanned } = journal;
+async function publish(
+  update: Update,
+  table: Table,
+  plan: BatchPlan,
+  { open: intent, bytesScanned }: Journal<'intent'>,
+): Promise<void> {
   const generation = table.working!;
-  for (const { input, files } of plan.loads)
-    await noteLoaded(
-      update.state,
-      ledgerName(table.name, generation.number, intent.flow, input),
-      files,
-      intent.batch,
-      intent.skippedFiles,
-    );
+  for (const { input, files } of plan.loads) {
+    const ledger = ledgerName(table.name, generation.number, intent.flow, input);
+    await noteLoaded(update.state, ledger, files, intent.batch, intent.skippedFiles);
+  }
   await removeHelpers(update, plan);
   await table.save(
     { ...table.withWorking(publishedGeneration(generation, intent, plan, intent.result!)), intent: undefined },
     publishedEvents(table.name, intent, plan, intent.result!, bytesScanned),
-    [planEntry(table, undefined)],
+    [planEntry(table.name, undefined)],
   );
 }
 
-async function stageInput(update: Update, plan: BatchPlan): Promise<Partial<Intent>> {
-  const { ingest, engine } = update;
-  const tasks = [];
-  for (const stage of plan.stages) tasks.push(...(await parseTasks(stage, ingest)));
-  const results = await ingest(tasks);
-  for (const stage of plan.stages) await engine.attachParquet(stage.helper, stageColumns(stage), stageFolder(stage));
-  const ofMessages = await stageMessages(update, plan.kafkaStages ?? []);
-  const warnings = [...new Set([plan, ...results, ...ofMessages].flatMap((result) => result.warnings))];
-  const times = [
-    ...plan.loads.flatMap(({ files }) => files.map(({ modifiedAt }) => modifiedAt)),
-    ...ofMessages.flatMap(({ oldest }) => oldest ?? []),
-  ];
-  const leftOut = warnings.length - MOST_WARNINGS;
-  return {
-    warnings:
-      leftOut > 0 ? [...warnings.slice(0, MOST_WARNINGS), `and ${leftOut} more warnings about the input`] : warnings,
-    skippedFiles: results.flatMap(({ skipped = [] }) => skipped),
-    oldestInput: times.sort()[0],
-  };
-}
-
-// A statement can commit and still be reported as failed, so the table has the last word.
-async function hasWritten({ engine }: Update, { write: { target } }: BatchPlan, intent: Intent): Promise<boolean> {
-  if (intent.committing ?? intent.result) return true;
-  if (!intent.warnings || !(await engine.columnsOf(target))) return false;
-  return (await engine.query(batchCountSql(engine.sqlName(target), intent.batch))).rows[0]![0] !== '0';
-}
-
-async function undo(update: Update, table: Table, plan: BatchPlan): Promise<void> {
-  // First forget the steps: were the helpers to go first, a crash would leave steps that point at nothing.
-  await table.save({ intent: { ...table.state.intent!, steps: {}, attempt: undefined, warnings: undefined } });
-  await removeHelpers(update, plan);
-  await table.save(
-    { ...table.withWorking(doubtsAfterUndoing(table.working!, table.state.intent!, plan)), intent: undefined },
-    [],
-    [planEntry(table, undefined)],
-  );
-}
-
-/** A replace that only deletes leaves no trace of having committed, so the view and its readers are to be recomputed. */
-function doubtsAfterUndoing(
-  generation: Generation,
-  { flow, batch }: Intent,
-  { write }: BatchPlan,
-): Partial<Generation> {
-  if (write.method !== 'replace' || !write.rereads) return {};
-  const checkpoints = Object.fromEntries(Object.entries(generation.checkpoints).filter(([name]) => name !== flow));
-  // A batch that records its changes is never undone once it may have committed.
-  if (generation.published === 0 || (write.changeFeed ?? write.removedRows)) return { checkpoints };
-  return { checkpoints, published: batch, lastRewrite: batch, lastRemoval: batch };
-}
-
-async function removeHelpers({ engine, work }: Update, plan: BatchPlan): Promise<void> {
-  const stages = [...plan.stages, ...(plan.kafkaStages ?? [])];
-  for (const helper of [...stages.map((stage) => stage.helper), ...helpersOf(plan.write)])
-    await engine.drop(helperTable(helper));
-  for (const stage of stages) await work.removeFolder(stageFolder(stage));
+async function hasRowsOf(engine: Engine, target: TableRef, batch: number): Promise<boolean> {
+  if (!(await engine.columnsOf(target))) return false;
+  return (await engine.query(batchCountSql(engine.sqlName(target), batch))).rows[0]![0] !== '0';
 }

@@ -1,13 +1,40 @@
-import { stageFolder } from '../../sources/files/planner/stage.js';
-import { kafkaColumns, readTasks, type KafkaStage } from '../../sources/kafka/planner/stage.js';
-import type { KafkaResult } from '../../sources/kafka/tasks.js';
-import { stagedFields } from '../../sources/staging.js';
+import { allEnded } from '../../common/pausing.js';
+import { helperTable } from '../../ports/catalog.js';
+import { sourcePlanner } from '../../sources/registry/planner.js';
+import type { Intent } from '../../state/format/batch.js';
+import { stageFolder } from '../../state/keys.js';
+import type { BatchPlan } from '../../state/plans.js';
+import { helpersOf } from '../../write/write.js';
 import type { Update } from '../runtime.js';
 
-/** Reads each stage's offsets into its helper table. */
-export async function stageMessages({ kafka, engine }: Update, stages: KafkaStage[]): Promise<KafkaResult[]> {
-  const results = await kafka(stages.flatMap((stage) => readTasks(stage, stageFolder(stage))));
-  for (const stage of stages)
-    await engine.attachParquet(stage.helper, stagedFields(kafkaColumns(stage.source)), stageFolder(stage));
-  return results;
+const MOST_WARNINGS = 20;
+
+/** Has each source stage its part of the input, and gives what to save in the intent once all of it can be read. */
+export async function stageInput(update: Update, plan: BatchPlan): Promise<Partial<Intent>> {
+  // The sources work side by side, so that on AWS all their tasks go out in one round.
+  const staged = await allEnded(
+    plan.stages.map(({ kind, stage }) => sourcePlanner({ kind }).stage(stage, stageFolder(stage), update)),
+  );
+  for (const [index, { stage }] of plan.stages.entries())
+    await update.engine.attachParquet(stage.helper, staged[index]!.columns, stageFolder(stage));
+  const warnings = [...new Set([plan, ...staged].flatMap((each) => each.warnings))];
+  const times = [
+    ...plan.loads.flatMap(({ files }) => files.map(({ modifiedAt }) => modifiedAt)),
+    ...staged.flatMap(({ oldestInput }) => oldestInput ?? []),
+  ];
+  const leftOut = warnings.length - MOST_WARNINGS;
+  return {
+    warnings:
+      leftOut > 0 ? [...warnings.slice(0, MOST_WARNINGS), `and ${leftOut} more warnings about the input`] : warnings,
+    skippedFiles: staged.flatMap(({ skippedFiles = [] }) => skippedFiles),
+    oldestInput: times.sort()[0],
+  };
+}
+
+/** Drops the batch's helper tables and its staged files. */
+export async function removeHelpers({ engine, work }: Update, plan: BatchPlan): Promise<void> {
+  const stages = plan.stages.map(({ stage }) => stage);
+  for (const helper of [...stages.map((stage) => stage.helper), ...helpersOf(plan.write)])
+    await engine.drop(helperTable(helper));
+  for (const stage of stages) await work.removeFolder(stageFolder(stage));
 }

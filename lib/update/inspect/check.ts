@@ -1,17 +1,18 @@
 import { failsFlow } from '../../common/errors.js';
 import { checkTypes, type CheckedFlow, type KnownColumns } from '../../pipeline/check/check-types.js';
-import type { Flow, Input } from '../../pipeline/graph.js';
+import type { Flow, Graph } from '../../pipeline/graph.js';
 import type { Problems } from '../../pipeline/problems.js';
 import { EVENT_LOG_COLUMNS } from '../../ports/events.js';
-import { planFileInput, storingFlow, type FileInput } from '../../sources/files/planner/file-input.js';
-import { readableColumns } from '../../sources/files/planner/schema.js';
-import { kafkaColumns } from '../../sources/kafka/planner/stage.js';
+import type { SourceColumns, SourcePorts } from '../../sources/interface/planner.js';
+import { sourcePlanner } from '../../sources/registry/planner.js';
+import type { SourceInput } from '../../sources/source.js';
 import type { Field } from '../../sql/types.js';
-import { ledgerName } from '../../state/ledger.js';
-import { checkpointOf, readTableStates, type Generation } from '../../state/tables.js';
-import type { Runtime } from '../runtime.js';
+import type { Generation } from '../../state/format/table.js';
+import { ledgerName } from '../../state/keys.js';
+import { checkpointOf, readTableStates } from '../../state/tables.js';
+import { storingFlow } from '../plan/input-keys.js';
 
-type Checking = Pick<Runtime, 'graph' | 'state' | 'sources' | 'ingest'>;
+type Checking = SourcePorts & { graph: Graph };
 
 /**
  * Checks every column and type before an update, with each source's columns as that update would find them. `rebuilt`
@@ -33,30 +34,29 @@ export async function withNextColumns<Result>(
     const state = states.get(name);
     return rebuilt.has(name) || state?.fullRefreshDue ? undefined : (state?.next ?? state?.live);
   };
-  const planned = (flow: Flow, input: Input & { kind: 'files' }): Promise<FileInput> => {
-    const [reader, key] = storingFlow(runtime.graph, flow, input);
+  const nextColumns = (flow: Flow, input: SourceInput): Promise<SourceColumns> | undefined => {
+    const { reader, key } = storingFlow(runtime.graph, flow, input);
     const generation = generationOf(reader.target);
-    const previous = checkpointOf(generation, reader.name)?.positions[key];
-    const ledger = input.stream ? ledgerName(reader.target, generation?.number ?? 0, reader.name, key) : undefined;
-    return planFileInput(runtime, { source: input.source, previous, ledger });
+    return sourcePlanner(input).nextColumns?.(input, {
+      ports: runtime,
+      previous: checkpointOf(generation, reader.name)?.positions[key],
+      ledger: ledgerName(reader.target, generation?.number ?? 0, reader.name, key),
+    });
   };
-  // The sources are surveyed side by side, ahead of the check, which takes them in order.
-  const fileInputs = new Map(
+  // The sources infer their columns side by side, ahead of the check, which takes them in order.
+  const asked = new Map(
     runtime.graph.flows.map((flow) => [
       flow,
-      flow.inputs.map((input) => (input.kind === 'files' ? planned(flow, input) : undefined)),
+      flow.inputs.map((input) => (input.kind === 'dataset' ? undefined : nextColumns(flow, input))),
     ]),
   );
-  const allEnded = Promise.allSettled([...fileInputs.values()].flat().filter((input) => input !== undefined));
+  const allEnded = Promise.allSettled([...asked.values()].flat().filter((answer) => answer !== undefined));
 
   const ofSource: KnownColumns['ofSource'] = async (flow, inputIndex) => {
-    const input = flow.inputs[inputIndex]!;
-    if (input.kind !== 'files') return input.kind === 'kafka' ? kafkaColumns(input.source) : undefined;
     try {
-      const { schema, files, position } = await fileInputs.get(flow)![inputIndex]!;
-      if (files.length === 0 && !position.streamed && input.source.schema)
-        problems.warn(flow.location, `${flow.name}: there are no files in ${input.source.path}`);
-      return readableColumns(input.source, schema);
+      const { columns, warning } = (await asked.get(flow)![inputIndex]) ?? {};
+      if (warning !== undefined) problems.warn(flow.location, `${flow.name}: ${warning}`);
+      return columns;
     } catch (error) {
       if (!failsFlow(error)) throw error;
       problems.warn(flow.location, `${flow.name}: not checked, because ${error.message}`);

@@ -1,10 +1,11 @@
-import type { Engine, TableRef } from '../../ports/engine.js';
+import type { TableRef } from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
 import type { StateEntry, StateStore } from '../../ports/state-store.js';
 import type { Field } from '../../sql/types.js';
 
 // Stand-ins with which an update can be planned while nothing is written: they read through, and keep changes to themselves.
 
-export function rehearsingState(real: StateStore): StateStore {
+export function dryRunState(real: StateStore): StateStore {
   const changed = new Map<string, Map<string, unknown>>();
   const putMany = (entries: StateEntry[]): Promise<void> => {
     for (const { partition, key, value } of entries)
@@ -27,7 +28,7 @@ export function rehearsingState(real: StateStore): StateStore {
   };
 }
 
-export function rehearsingEngine(real: Engine): Engine {
+export function dryRunEngine(real: Engine): Engine {
   const changed = new Map<string, Field[] | undefined>();
   const set = (table: TableRef, columns?: Field[]): Promise<void> =>
     Promise.resolve(void changed.set(real.sqlName(table), columns));

@@ -1,16 +1,18 @@
 import { failsFlow } from '../../common/errors.js';
 import { datasetsRead, flowsInto, isTable, type Dataset, type Flow } from '../../pipeline/graph.js';
-import { sizeOf } from '../../sources/kafka/tasks.js';
-import { ledgerName, noteLoaded } from '../../state/ledger.js';
-import { checkpointOf, readTableStates, Tables, type Table } from '../../state/tables.js';
+import type { Refresh } from '../../state/format/batch.js';
+import { ledgerName } from '../../state/keys.js';
+import { noteLoaded } from '../../state/ledger.js';
+import type { BatchPlan } from '../../state/plans.js';
+import { readTableStates, Tables, type Table } from '../../state/tables.js';
+import { appliesChanges } from '../../write/cdc/plan.js';
 import { publishedGeneration } from '../batch/publish.js';
-import type { Refresh } from '../plan/flows/refresh.js';
-import { planBatch, type BatchPlan } from '../plan/plan-batch.js';
+import { isFinished, planBatch } from '../plan/plan-batch.js';
 import { Recorder } from '../report/recorder.js';
 import { select } from '../run/selection.js';
 import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 import { openGeneration, swapInNext } from '../table/generations.js';
-import { rehearsingEngine, rehearsingState } from './dry-run.js';
+import { dryRunEngine, dryRunState } from './dry-run.js';
 
 /** What the next update would do in one flow. */
 export interface FlowPreview {
@@ -29,10 +31,10 @@ export interface FlowPreview {
 
 /** Plans an update without writing. Each batch is taken to give rows, so that what reads its table can be planned too. */
 export async function previewUpdate(runtime: Runtime, request: UpdateRequest): Promise<FlowPreview[]> {
-  const rehearsal = { ...runtime, state: rehearsingState(runtime.state), engine: rehearsingEngine(runtime.engine) };
-  const recorder = new Recorder(rehearsal, request.updateId, []);
+  const dryRun = { ...runtime, state: dryRunState(runtime.state), engine: dryRunEngine(runtime.engine) };
+  const recorder = new Recorder(dryRun, request.updateId, []);
   const tables = new Tables(await readTableStates(runtime.state), recorder);
-  const update: Update = { ...rehearsal, request, recorder, tables, pass: request.updateId };
+  const update: Update = { ...dryRun, request, recorder, tables, pass: request.updateId };
   const { refreshed, rebuilt } = select(runtime.graph, request);
   const previews: FlowPreview[] = [];
   /** By dataset, the failure that blocks what reads it. */
@@ -82,26 +84,16 @@ async function previewFlow(
   try {
     await openGeneration(update, table, dataset);
     for (;;) {
-      const previous = checkpointOf(table.working, flow.name);
-      if (previous?.finishedBy && (flow.once || previous.finishedBy === update.pass)) return preview;
+      if (isFinished(update, table, flow)) return preview;
       const plan = await planBatch(update, table, dataset, flow);
       if (!('write' in plan)) return preview;
 
-      const files = [
-        ...plan.stages.flatMap((stage) => stage.files),
-        ...(plan.stages.length > 0 ? [] : plan.loads.flatMap((load) => load.files)),
-      ];
-      preview.files += files.length;
-      preview.bytes += files.reduce((sum, { size }) => sum + size, 0);
-      preview.messages += sizeOf((plan.kafkaStages ?? []).flatMap(({ ranges }) => ranges));
-      const moved = Object.entries(plan.checkpoint.positions).filter(([input, { version, upTo, iceberg }]) => {
-        const before = previous?.positions[input];
-        return (
-          JSON.stringify([version, upTo, iceberg]) !== JSON.stringify([before?.version, before?.upTo, before?.iceberg])
-        );
-      });
-      const names = moved.flatMap(([input]) => /^\w+ of (?:the \w+ of )?([\w.]+)$/.exec(input)?.[1] ?? []);
-      preview.tables = [...new Set([...preview.tables, ...names])];
+      for (const { files = 0, bytes = 0, messages = 0, table: read } of plan.amounts) {
+        preview.files += files;
+        preview.bytes += bytes;
+        preview.messages += messages;
+        if (read !== undefined && !preview.tables.includes(read)) preview.tables.push(read);
+      }
       const awaited = preview.tables.some((name) =>
         earlier.some((each) => each.dataset === name && each.technique !== 'NO_OP'),
       );
@@ -129,7 +121,7 @@ function viewPreview(
 }
 
 function streamTechnique({ write: { method } }: BatchPlan): string {
-  return typeof method === 'object' ? 'APPLY_CHANGES' : method === 'append' ? 'APPEND' : 'REPLACE';
+  return appliesChanges(method) ? 'APPLY_CHANGES' : method === 'append' ? 'APPEND' : 'REPLACE';
 }
 
 async function pretendWritten({ state, pass }: Update, table: Table, flow: Flow, plan: BatchPlan): Promise<void> {
@@ -138,7 +130,7 @@ async function pretendWritten({ state, pass }: Update, table: Table, flow: Flow,
     await noteLoaded(state, ledgerName(table.name, generation.number, flow.name, input), files, batch);
   const result = { rows: 1, added: 0, duplicates: 0, late: 0, quarantined: plan.write.quarantine ? 1 : 0 };
   const published = publishedGeneration(generation, { batch, flow: flow.name, pass, steps: {} }, plan, result);
-  const mayRemove = typeof plan.write.method === 'object' || plan.write.method === 'replace';
+  const mayRemove = appliesChanges(plan.write.method) || plan.write.method === 'replace';
   await table.save({
     ...table.withWorking({ ...published, ...(mayRemove && { lastRemoval: batch }) }),
     lastBatch: batch,

@@ -1,12 +1,13 @@
 import { UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import type { Graph } from '../../pipeline/graph.js';
-import { publicTable } from '../../ports/engine.js';
-import type { Table, TableState } from '../../state/tables.js';
-import { giveUpBatch } from '../batch/run.js';
+import { publicTable } from '../../ports/catalog.js';
+import type { TableState } from '../../state/format/table.js';
+import { quarantineName, quarantineRole } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
+import { recoverBatch } from '../batch/run.js';
 import { operationEnded, updateWarning } from '../report/events.js';
 import type { Update } from '../runtime.js';
-import { quarantineName, quarantineRole } from '../table/companions.js';
 import { removeDiscarded } from '../table/generations.js';
 
 // What is stored and no longer in the definition is inactive: it stays as it was until it is pruned.
@@ -56,7 +57,7 @@ export async function prune(update: Update, named: string[]): Promise<void> {
 // The state goes first, so that a table that is declared again after a crash is never taken to be whole.
 async function drop(update: Update, table: Table): Promise<void> {
   await table.save({ inactive: true });
-  await giveUpBatch(update, table);
+  await recoverBatch(update, table, 'discarded');
   const role = quarantineRole(table.name);
   for (const owner of update.tables.all.filter(({ state }) => state.live?.companions[role])) {
     const companions = Object.entries(owner.state.live!.companions).filter(([each]) => each !== role);

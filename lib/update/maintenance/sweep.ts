@@ -1,13 +1,11 @@
-import { WORK_FOLDERS } from '../../aws/contract/deployment.js';
-import { helperTable } from '../../ports/engine.js';
+import { helperTable } from '../../ports/catalog.js';
+import { batchHelperOwner, WORK_FOLDERS } from '../../state/keys.js';
 import type { Update } from '../runtime.js';
-
-const OF_A_BATCH = /^(.+)__b\d+_\d+(?:_read)?$/;
 
 /** Removes expired events, and what work that was cut off wrote after its batch had been closed. */
 export async function sweep({ engine, state, work, tables, graph }: Update): Promise<void> {
   const isStray = (helper: string): boolean => {
-    const owner = OF_A_BATCH.exec(helper)?.[1];
+    const owner = batchHelperOwner(helper);
     const { intent, chore } = owner === undefined ? {} : tables.named(owner).state;
     return owner !== undefined && !(intent ?? chore);
   };

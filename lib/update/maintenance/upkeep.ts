@@ -4,15 +4,17 @@ import { allEnded } from '../../common/pausing.js';
 import { sortColumns } from '../../pipeline/columns/table-columns.js';
 import { isTable, type Dataset } from '../../pipeline/graph.js';
 import { PROPERTIES } from '../../pipeline/settings/properties.js';
-import { USUAL_SNAPSHOT_SECONDS, type TableRef } from '../../ports/engine.js';
+import { USUAL_SNAPSHOT_SECONDS, type TableRef } from '../../ports/catalog.js';
+import { arrangementFingerprint } from '../../state/fingerprints.js';
 import type { WriteResult } from '../../state/format/write.js';
+import { STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
 import { Journal } from '../batch/journal.js';
 import { operationEnded } from '../report/events.js';
-import { fingerprint, type Update } from '../runtime.js';
+import type { Update } from '../runtime.js';
 import { storedTables } from '../table/companions.js';
 import { forgetRemovedRows } from '../table/removed-rows.js';
-import { beginChore } from './widening.js';
+import { beginMaintenance } from './widening.js';
 
 const WORN = 24;
 const DAY_MS = 24 * 3600_000;
@@ -37,8 +39,7 @@ export async function arrange({ engine }: Update, table: Table, dataset: Dataset
   const { columns, layout, arranged } = table.working!;
   const [sortBy, seconds] = [sortColumns(dataset, columns), dataset.properties[PROPERTIES.snapshotSeconds]];
   const tables = storedTables(table);
-  // A coarser layout is a new table, and so is a new companion.
-  const wanted = sortBy.length > 0 || seconds ? fingerprint([sortBy, seconds, layout, tables.length]) : undefined;
+  const wanted = arrangementFingerprint(sortBy, seconds, layout, tables.length);
   if (wanted === arranged) return;
   const snapshotSeconds = seconds === undefined ? undefined : Number(seconds);
   for (const [index, each] of tables.entries())
@@ -54,7 +55,7 @@ export async function keepUp(update: Update): Promise<void> {
       limit(async () => {
         const table = update.tables.named(dataset.name);
         const due = upkeepDue(update, table, dataset);
-        if (due) await beginChore(update, table, { kind: 'upkeep', ...due });
+        if (due) await beginMaintenance(update, table, { kind: 'upkeep', ...due });
         await resumeUpkeep(update, table);
       }),
     ),
@@ -117,7 +118,7 @@ export async function resumeUpkeep(update: Update, table: Table): Promise<void> 
 
 async function runToEnd(journal: Journal<'chore'>, kind: 'optimize' | 'vacuum', table: TableRef): Promise<void> {
   for (let run = 1; run <= MOST_RUNS; run++)
-    if (!(await journal.run(`${kind} ${table.name} ${run}`, { kind, table })).unfinished) return;
+    if (!(await journal.run(STEPS.upkeep(kind, table.name, run), { kind, table })).unfinished) return;
 }
 
 function snapshotAgeMs({ graph }: Update, table: Table): number {

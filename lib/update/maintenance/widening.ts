@@ -1,18 +1,20 @@
 import { failsFlow } from '../../common/errors.js';
-import { helperTable, type TableRef, type TableSpec } from '../../ports/engine.js';
+import { helperTable, type TableRef, type TableSpec } from '../../ports/catalog.js';
 import { BATCH_FIELD, inOrderOf } from '../../sql/storage.js';
 import type { Field } from '../../sql/types.js';
 import { widensInPlace } from '../../sql/widening.js';
-import type { Chore, Table } from '../../state/tables.js';
+import type { Maintenance } from '../../state/format/table.js';
+import { batchHelper } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
 import { widenByCopy, wideningHelpers } from '../../write/copy.js';
 import { Journal } from '../batch/journal.js';
 import type { Update } from '../runtime.js';
 
-// A chore can outlast a Lambda, and no batch may be written beside it. So it is on record like an intent, and whoever
+// Maintenance can outlast a Lambda, and no batch may be written beside it. So it is on record like an intent, and whoever
 // finds it open finishes it first.
 
-export async function beginChore({ pass }: Update, table: Table, chore: Chore): Promise<void> {
-  await table.save({ chore: { ...chore, pass, steps: {} } });
+export async function beginMaintenance({ pass }: Update, table: Table, work: Maintenance): Promise<void> {
+  await table.save({ chore: { ...work, pass, steps: {} } });
 }
 
 /** Gives a table or one of its companions the columns of `spec`. `stored` are those that it has, without its batch number. */
@@ -25,9 +27,9 @@ export async function widen(
 ): Promise<void> {
   if (widensInPlace(stored, spec.columns)) return update.engine.widen(target, spec);
   const existing = [...stored, BATCH_FIELD];
-  const helper = `${table.name}__b${table.state.lastBatch + 1}_0`;
+  const helper = batchHelper(table.name, table.state.lastBatch + 1, 0);
   const layout = { helper, spec: { ...spec, columns: inOrderOf(existing, spec.columns) } };
-  await beginChore(update, table, { kind: 'widening', target, existing, layout });
+  await beginMaintenance(update, table, { kind: 'widening', target, existing, layout });
   await resumeWidening(update, table);
 }
 

@@ -1,13 +1,14 @@
 import type { Flow, Input } from '../../pipeline/graph.js';
+import { sourcePlanner } from '../../sources/registry/planner.js';
 import { isAggregate, isVolatile, isWindowCall } from '../../sql/analysis.js';
 import type { Node } from '../../sql/ast.js';
 import { expressionFromText } from '../../sql/parse/expression.js';
 import { queryFromText } from '../../sql/parse/query.js';
 import { descendants } from '../../sql/walk.js';
-import type { Rule } from '../../write/expectations.js';
+import type { Rule } from '../../state/format/write.js';
 import type { Update } from '../runtime.js';
 
-/** Whether a batch's query and its rules are sure to give the same rows and verdicts each time they run. */
+/** Whether a batch's query and its rules are sure to give the same rows and results each time they run. */
 export function isRepeatable(update: Update, flow: Flow, shape: string, rules: Rule[]): boolean {
   const isRowByRow = (root: Node): boolean => !isVolatile(root) && !descendants(root).some(dependsOnOrder);
   return (
@@ -21,9 +22,9 @@ function dependsOnOrder(node: Node): boolean {
   return node.kind === 'opaque' || isAggregate(node) || isWindowCall(node);
 }
 
-/** Staged input is fixed, and so is a range of batches of a table that is only added to. */
+/** A range of batches is fixed if its table is only ever added to. */
 function staysAsItIs({ tables }: Update, input: Input): boolean {
-  if (input.kind !== 'dataset') return input.kind !== 'existing';
+  if (input.kind !== 'dataset') return sourcePlanner(input).inputIsFixed;
   const { live, intent } = tables.states.get(input.name) ?? {};
   return input.stream && !input.part && live !== undefined && !live.lastRewrite && !intent;
 }

@@ -1,6 +1,7 @@
 import { SqlError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { publicTable, type Engine } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
 import { Cursor } from '../../sql/parse/cursor.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
 import { typeName, VARCHAR, type Field } from '../../sql/types.js';

@@ -2,18 +2,17 @@ import { OWN_FAILURE, StatementError } from '../../common/errors.js';
 import { datasetsRead, flowsInto, type Dataset, type Flow, type Graph } from '../../pipeline/graph.js';
 import { rowsWritten, type FlowProgress, type FlowStatus, type UpdateState } from '../../ports/events.js';
 import { typeName, type Field } from '../../sql/types.js';
+import type { NewEvent, Refresh } from '../../state/format/batch.js';
 import { ExpectationViolation } from '../../write/expectations.js';
-import type { Refresh } from '../plan/flows/refresh.js';
 import type { UpdateRequest } from '../runtime.js';
-import type { Draft } from './recorder.js';
 
 type FlowName = Pick<Flow, 'name' | 'target'>;
 
-function about({ name, target }: FlowName): Pick<Draft, 'flow' | 'dataset'> {
+function about({ name, target }: FlowName): Pick<NewEvent, 'flow' | 'dataset'> {
   return { flow: name, dataset: target };
 }
 
-export function updateCreated({ updateId, cause, refresh, fullRefresh, fullRefreshAll }: UpdateRequest): Draft {
+export function updateCreated({ updateId, cause, refresh, fullRefresh, fullRefreshAll }: UpdateRequest): NewEvent {
   return {
     message: `Update ${updateId} started by ${cause}.`,
     details: {
@@ -27,15 +26,18 @@ export function updateCreated({ updateId, cause, refresh, fullRefresh, fullRefre
   };
 }
 
-export function updateProgress(state: UpdateState, message = `Update is ${state}.`, errorClass?: string): Draft {
+export function updateProgress(state: UpdateState, message = `Update is ${state}.`, errorClass?: string): NewEvent {
   return { message, errorClass, level: state === 'FAILED' ? 'ERROR' : 'INFO', details: { update_progress: { state } } };
 }
 
-export function updateWarning(message: string, state: UpdateState = 'INITIALIZING'): Draft {
+export function updateWarning(message: string, state: UpdateState = 'INITIALIZING'): NewEvent {
   return { ...updateProgress(state, message), level: 'WARN' };
 }
 
-export function datasetDefined(graph: Graph, { name, kind, layer, comment, properties, expectations }: Dataset): Draft {
+export function datasetDefined(
+  graph: Graph,
+  { name, kind, layer, comment, properties, expectations }: Dataset,
+): NewEvent {
   const dataset_definition = {
     dataset_type: kind.toUpperCase(),
     num_flows: flowsInto(graph, name).length,
@@ -52,7 +54,7 @@ function flowType({ changes }: Flow, { kind }: Dataset): string {
   return kind === 'streaming_table' ? 'APPEND' : kind.toUpperCase();
 }
 
-export function flowDefined(flow: Flow, dataset: Dataset, columns: Field[]): Draft {
+export function flowDefined(flow: Flow, dataset: Dataset, columns: Field[]): NewEvent {
   const flow_definition = {
     output_dataset: flow.target,
     input_datasets: datasetsRead([flow]),
@@ -63,17 +65,21 @@ export function flowDefined(flow: Flow, dataset: Dataset, columns: Field[]): Dra
   return { ...about(flow), message: `Flow '${flow.name}' defined.`, details: { flow_definition } };
 }
 
-export function flowProgress(flow: FlowName, status: FlowStatus, message = `Flow '${flow.name}' is ${status}.`): Draft {
+export function flowProgress(
+  flow: FlowName,
+  status: FlowStatus,
+  message = `Flow '${flow.name}' is ${status}.`,
+): NewEvent {
   return { ...about(flow), message, details: { flow_progress: { status } } };
 }
 
-export function flowWarning(flow: FlowName, message: string): Draft {
+export function flowWarning(flow: FlowName, message: string): NewEvent {
   return { ...flowProgress(flow, 'RUNNING', message), level: 'WARN' };
 }
 
 const OWN_MESSAGE = new RegExp(`^.*Cannot cast '${OWN_FAILURE}(.*)' to boolean`, 'is');
 
-export function flowFailed(flow: Flow, error: Error): Draft {
+export function flowFailed(flow: Flow, error: Error): NewEvent {
   const { file, line } = flow.query.location;
   const cause = error.message.replace(OWN_MESSAGE, '$1');
   const hint = /Cannot cast(?!.*too long for a double)/.test(cause) ? '; TRY_CAST gives NULL instead' : '';
@@ -90,12 +96,12 @@ export function flowFailed(flow: Flow, error: Error): Draft {
   };
 }
 
-export function batchMetrics(flow: FlowName, progress: Omit<FlowProgress, 'status'>): Draft {
+export function batchMetrics(flow: FlowName, progress: Omit<FlowProgress, 'status'>): NewEvent {
   const message = `Flow '${flow.name}' wrote ${rowsWritten(progress.metrics!)} rows.`;
   return { ...about(flow), message, level: 'METRICS', details: { flow_progress: { status: 'RUNNING', ...progress } } };
 }
 
-export function filesAdded(flow: FlowName, path: string, files: { size: number }[]): Draft {
+export function filesAdded(flow: FlowName, path: string, files: { size: number }[]): NewEvent {
   const auto_loader_details = {
     source_path: path,
     num_files_added: files.length,
@@ -113,7 +119,7 @@ export function operationEnded(
   type: 'UPKEEP' | 'PRUNE',
   status: 'COMPLETED' | 'FAILED',
   message: string,
-): Draft {
+): NewEvent {
   return {
     dataset,
     message,
@@ -122,7 +128,7 @@ export function operationEnded(
   };
 }
 
-export function refreshPlanned(flow: FlowName, { technique, reason, rejected }: Refresh): Draft {
+export function refreshPlanned(flow: FlowName, { technique, reason, rejected }: Refresh): NewEvent {
   const technique_information = [technique, ...(rejected ? [rejected] : [])].map((name) => ({
     maintenance_type: `MAINTENANCE_TYPE_${name}`,
     is_chosen: name === technique,

@@ -1,6 +1,7 @@
 import { SqlError } from '../../common/errors.js';
 import { datasetReadOf, readsDataset } from '../../pipeline/resolve/inputs.js';
-import { publicTable, type Engine } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
 import { queryFromText } from '../../sql/parse/query.js';
 import { replaceReads, type Replacement } from '../../sql/rewrite.js';
 import { withRowLimit } from '../../sql/row-limit.js';

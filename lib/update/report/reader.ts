@@ -1,9 +1,10 @@
-import type { UpdateOutcome } from '../../aws/contract/deployment.js';
 import type { PipelineEvent } from '../../ports/events.js';
 import type { QueryResult } from '../../sql/values.js';
+import type { UpdateOutcome } from '../../state/format/pipeline.js';
+import type { TableState } from '../../state/format/table.js';
 import { latestUpdates } from '../../state/history.js';
 import { readPipelineState } from '../../state/pipeline.js';
-import { readTableStates, type TableState } from '../../state/tables.js';
+import { readTableStates } from '../../state/tables.js';
 import type { Runtime } from '../runtime.js';
 import { queryTables, type QueryLimits } from './query.js';
 

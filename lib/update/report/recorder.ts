@@ -1,19 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { EventDetails, PipelineEvent } from '../../ports/events.js';
+import type { PipelineEvent } from '../../ports/events.js';
 import { MOST_PER_COMMIT, type StateEntry } from '../../ports/state-store.js';
+import type { NewEvent } from '../../state/format/batch.js';
 import type { Runtime } from '../runtime.js';
 import { summarize, type UpdateReport } from './summary.js';
-
-/** An event before it is numbered and stamped. */
-export interface Draft {
-  details: Partial<EventDetails>;
-  message: string;
-  level?: PipelineEvent['level'];
-  dataset?: string;
-  flow?: string;
-  batch?: number;
-  errorClass?: string;
-}
 
 const LONGEST_MESSAGE = 25_000;
 
@@ -39,24 +29,32 @@ export class Recorder {
     return summarize(this.updateId, this.events);
   }
 
-  commit(entries: StateEntry[], drafts: Draft[] = []): Promise<void> {
+  commit(entries: StateEntry[], events: NewEvent[] = []): Promise<void> {
     const committed = this.queue.then(async () => {
-      const events = drafts.map((draft) => this.stamped(draft));
-      await this.runtime.state.commit(entries, events);
-      this.events.push(...events);
-      for (const event of events) this.runtime.onEvent?.(event);
+      const stamped = events.map((event) => this.stamped(event));
+      await this.runtime.state.commit(entries, stamped);
+      this.events.push(...stamped);
+      for (const event of stamped) this.runtime.onEvent?.(event);
     });
     // After a write that may or may not have landed, nothing in memory can be trusted, so every later one fails too.
     this.queue = committed;
     return committed;
   }
 
-  async log(...drafts: Draft[]): Promise<void> {
-    for (let from = 0; from < drafts.length; from += MOST_PER_COMMIT)
-      await this.commit([], drafts.slice(from, from + MOST_PER_COMMIT));
+  async log(...events: NewEvent[]): Promise<void> {
+    for (let from = 0; from < events.length; from += MOST_PER_COMMIT)
+      await this.commit([], events.slice(from, from + MOST_PER_COMMIT));
   }
 
-  private stamped({ details, message: whole, level = 'INFO', dataset, flow, batch, errorClass }: Draft): PipelineEvent {
+  private stamped({
+    details,
+    message: whole,
+    level = 'INFO',
+    dataset,
+    flow,
+    batch,
+    errorClass,
+  }: NewEvent): PipelineEvent {
     const now = new Date();
     const { pipelineId, graph } = this.runtime;
     const message = whole.length > LONGEST_MESSAGE ? `${whole.slice(0, LONGEST_MESSAGE)}…` : whole;

@@ -1,8 +1,8 @@
 import { flowsInto, streamingDependants } from '../../pipeline/graph.js';
+import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { inactiveNames, markInactive, namesToPrune } from '../maintenance/inactive.js';
 import { datasetDefined, flowProgress, updateCreated, updateProgress, updateWarning } from '../report/events.js';
-import type { Draft } from '../report/recorder.js';
 import { rebuildCommand, type Update } from '../runtime.js';
 import { select, type Selected } from './selection.js';
 
@@ -30,7 +30,7 @@ export async function begin(update: Update): Promise<void> {
   );
 }
 
-function queued({ graph }: Update, { refreshed }: Selected): Draft[] {
+function queued({ graph }: Update, { refreshed }: Selected): NewEvent[] {
   const flows = graph.datasets
     .filter(({ kind }) => kind !== 'temporary_view')
     .flatMap(({ name }) => flowsInto(graph, name));
@@ -41,7 +41,7 @@ function queued({ graph }: Update, { refreshed }: Selected): Draft[] {
 }
 
 /** Takes out every flow of the earlier definition. Those that remain are queued again. */
-function redefined({ recorder }: Update): Draft[] {
+function redefined({ recorder }: Update): NewEvent[] {
   const flows = new Map(
     recorder.events.flatMap(({ origin: { flow_name, dataset_name } }) =>
       flow_name ? [[`${dataset_name} ${flow_name}`, { name: flow_name, target: dataset_name! }]] : [],
@@ -53,7 +53,7 @@ function redefined({ recorder }: Update): Draft[] {
   ];
 }
 
-function strandedStreams(update: Update, { rebuilt }: Selected): Draft[] {
+function strandedStreams(update: Update, { rebuilt }: Selected): NewEvent[] {
   const stranded = [...new Set([...rebuilt].flatMap((name) => streamingDependants(update.graph, name)))].filter(
     (name) => !rebuilt.has(name),
   );

@@ -1,8 +1,10 @@
 import { flowsInto } from '../../pipeline/graph.js';
-import { historyEntry, outcomeOf } from '../../state/history.js';
+import type { NewEvent } from '../../state/format/batch.js';
+import { historyEntry } from '../../state/history.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { flowProgress, updateProgress } from '../report/events.js';
-import { Recorder, type Draft } from '../report/recorder.js';
+import { outcomeOf } from '../report/outcome.js';
+import { Recorder } from '../report/recorder.js';
 import { hasEnded, type UpdateReport } from '../report/summary.js';
 import type { Runtime, UpdateRequest } from '../runtime.js';
 
@@ -29,7 +31,7 @@ export async function takeOver(runtime: Runtime, { updateId, cause }: UpdateRequ
 }
 
 /** Logs an update's last event, if it has none yet, and winds the update up. This can be repeated. */
-export async function endUpdate(runtime: Runtime, recorder: Recorder, ending?: Draft): Promise<UpdateReport> {
+export async function endUpdate(runtime: Runtime, recorder: Recorder, ending?: NewEvent): Promise<UpdateReport> {
   const { state, datasets } = recorder.report;
   if (ending && !hasEnded(state)) {
     const stopped = datasets

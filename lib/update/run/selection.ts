@@ -2,7 +2,7 @@ import { UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import { datasetNamed, datasetsRead, flowsInto, isTable, type Dataset, type Graph } from '../../pipeline/graph.js';
 import { PROPERTIES } from '../../pipeline/settings/properties.js';
-import type { UpdateRequest } from '../runtime.js';
+import type { Selection, UpdateRequest } from '../runtime.js';
 
 export interface Selected {
   refreshed: Set<string>;
@@ -40,8 +40,11 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
     if (!isTable(dataset) && datasetsRead(flowsInto(graph, dataset.name)).some((input) => refreshed.has(input)))
       refreshed.add(dataset.name);
   }
-  return {
-    refreshed,
-    rebuilt: new Set(fullRefreshAll ? stored.filter(mayReset).map(({ name }) => name) : fullRefresh),
-  };
+  return { refreshed, rebuilt: rebuiltTables(graph, request) };
+}
+
+/** Gives the tables that a request rebuilds, without checking the request. */
+export function rebuiltTables({ datasets }: Graph, { fullRefresh, fullRefreshAll }: Selection): Set<string> {
+  const resettable = datasets.filter((dataset) => dataset.kind !== 'temporary_view' && mayReset(dataset));
+  return new Set(fullRefreshAll ? resettable.map(({ name }) => name) : fullRefresh);
 }

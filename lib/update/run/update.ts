@@ -1,14 +1,17 @@
 import { failsFlow, Suspended, UsageError } from '../../common/errors.js';
+import { matches, passFingerprint } from '../../state/fingerprints.js';
+import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { readTableStates, Tables } from '../../state/tables.js';
-import { giveUpBatch, withdrawUnwantedBatch } from '../batch/run.js';
+import { occasionFor } from '../batch/recovery.js';
+import { recoverBatch } from '../batch/run.js';
 import { prune } from '../maintenance/inactive.js';
 import { sweep } from '../maintenance/sweep.js';
 import { keepUp } from '../maintenance/upkeep.js';
 import { updateProgress } from '../report/events.js';
-import type { Draft, Recorder } from '../report/recorder.js';
+import type { Recorder } from '../report/recorder.js';
 import { hasEnded, type UpdateReport } from '../report/summary.js';
-import { fingerprint, type Runtime, type Update, type UpdateRequest } from '../runtime.js';
+import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 import { abandonNext } from '../table/generations.js';
 import { recoverTable } from '../table/refresh-table.js';
 import { begin } from './beginning.js';
@@ -52,7 +55,7 @@ export async function stopUpdate(runtime: Runtime, request: UpdateRequest): Prom
     const { intent, chore, next } = table.state;
     const running = (intent ?? chore)?.attempt?.executionId;
     if (running !== undefined) await runtime.engine.cancel(running);
-    if (next) await giveUpBatch(update, table);
+    if (next) await recoverBatch(update, table, 'discarded');
     if (next && chore) await table.save({ chore: undefined });
     await abandonNext(table);
   }
@@ -69,11 +72,14 @@ async function honourEarlierStop(runtime: Runtime, request: UpdateRequest): Prom
 
 async function updateOf(runtime: Runtime, request: UpdateRequest, recorder: Recorder): Promise<Update> {
   const tables = new Tables(await readTableStates(runtime.state), recorder);
-  return { ...runtime, request, recorder, tables, pass: fingerprint([request.updateId, runtime.graph]) };
+  const pass = passFingerprint(request.updateId, runtime.graph);
+  // An update that an earlier release began goes on under the name that it has there.
+  const begun = recorder.events.length > 0 ? (await readPipelineState(runtime.state)).open?.pass : undefined;
+  return { ...runtime, request, recorder, tables, pass: matches(begun, pass) ? begun! : pass.current };
 }
 
 /** Does all that the update has to, and gives its last event. */
-async function work(update: Update): Promise<Draft> {
+async function work(update: Update): Promise<NewEvent> {
   const { request, recorder, graph } = update;
   await begin(update);
   await recoverEarlierWork(update);
@@ -100,11 +106,11 @@ async function recoverEarlierWork(update: Update): Promise<void> {
   for (const table of update.tables.all) {
     if ((table.state.intent ?? table.state.chore)?.pass === update.pass) continue;
     // A batch that fails here is undone or stays open. Either way the table's own turn meets the fault, and reports it.
-    await withdrawUnwantedBatch(update, table, refreshed.has(table.name))
-      .then(() => recoverTable(update, table))
-      .catch((error: unknown) => {
+    await recoverTable(update, table, occasionFor(update.graph, table, refreshed.has(table.name))).catch(
+      (error: unknown) => {
         if (!failsFlow(error)) throw error;
-      });
+      },
+    );
   }
 }
 

@@ -6,14 +6,15 @@ import {
   COMMIT_VERSION,
 } from '../../pipeline/columns/flow-columns.js';
 import type { DatasetRead } from '../../pipeline/graph.js';
-import { publicTable, type Engine } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
+import type { Engine } from '../../ports/engine.js';
 import { identifier } from '../../sql/quote.js';
 import type { Replacement } from '../../sql/rewrite.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
 import type { Field } from '../../sql/types.js';
-import type { Generation } from '../../state/tables.js';
+import type { Generation } from '../../state/format/table.js';
+import { companionHelper, ROLES } from '../../state/keys.js';
 import { timeLiteral } from '../../write/batch.js';
-import { CHANGE_FEED, companionHelper } from './companions.js';
 
 export function changeFeedColumns({ columns }: Generation): Field[] {
   return [...columns, ...CHANGE_FEED_COLUMNS];
@@ -48,7 +49,7 @@ export function readChanges(
   }
   const batch = identifier(BATCH_COLUMN);
   return {
-    from: engine.sqlName(companionHelper(name, live, CHANGE_FEED)),
+    from: engine.sqlName(companionHelper(name, live, ROLES.changeFeed)),
     columns: [...columns, CHANGE_TYPE, { name: COMMIT_VERSION.name, sql: batch }, COMMIT_TIMESTAMP],
     where: `${batch} >= ${from} AND ${batch} <= ${Math.min(to, published)}`,
   };

@@ -1,8 +1,9 @@
 import { withComments } from '../../pipeline/columns/table-columns.js';
 import type { Dataset } from '../../pipeline/graph.js';
-import { publicTable } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
+import { commentsFingerprint } from '../../state/fingerprints.js';
 import type { Table } from '../../state/tables.js';
-import { fingerprint, type Update } from '../runtime.js';
+import type { Update } from '../runtime.js';
 
 /** Puts a dataset's comments in the catalog, when they have changed. */
 export async function publishComments(
@@ -12,9 +13,7 @@ export async function publishComments(
   written = false,
 ): Promise<void> {
   const columns = withComments(dataset, table.state.live?.columns ?? []);
-  const commented = columns.filter(({ comment }) => comment !== undefined);
-  const comments =
-    dataset.comment === undefined && commented.length === 0 ? undefined : fingerprint([dataset.comment, commented]);
+  const comments = commentsFingerprint(dataset.comment, columns);
   if (comments !== table.state.comments) {
     await engine.setComments(publicTable(table.name), dataset.comment, columns);
     await table.save({ comments });

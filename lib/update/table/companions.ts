@@ -1,33 +1,17 @@
 import { UserError } from '../../common/errors.js';
 import { widenedColumns } from '../../pipeline/columns/table-columns.js';
 import type { Dataset } from '../../pipeline/graph.js';
-import { helperTable, publicTable, type TableRef } from '../../ports/engine.js';
+import { publicTable, type TableRef } from '../../ports/catalog.js';
 import { BATCH_COLUMN, BATCH_FIELD } from '../../sql/storage.js';
 import { sameColumns, type Field } from '../../sql/types.js';
-import type { Companion, Generation, Table } from '../../state/tables.js';
+import type { Companion } from '../../state/format/table.js';
+import { companionHelper, quarantineName } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
 import { widen } from '../maintenance/widening.js';
 import { rebuildCommand, type Update } from '../runtime.js';
 
 // A companion is a table that lives as long as one generation of another: its change feed, its quarantine, its remembered
 // events, the rows that it has lost, or the state of an operator on a stream.
-
-export const CHANGE_FEED = 'changes';
-export const EVENTS = 'events';
-export const REMOVED = 'removed';
-const QUARANTINE = 'quarantine_';
-
-export function quarantineRole(name: string): string {
-  return `${QUARANTINE}${name}`;
-}
-
-/** The public name of a quarantine's role, and undefined for any other. */
-export function quarantineName(role: string): string | undefined {
-  return role.startsWith(QUARANTINE) ? role.slice(QUARANTINE.length) : undefined;
-}
-
-export function companionHelper(table: string, { number }: Generation, role: string): TableRef {
-  return helperTable(`${table}__g${number}_${quarantineName(role) === undefined ? role : 'quarantine'}`);
-}
 
 /** Where batches write a companion. A quarantine is public, except while its table is rebuilt. */
 export function companionTable(table: Table, role: string): TableRef {

@@ -1,15 +1,17 @@
 import { UserError } from '../../common/errors.js';
+import { fingerprint } from '../../common/fingerprint.js';
 import { MOST_MERGED_COLUMNS, widenedColumns } from '../../pipeline/columns/table-columns.js';
 import { flowsInto, kindName, type Dataset } from '../../pipeline/graph.js';
-import { publicTable } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
 import { BATCH_COLUMN, BATCH_FIELD } from '../../sql/storage.js';
 import { sameColumns, type Column, type Field } from '../../sql/types.js';
-import { clearLedger, ledgerName } from '../../state/ledger.js';
-import type { Generation, Table } from '../../state/tables.js';
+import type { Generation } from '../../state/format/table.js';
+import { companionHelper, generationHelper, ledgerName, quarantineName } from '../../state/keys.js';
+import { clearLedger } from '../../state/ledger.js';
+import type { Table } from '../../state/tables.js';
 import { widen } from '../maintenance/widening.js';
 import { updateWarning } from '../report/events.js';
-import { fingerprint, rebuildCommand, type Update } from '../runtime.js';
-import { companionHelper, quarantineName } from './companions.js';
+import { rebuildCommand, type Update } from '../runtime.js';
 
 /** Makes sure that there is a generation to write to: the first, or a new one if a full refresh is due. */
 export async function openGeneration(update: Update, table: Table, dataset: Dataset): Promise<void> {
@@ -124,7 +126,7 @@ export async function swapInNext(update: Update, table: Table): Promise<void> {
   const { next, live, discarded = [] } = table.state;
   if (!next) return;
   if (!table.state.swapping) await table.save({ swapping: true });
-  await update.engine.swapIn(table.helperFor(next).name, publicTable(table.name));
+  await update.engine.swapIn(generationHelper(table.name, next).name, publicTable(table.name));
   for (const role of Object.keys(next.companions)) {
     const name = quarantineName(role);
     if (name !== undefined) await update.engine.swapIn(companionHelper(table.name, next, role).name, publicTable(name));
@@ -153,7 +155,7 @@ export async function abandonNext(table: Table): Promise<void> {
 export async function removeDiscarded({ engine, state }: Update, table: Table): Promise<void> {
   const { discarded = [] } = table.state;
   for (const generation of discarded) {
-    await engine.drop(table.helperFor(generation));
+    await engine.drop(generationHelper(table.name, generation));
     for (const role of Object.keys(generation.companions))
       await engine.drop(companionHelper(table.name, generation, role));
     for (const [flow, { positions }] of Object.entries(generation.checkpoints)) {

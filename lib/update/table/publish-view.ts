@@ -1,26 +1,29 @@
 import { failsFlow, UserError } from '../../common/errors.js';
 import { flowsInto, kindName, type Dataset } from '../../pipeline/graph.js';
-import { publicTable } from '../../ports/engine.js';
+import { publicTable } from '../../ports/catalog.js';
 import { asViewSql } from '../../sql/view-columns.js';
+import { matches, viewFingerprint } from '../../state/fingerprints.js';
 import type { Table } from '../../state/tables.js';
 import { withoutDropped } from '../../write/expectations.js';
 import { Expansion } from '../plan/expansion/expansion.js';
 import { viewRules } from '../plan/expansion/translation.js';
 import { flowFailed } from '../report/events.js';
-import { fingerprint, rebuildCommand, type Update } from '../runtime.js';
+import { rebuildCommand, type Update } from '../runtime.js';
 import { publishComments } from './comments.js';
 import { removeDiscarded } from './generations.js';
 import type { Failures } from './refresh-table.js';
 
-/** Puts a view in the catalog, and again whenever its SQL or the columns under it change. */
+/** Puts a view in the catalog, and again whenever its definition or the columns under it change. */
 export async function publishView(update: Update, dataset: Dataset): Promise<Failures> {
   const table = update.tables.named(dataset.name);
   const flow = flowsInto(update.graph, dataset.name)[0]!;
   try {
-    const { sql, shape } = await new Expansion(update, table, flow, true).expand();
+    const expansion = new Expansion(update, table, flow, true);
+    const { sql, shape } = await expansion.expand();
     const published = withoutDropped(dataset.name, sql, await viewRules(update.engine, dataset, shape));
-    const view = fingerprint([published, shape]);
-    if (view !== table.state.view) {
+    const wanted = viewFingerprint(expansion.queries, { sql: published, shape });
+    const view = wanted.current;
+    if (!matches(table.state.view, wanted)) {
       await dropFormerTable(update, table);
       await update.engine.publishView(dataset.name, asViewSql(published, await update.engine.describe(shape)));
     }

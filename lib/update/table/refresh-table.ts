@@ -1,13 +1,15 @@
 import { failsFlow, isRetryable, messageOf, UserError } from '../../common/errors.js';
 import { pause, throwIfStopping } from '../../common/pausing.js';
 import { flowsInto, type Dataset, type Flow } from '../../pipeline/graph.js';
-import { checkpointOf, type Table, type TableState } from '../../state/tables.js';
-import { giveUpBatch, resumeBatch, runBatch } from '../batch/run.js';
+import type { NewEvent } from '../../state/format/batch.js';
+import type { TableState } from '../../state/format/table.js';
+import type { Table } from '../../state/tables.js';
+import type { Occasion } from '../batch/recovery.js';
+import { recoverBatch, runBatch } from '../batch/run.js';
 import { resumeUpkeep } from '../maintenance/upkeep.js';
 import { resumeWidening } from '../maintenance/widening.js';
-import { planBatch } from '../plan/plan-batch.js';
+import { isFinished, planBatch } from '../plan/plan-batch.js';
 import { flowFailed, flowWarning } from '../report/events.js';
-import type { Draft } from '../report/recorder.js';
 import type { Update } from '../runtime.js';
 import { publishComments } from './comments.js';
 import { abandonNext, openGeneration, removeDiscarded, swapInNext } from './generations.js';
@@ -15,17 +17,17 @@ import { abandonNext, openGeneration, removeDiscarded, swapInNext } from './gene
 const LONGEST_PAUSE_SECONDS = 60;
 
 /** The event that tells of each failed flow, by its name. */
-export type Failures = Map<string, Draft>;
+export type Failures = Map<string, NewEvent>;
 
 /** Finishes whatever was left half done on a table. */
-export async function recoverTable(update: Update, table: Table): Promise<void> {
+export async function recoverTable(update: Update, table: Table, occasion: Occasion = 'interrupted'): Promise<void> {
   await resumeUpkeep(update, table);
   await resumeWidening(update, table);
-  await resumeBatch(update, table);
+  await recoverBatch(update, table, occasion);
   if (table.state.swapping) await swapInNext(update, table);
 }
 
-/** Brings a table up to date. In production a fault that may pass gets it another turn, after a growing pause. */
+/** Brings a table up to date. In production a transient fault gets it another turn, after a growing pause. */
 export async function refreshTable(update: Update, dataset: Dataset): Promise<Failures> {
   const table = update.tables.named(dataset.name);
   const publishedBefore = table.state.live?.published;
@@ -68,7 +70,7 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
 
   const resumed = flows.filter(({ name }) => name === table.state.intent?.flow);
   // An earlier update's batch that is still open has failed again, and a full refresh is the way past it.
-  if (table.state.fullRefreshDue) await attempt(flows, () => giveUpBatch(update, table));
+  if (table.state.fullRefreshDue) await attempt(flows, () => recoverBatch(update, table, 'discarded'));
   await attempt(resumed.length > 0 ? resumed : flows, () => recoverTable(update, table));
   await attempt(flows, async () => {
     checkNoOpenBatch(table);
@@ -102,15 +104,14 @@ function checkNoOpenBatch({ state: { intent, chore } }: Table): void {
 async function runFlow(update: Update, table: Table, dataset: Dataset, flow: Flow): Promise<void> {
   checkNoOpenBatch(table);
   for (;;) {
-    const previous = checkpointOf(table.working, flow.name);
-    if (previous?.finishedBy && (flow.once || previous.finishedBy === update.pass)) return;
+    if (isFinished(update, table, flow)) return;
     throwIfStopping(update);
     const planned = await planBatch(update, table, dataset, flow);
     if ('write' in planned) await runBatch(update, table, flow.name, planned);
     else
       await table.save(
         table.withWorking({ checkpoints: { ...table.working!.checkpoints, [flow.name]: planned.checkpoint } }),
-        planned.drafts,
+        planned.events,
       );
   }
 }

@@ -1,13 +1,15 @@
 import type { Dataset } from '../../pipeline/graph.js';
-import { publicTable, type TableRef } from '../../ports/engine.js';
+import { publicTable, type TableRef } from '../../ports/catalog.js';
 import type { TableChange } from '../../sql/incremental/model.js';
 import { identifier, identifierList } from '../../sql/quote.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
-import type { Generation, Seen, Table } from '../../state/tables.js';
+import type { Generation, Seen } from '../../state/format/table.js';
+import { companionHelper, INPUT_SUBJECTS, inputKey, ROLES, STEPS } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
 import type { Batch } from '../../write/batch.js';
 import { WRITTEN_BY } from '../../write/diff.js';
 import type { Update } from '../runtime.js';
-import { companionHelper, prepareCompanion, REMOVED } from './companions.js';
+import { prepareCompanion } from './companions.js';
 
 // To follow updates and deletes, a view needs its inputs as they were. Athena cannot read between snapshots, so a table
 // keeps the rows that it loses in a companion, for as long as a view asks for that.
@@ -18,7 +20,9 @@ const BATCH = identifier(BATCH_COLUMN);
 function followers({ tables }: Update, table: Table): Seen[] {
   return tables.all
     .flatMap(({ state, name }) =>
-      state.inactive ? [] : (state.live?.checkpoints[name]?.positions[`all of ${table.name}`]?.seen ?? []),
+      state.inactive
+        ? []
+        : (state.live?.checkpoints[name]?.positions[inputKey(false, INPUT_SUBJECTS.table(table.name))]?.seen ?? []),
     )
     .filter(({ wantsRemoved, generation }) => wantsRemoved && generation === table.working!.number);
 }
@@ -33,7 +37,7 @@ export async function prepareRemovedRows(
   const { columns, published, removedAfter } = table.working!;
   const kept =
     worthKeeping && followers(update, table).length > 0
-      ? await prepareCompanion(update, table, dataset, REMOVED, [...columns, WRITTEN_BY])
+      ? await prepareCompanion(update, table, dataset, ROLES.removed, [...columns, WRITTEN_BY])
       : undefined;
   if ((kept === undefined) !== (removedAfter === undefined))
     await table.save(table.withWorking({ removedAfter: kept && published }));
@@ -54,7 +58,7 @@ export function changeAfter(
   const added = `(${present('>')})`;
   if (!lostRows) return { added, before: `(${present('<=')})` };
   const writtenBy = identifier(WRITTEN_BY.name);
-  const removed = `SELECT ${columns}, ${writtenBy} AS ${BATCH} FROM ${engine.sqlName(companionHelper(name, live, REMOVED))} WHERE ${BATCH} > ${batch}`;
+  const removed = `SELECT ${columns}, ${writtenBy} AS ${BATCH} FROM ${engine.sqlName(companionHelper(name, live, ROLES.removed))} WHERE ${BATCH} > ${batch}`;
   return {
     added,
     removed: `(${removed})`,
@@ -65,10 +69,13 @@ export function changeAfter(
 /** Deletes the removed rows that every view has taken into account. */
 export async function forgetRemovedRows(update: Update, table: Table, batch: Batch): Promise<void> {
   const live = table.state.live!;
-  if (!live.companions[REMOVED]?.columns.length) return;
+  if (!live.companions[ROLES.removed]?.columns.length) return;
   const upTo = Math.min(live.published, ...followers(update, table).map((seen) => seen.batch));
   if (live.removedAfter !== undefined && live.removedAfter < upTo)
     await table.save(table.withWorking({ removedAfter: upTo }));
-  const companion = update.engine.sqlName(companionHelper(table.name, live, REMOVED));
-  await batch.run('forget removed rows', { kind: 'write', sql: `DELETE FROM ${companion} WHERE ${BATCH} <= ${upTo}` });
+  const companion = update.engine.sqlName(companionHelper(table.name, live, ROLES.removed));
+  await batch.run(STEPS.forgetRemovedRows, {
+    kind: 'write',
+    sql: `DELETE FROM ${companion} WHERE ${BATCH} <= ${upTo}`,
+  });
 }

@@ -1,33 +1,38 @@
 import { SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { typeName } from '../../sql/types.js';
-import type { Write, Written } from '../../state/format/write.js';
+import type { ChangePlan, Write, Written } from '../../state/format/write.js';
+import { STEPS } from '../../state/keys.js';
 import { append } from '../append.js';
 import { count, store, timeLiteral, type Batch } from '../batch.js';
 import { CHANGE, IS_NEW_ROW, keyedDiffSql } from '../diff.js';
-import { keptRows, type Verdict } from '../evaluation.js';
+import { keptRows, type EvaluationResult } from '../evaluation.js';
 import { fitLayout } from '../layout.js';
 import { replace } from '../replace.js';
 import { historySql, touchedByChanges, touchedBySnapshots, type Tables } from './history.js';
-import { eventColumns, RECORDED_AT, SEQ, type ChangePlan } from './plan.js';
+import { eventColumns, RECORDED_AT, SEQ } from './plan.js';
 import { forgetExpired } from './retention.js';
 import { latestRows, versionRows } from './scd.js';
 import { screenEvents } from './screening.js';
 import { UNKNOWN, withUnchangedFilled } from './unchanged.js';
 
-/** Works out what the judged events change, and then commits that. */
-export async function applyChanges(batch: Batch, write: Write, plan: ChangePlan, verdict: Verdict): Promise<Written> {
+/** Works out what the evaluated events change, and then commits that. */
+export async function applyChanges(
+  batch: Batch,
+  write: Write,
+  plan: ChangePlan,
+  result: EvaluationResult,
+): Promise<Written> {
   const { engine } = batch;
   const kept = keptRows(write.output, engine);
-  const { truncating, nullKeys, warnings } = await screenEvents(batch, plan, kept, verdict);
+  const { truncating, nullKeys, warnings } = await screenEvents(batch, plan, kept, result);
   const tables: Tables = {
     target: engine.sqlName(write.target),
     remembered: engine.sqlName(plan.remembered),
     incoming: `SELECT ${plan.eventItems.join(', ')} FROM (${kept.sql})`,
   };
   const snapshots = plan.fromSnapshots ? await newSnapshots(batch, plan, tables, write) : undefined;
-  if (snapshots ? !snapshots.any : verdict.kept === 0)
-    return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
+  if (snapshots ? !snapshots.any : result.kept === 0) return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
   // A truncate or a snapshot touches all of the table's keys, of which the batch says nothing.
   const keys = plan.keys.map((key) => ({ ...key, neverNull: !(nullKeys || truncating || snapshots) }));
   const touched = snapshots
@@ -43,7 +48,7 @@ export async function applyChanges(batch: Batch, write: Write, plan: ChangePlan,
   const diff = await store(batch, write.diffHelper, keyedDiffSql(touched.current, wanted, write.columns, identity));
   const [[upserted = 0, deleted = 0, inserted = 0, ties = 0, unknown = 0] = []] = await count(
     batch,
-    'count changes',
+    STEPS.countChanges,
     `SELECT count_if(${IS_NEW_ROW}), count_if(${CHANGE} = 'delete'), count_if(${CHANGE} = 'insert'), (SELECT count_if("__tied") FROM ${history}), ${unknownSql} FROM ${diff}`,
   );
 
@@ -105,7 +110,7 @@ async function newSnapshots(
   const isNew = `coalesce(${SEQ} > (SELECT max(${SEQ}) FROM ${tables.remembered}), true)`;
   const [[all = 0, fresh = 0] = []] = await count(
     batch,
-    'count snapshots',
+    STEPS.countSnapshots,
     `SELECT count(*), count_if("__new") FROM (SELECT ${isNew} AS "__new" FROM ${given})`,
   );
   const incoming = `SELECT * FROM (${tables.incoming}) WHERE ${isNew}`;

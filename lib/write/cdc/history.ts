@@ -3,8 +3,9 @@ import { comparable, sameValues } from '../../sql/comparing.js';
 import { identifier } from '../../sql/quote.js';
 import { typedNull } from '../../sql/storage.js';
 import type { Field } from '../../sql/types.js';
+import type { ChangePlan } from '../../state/format/write.js';
 import { columnList } from '../batch.js';
-import { eventColumns, OP, SEQ, type ChangePlan } from './plan.js';
+import { eventColumns, OP, SEQ } from './plan.js';
 
 // A target is a function of its set of events, so the keys that a batch touches are recomputed from all of theirs. A
 // truncate counts as a delete of every key, and a snapshot as a truncate followed by its rows.

@@ -1,8 +1,10 @@
 import { sameValues } from '../../sql/comparing.js';
 import { identifier } from '../../sql/quote.js';
+import type { ChangePlan } from '../../state/format/write.js';
+import { STEPS } from '../../state/keys.js';
 import { columnList, timeLiteral, type Batch } from '../batch.js';
 import type { Tables } from './history.js';
-import { OP, RECORDED_AT, SEQ, type ChangePlan } from './plan.js';
+import { OP, RECORDED_AT, SEQ } from './plan.js';
 
 /**
  * Forgets deletes and truncates that are past the retention, with the events that they override. The table stays as it is,
@@ -18,12 +20,12 @@ export async function forgetExpired(
   const expired = `<= date_add('second', ${-plan.retentionSeconds}, ${timeLiteral(now)})`;
   const recordedAt = identifier(RECORDED_AT.name);
   const oldTruncate = `${OP} = 'truncate' AND ${recordedAt} ${expired}`;
-  await batch.run('forget truncates', {
+  await batch.run(STEPS.forgetTruncates, {
     kind: 'write',
     sql: `DELETE FROM ${remembered} WHERE (${oldTruncate}) OR ${SEQ} < (SELECT max(${SEQ}) FROM ${remembered} WHERE ${oldTruncate})`,
   });
   const keys = columnList(plan.keys);
-  await batch.run('forget deleted keys', {
+  await batch.run(STEPS.forgetDeletedKeys, {
     kind: 'write',
     sql: `MERGE INTO ${remembered} AS t USING (
   SELECT ${keys} FROM (

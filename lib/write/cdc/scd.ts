@@ -1,9 +1,10 @@
 import { END_AT, START_AT } from '../../pipeline/cdc/changes.js';
 import { comparable } from '../../sql/comparing.js';
 import { identifier } from '../../sql/quote.js';
+import type { ChangePlan } from '../../state/format/write.js';
 import { columnList } from '../batch.js';
 import { perKey } from './history.js';
-import { OP, SEQ, type ChangePlan } from './plan.js';
+import { OP, SEQ } from './plan.js';
 
 /** SCD type 1: each key's last event, unless that removed it. */
 export function latestRows(plan: ChangePlan, history: string): string {

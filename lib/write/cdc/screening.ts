@@ -4,9 +4,10 @@ import { holdsNull } from '../../sql/comparing.js';
 import { identifier } from '../../sql/quote.js';
 import type { Field } from '../../sql/types.js';
 import { recordJson } from '../../sql/values.js';
-import { columnList, type Batch, type Rows } from '../batch.js';
-import type { Judging, Verdict } from '../evaluation.js';
-import { OP, type ChangePlan } from './plan.js';
+import type { ChangePlan, Evaluation, Rows } from '../../state/format/write.js';
+import { columnList, type Batch } from '../batch.js';
+import type { EvaluationResult } from '../evaluation.js';
+import { OP } from './plan.js';
 
 /** Something to look for among a batch's events. */
 interface Sign {
@@ -52,12 +53,12 @@ function signsOf(columns: Field[], plan: ChangePlan): Sign[] {
   return [TRUNCATE, ...lostKeys, ...ofSequence, { condition: lacksKey(plan) }];
 }
 
-/** Judging for change events. Rules are about the rows that a table holds, so deletes and truncates pass untested. */
-export function asChanges(judging: Judging, plan: ChangePlan): Judging {
+/** Evaluation for change events. Rules are about the rows that a table holds, so deletes and truncates pass untested. */
+export function asChanges(evaluation: Evaluation, plan: ChangePlan): Evaluation {
   return {
-    ...judging,
+    ...evaluation,
     exempt: `${OP} <> 'upsert'`,
-    watched: signsOf(judging.rows.columns, plan).map(({ condition }) => condition),
+    watched: signsOf(evaluation.rows.columns, plan).map(({ condition }) => condition),
   };
 }
 
@@ -66,7 +67,7 @@ export async function screenEvents(
   { engine }: Batch,
   plan: ChangePlan,
   kept: Rows,
-  { watched }: Verdict,
+  { watched }: EvaluationResult,
 ): Promise<{ truncating: boolean; nullKeys: boolean; warnings: string[] }> {
   const seen = signsOf(kept.columns, plan).filter((_, index) => watched[index]! > 0);
   for (const { condition, fault } of seen) {

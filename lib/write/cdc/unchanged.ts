@@ -1,9 +1,10 @@
 import { isInteger } from '../../sql/coercion.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { typeName, type SqlType } from '../../sql/types.js';
+import type { ChangePlan } from '../../state/format/write.js';
 import { columnList } from '../batch.js';
 import { perKey } from './history.js';
-import { OP, SEQ, type ChangePlan } from './plan.js';
+import { OP, SEQ } from './plan.js';
 
 const SO_FAR = `ORDER BY ${SEQ} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW`;
 

@@ -214,7 +214,10 @@ describe('a local run against a broker', () => {
     // More expire between the plan and the read.
     await pipeline.update({}, (runtime) => ({
       ...runtime,
-      kafka: async (tasks) => (tasks[0]?.kind === 'read' && (await expire('4')), runtime.kafka(tasks)),
+      runTasks: async (queue, tasks) => (
+        tasks[0]?.kind === 'read' && (await expire('4')),
+        runtime.runTasks(queue, tasks)
+      ),
     }));
     expect(await pipeline.rows(MESSAGES)).toEqual([`${topic},0,0,a`, `${topic},0,4,e`]);
     expect(await warningsOf(pipeline)).toMatch(/offsets 1 to 1 [^]*offsets 2 to 3 /);

@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
-import { readingPlaces } from '../../../lib/aws/runtime.js';
+import { awsPorts } from '../../../lib/aws/runtime.js';
 import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
+import { companionHelper, quarantineName } from '../../../lib/state/keys.js';
 import { readTableStates } from '../../../lib/state/tables.js';
-import { companionHelper, quarantineName } from '../../../lib/update/table/companions.js';
 import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 
 /** An update mostly waits, so several tests run at once, each on a stack that it has to itself. */
@@ -25,7 +25,7 @@ export const destroyPool = (context: Record<string, string>) => applyPool('destr
 
 async function expectNoLeftovers(pipeline: DeployedDriver) {
   const { deployment } = pipeline;
-  const companions = [...(await readTableStates(readingPlaces(deployment).state))].flatMap(([name, { live }]) =>
+  const companions = [...(await readTableStates(awsPorts(deployment).state))].flatMap(([name, { live }]) =>
     Object.keys(live?.companions ?? {}).flatMap((role) =>
       quarantineName(role) ? [] : [companionHelper(name, live, role).name],
     ),

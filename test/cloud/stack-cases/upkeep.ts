@@ -1,6 +1,6 @@
 import { GetTableVersionsCommand, GlueClient } from '@aws-sdk/client-glue';
 import { expect } from 'vitest';
-import { readingPlaces } from '../../../lib/aws/runtime.js';
+import { awsPorts } from '../../../lib/aws/runtime.js';
 import { S3Store } from '../../../lib/aws/s3/object-store.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { jsonLines } from '../../support/folder.js';
@@ -16,7 +16,7 @@ export const upkeep: StackCases = {
     );
     await p.land(Object.fromEntries([4, 3, 2, 1].map((id) => [`landing/${9 - id}.json`, jsonLines({ id })])));
     await p.run();
-    const { engine } = readingPlaces(p.deployment);
+    const { engine } = awsPorts(p.deployment);
     for (let count = 0; count < 12; count++)
       await engine.setComments({ area: 'tables', name: 'raw' }, `version ${count}`, []);
 

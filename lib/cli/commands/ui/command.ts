@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { checkFolder } from '../../../local/local-pipeline.js';
 import { servePage } from '../../../ui/server.js';
 import type { ConfOptions } from '../../arguments.js';
 import { ownFolder } from '../../manifest.js';
 import { print, say } from '../../output/terminal.js';
+import { checkFolder } from '../../target/local-pipeline.js';
 import { targetOf, type StackOptions } from '../../target/options.js';
 import { FolderHost } from './folder-host.js';
 

@@ -3,26 +3,29 @@ import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
 import { GLUE_READS } from '../../../cdk/catalog.js';
 import { grant } from '../../../cdk/grants.js';
-import type { Graph } from '../../../pipeline/graph.js';
+import type { PlacedRead } from '../../../pipeline/graph.js';
 import { DefinitionError, type Problem } from '../../../pipeline/problems.js';
-import { glueName } from '../definition/source.js';
+import type { SourceBinding } from '../../interface/cdk.js';
+import { glueName, type ExistingRead } from '../definition/source.js';
+
+export const existingBinding: SourceBinding<ExistingRead> = {
+  bind(reads, { scope, props, advance }) {
+    grantExistingTables(scope, reads, props.existingTables ?? {}, advance);
+    return {};
+  },
+  findings: [],
+};
 
 /** Lets `reader` read the existing tables that the graph names. Only Glue knows where their files are, so `locations` must say. */
-export function grantExistingTables(
+function grantExistingTables(
   scope: Construct,
-  graph: Graph,
+  reads: PlacedRead<ExistingRead>[],
   locations: Record<string, string>,
   reader: IGrantable,
 ): void {
   const stack = Stack.of(scope);
-
-  const reads = new Map(
-    graph.flows.flatMap(({ inputs, location }) =>
-      inputs.flatMap((input) => (input.kind === 'existing' ? [[input.name, location] as const] : [])),
-    ),
-  );
   const problems: Problem[] = [];
-  for (const [name, location] of reads) {
+  for (const [name, location] of new Map(reads.map((read) => [read.name, read.location]))) {
     const address = Object.entries(locations).find(([written]) => written.toLowerCase() === name)?.[1];
     const [, bucket, folder] = /^s3:\/\/([^/]+)(.*?)\/*$/.exec(address ?? '') ?? [];
     if (!bucket) {

@@ -1,24 +1,31 @@
 import { SqlError } from '../../../common/errors.js';
-import type { DatasetRead, ExistingRead } from '../../../pipeline/graph.js';
-import type { Read } from '../../../sql/walk.js';
+import type { DatasetRead } from '../../../pipeline/graph.js';
 
-/** Undefined unless the name is `db.table` or `catalog.db.table`. */
+/** A read of a table that the pipeline does not own. */
+export interface ExistingRead {
+  kind: 'existing';
+  /** This is `database.table`, perhaps after a catalog. */
+  name: string;
+  skipChangeCommits?: boolean;
+}
+
+/** Gives undefined unless the name is `db.table` or `catalog.db.table`. */
 export function existingReadOf(
-  read: Read,
   { name, part, versions, skipChangeCommits }: DatasetRead,
+  offset: number,
 ): ExistingRead | undefined {
   const parts = name.toLowerCase().split('.');
   if (parts.length < 2) return undefined;
   if (parts.length > 3 || !parts.every((each) => /^[\p{L}\p{N}_-]+$/u.test(each))) {
     throw new SqlError(
       `an existing table is named database.table, in letters, digits, "_" and "-", which "${name}" is not`,
-      read.start,
+      offset,
     );
   }
   if (part ?? versions)
     throw new SqlError(
       `${name} is not one of the pipeline's tables, so it has no change feed or versions; read it whole or as a STREAM`,
-      read.start,
+      offset,
     );
   return { kind: 'existing', name: parts.join('.'), skipChangeCommits };
 }

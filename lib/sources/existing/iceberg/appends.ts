@@ -1,14 +1,7 @@
 import type { ObjectStore } from '../../../ports/object-store.js';
+import type { IcebergProgress } from '../../../state/format/sources.js';
 import { fittingCount } from '../planner/path-filter.js';
 import type { Snapshot } from './metadata.js';
-
-/** How far a stream has read an Iceberg table. */
-export interface IcebergProgress {
-  /** The last snapshot that has been read in full. */
-  snapshot: string;
-  /** The snapshot after it, if that added too many files for one batch, and how many of them have been read. */
-  begun?: { snapshot: string; files: number };
-}
 
 export interface Appends {
   files: string[];

@@ -1,8 +1,8 @@
 import { UserError } from '../../../common/errors.js';
-import type { ExistingRead } from '../../../pipeline/graph.js';
 import type { StoredFile } from '../../../ports/object-store.js';
 import type { StateStore } from '../../../ports/state-store.js';
 import { isDue } from '../../../state/ledger.js';
+import type { ExistingRead } from '../definition/source.js';
 
 export function rowsChanged(table: string, how: string, rebuild: string): UserError {
   return new UserError(

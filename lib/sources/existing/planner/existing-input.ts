@@ -1,11 +1,13 @@
 import { UserError } from '../../../common/errors.js';
-import type { ExistingRead } from '../../../pipeline/graph.js';
+import { fingerprint } from '../../../common/fingerprint.js';
 import type { ExistingTable } from '../../../ports/existing-tables.js';
 import { identifier } from '../../../sql/quote.js';
 import type { Replacement } from '../../../sql/rewrite.js';
-import type { OutsideInput, Planning } from '../../../update/plan/expansion/source-input.js';
-import { fingerprint } from '../../../update/runtime.js';
-import { glueName } from '../definition/source.js';
+import type { ExistingPosition } from '../../../state/format/sources.js';
+import { amountOfFiles } from '../../amounts.js';
+import type { PlanContext, Slice } from '../../interface/planner.js';
+import type { SourceInput } from '../../source.js';
+import { glueName, type ExistingRead } from '../definition/source.js';
 import { nextAppends } from '../iceberg/appends.js';
 import { columnsAt, icebergColumns } from '../iceberg/columns.js';
 import { currentSnapshot, readMetadata, snapshotsAfter, type Snapshot } from '../iceberg/metadata.js';
@@ -13,23 +15,28 @@ import { checkOnlyAdded, rowsChanged } from './append-only.js';
 import { hiveFiles } from './hive-files.js';
 import { fittingCount, pathFilter } from './path-filter.js';
 
-type Read = ExistingRead & { stream: boolean };
+type Read = SourceInput<ExistingRead>;
+type Planning = PlanContext<ExistingPosition>;
+type TableSlice = Omit<Slice<ExistingPosition, never>, 'amount'>;
 
-export async function planExistingInput(read: Read, planning: Planning): Promise<OutsideInput> {
+export async function planExistingInput(read: Read, planning: Planning): Promise<Slice<ExistingPosition, never>> {
   const { database, table } = glueName(read.name);
-  const found = await planning.update.existingTables(database, table);
+  const found = await planning.ports.existingTables(database, table);
   const sqlName = `${identifier(database)}.${identifier(table)}`;
   const { previous, rebuild } = planning;
   if (previous?.streamed && (previous.iceberg !== undefined) !== (found.format === 'iceberg'))
     throw new UserError(`${read.name} is no longer the table that was streamed; rebuild with ${rebuild}`);
-  return found.format === 'iceberg'
+  const slice = await (found.format === 'iceberg'
     ? planIceberg(read, sqlName, found.metadataLocation, planning)
-    : planHive(read, sqlName, found, planning);
+    : planHive(read, sqlName, found, planning));
+  const { version, iceberg } = slice.position;
+  const hasMoved = version !== previous?.version || JSON.stringify(iceberg) !== JSON.stringify(previous?.iceberg);
+  return { ...slice, amount: { ...amountOfFiles(slice.loaded ?? []), table: hasMoved ? read.name : undefined } };
 }
 
-async function planIceberg(read: Read, sqlName: string, address: string, planning: Planning): Promise<OutsideInput> {
-  const { update, previous, rebuild, warn } = planning;
-  const metadata = await readMetadata(update.sources, address);
+async function planIceberg(read: Read, sqlName: string, address: string, planning: Planning): Promise<TableSlice> {
+  const { ports, previous, rebuild, warn } = planning;
+  const metadata = await readMetadata(ports.sources, address);
   const columns = icebergColumns(metadata);
   const rowsAt = (snapshot: Snapshot, where?: string): Replacement => ({
     from: `${sqlName} FOR VERSION AS OF ${BigInt(snapshot['snapshot-id'])}`,
@@ -54,7 +61,7 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
         `snapshots have expired, or it was rolled back or made anew. Rebuild with ${rebuild}`,
     );
   }
-  const { files, readAt, progress, more } = await nextAppends(update.sources, later, previous.iceberg, (snapshot) => {
+  const { files, readAt, progress, more } = await nextAppends(ports.sources, later, previous.iceberg, (snapshot) => {
     const where = `snapshot ${snapshot['snapshot-id']}`;
     if (!read.skipChangeCommits) throw rowsChanged(read.name, `in ${where}`, rebuild);
     warn(`passed over ${where} of ${read.name}, which updated or deleted rows`);
@@ -68,12 +75,12 @@ async function planHive(
   from: string,
   { columns, location, folders, otherSchemes }: ExistingTable & { format: 'hive' },
   planning: Planning,
-): Promise<OutsideInput> {
-  const { update, previous, ledger, rebuild } = planning;
-  const files = folders && (await hiveFiles(update.sources, location, folders));
+): Promise<TableSlice> {
+  const { ports, previous, ledger, rebuild } = planning;
+  const files = folders && (await hiveFiles(ports.sources, location, folders));
   if (!read.stream) {
     // With no files to compare, every update has to take it as changed.
-    const version = fingerprint([columns, files ?? update.pass]);
+    const version = fingerprint([columns, files ?? planning.identity.pass]);
     return { columns, rows: { from, columns }, position: { version } };
   }
   if (!files) {
@@ -81,7 +88,7 @@ async function planHive(
       `Glue does not tell which files make up ${read.name}, as it has projected partitions, symlinks or a log of its own; read it whole, or stream its folder with read_files`,
     );
   }
-  const waiting = await checkOnlyAdded(update.state, ledger, read, files, rebuild);
+  const waiting = await checkOnlyAdded(ports.state, ledger, read, files, rebuild);
   const paths = waiting.map(({ path }) => path);
   const count = fittingCount(paths, 1 + otherSchemes.length);
   return {

@@ -1,33 +1,47 @@
-import type { IGrantable } from 'aws-cdk-lib/aws-iam';
-import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
-import type { Construct } from 'constructs';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { lambdaFindings } from '../../../cdk/acknowledgements.js';
 import { grantFiles } from '../../../cdk/grants.js';
-import { fileSources, type Graph } from '../../../pipeline/graph.js';
+import { workerFunction } from '../../../cdk/handler-function.js';
+import { TASK_PREFIXES } from '../../../state/keys.js';
+import type { SourceBinding } from '../../interface/cdk.js';
+import type { FileRead } from '../definition/source.js';
 
-/** The bucket of each `s3://` source, and the part of its path before any glob. */
-function outsideSources(graph: Graph): { bucket: string; prefix: string }[] {
-  return [...new Set(fileSources(graph).map(({ source }) => source.path))].flatMap((path) => {
+export const fileBinding: SourceBinding<FileRead> = {
+  check(reads, problems) {
+    for (const { source, location } of reads) {
+      if (/^(?!s3:\/\/)(\/|\.\.(\/|$)|\w+:)/.test(source.path))
+        problems.error(
+          location,
+          `AWS cannot read ${source.path}; use a path inside the landing bucket, or an s3:// address`,
+        );
+    }
+  },
+
+  bind(reads, { scope, storage, deployment, advance }) {
+    const ingest = workerFunction(scope, 'Ingest', storage, { handler: 'ingest', deployment });
+    const outside = outsideSources(reads);
+    const imported = outside.map(({ bucket, prefix }, index) => ({
+      bucket: Bucket.fromBucketName(scope, `Source${index}`, bucket),
+      prefix,
+    }));
+    for (const { bucket, prefix } of [{ bucket: storage.buckets.landing, prefix: '' }, ...imported]) {
+      grantFiles(advance, 'list', bucket);
+      grantFiles(ingest, 'read', bucket, prefix);
+    }
+    return {
+      worker: { name: 'Ingest one share', lambda: ingest, idPrefix: TASK_PREFIXES.files },
+      fileReaders: [ingest],
+      watchedBuckets: [...new Set(outside.map(({ bucket }) => bucket))],
+    };
+  },
+
+  findings: lambdaFindings('Ingest'),
+};
+
+/** Gives the bucket of each `s3://` source, and the part of its path before any glob. */
+function outsideSources(reads: FileRead[]): { bucket: string; prefix: string }[] {
+  return [...new Set(reads.map(({ source }) => source.path))].flatMap((path) => {
     const [, bucket, prefix = ''] = /^s3:\/\/([^/]+)\/?([^*?[{]*)/.exec(path) ?? [];
     return bucket === undefined ? [] : [{ bucket, prefix }];
   });
-}
-
-export function outsideBuckets(graph: Graph): string[] {
-  return [...new Set(outsideSources(graph).map(({ bucket }) => bucket))];
-}
-
-export function grantSources(
-  scope: Construct,
-  graph: Graph,
-  landing: IBucket,
-  { lister, reader }: Record<'lister' | 'reader', IGrantable>,
-): void {
-  const outside = outsideSources(graph).map(({ bucket, prefix }, index) => ({
-    bucket: Bucket.fromBucketName(scope, `Source${index}`, bucket),
-    prefix,
-  }));
-  for (const { bucket, prefix } of [{ bucket: landing, prefix: '' }, ...outside]) {
-    grantFiles(lister, 'list', bucket);
-    grantFiles(reader, 'read', bucket, prefix);
-  }
 }

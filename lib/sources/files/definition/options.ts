@@ -2,39 +2,25 @@ import { posix } from 'node:path';
 import type { z } from 'zod';
 import { checkedOptions } from '../../../common/checked-options.js';
 import { messageOf, SqlError, UserError } from '../../../common/errors.js';
-import { suggest } from '../../../common/suggest.js';
 import type { Expression, FunctionRead } from '../../../sql/ast.js';
 import { datePattern } from '../../../sql/date-patterns.js';
+import { queryFromText } from '../../../sql/parse/query.js';
 import { parseType, schemaItems } from '../../../sql/parse/type.js';
+import { literal } from '../../../sql/quote.js';
 import { storableName, storedColumn } from '../../../sql/storage.js';
 import { mapFieldNames, type Column } from '../../../sql/types.js';
+import { resolveReads } from '../../../sql/walk.js';
+import { refuseUnsupported } from '../../unsupported.js';
+import { formatByEnding, FORMATS } from '../formats/index.js';
 import { FILE_OPTIONS, SYNONYMS, WITHOUT_EFFECT } from './option-schema.js';
-import { formatByEnding, RESCUED_DATA, type FileSource, type SchemaHint } from './source.js';
-
-const FILE_FUNCTIONS = ['read_files', 'cloud_files'];
-/** The sources and formats that only Databricks has, and what to do instead. */
-const WAYS_OUT: [names: RegExp, advice: string][] = [
-  [/^read_(kinesis|pubsub|pulsar)$/, 'land its records in S3 or Kafka'],
-  [/^event_log$/, 'read the table event_log with lakeline query or a saved query'],
-  [/^\w+\.\w/, "write the function's query as a temporary view"],
-  [/^(delta|orc)$/, 'register the table in Glue, and read it as database.table'],
-  [/^(xml|excel|binaryfile)$/, 'convert the files to JSON, CSV or Parquet first'],
-];
+import { RESCUED_DATA, type FileSource, type SchemaHint } from './source.js';
 
 const SECRET_ADVICE =
   'secret() is not supported; put a login in Secrets Manager and name it with the option secret, and any other value in the configuration';
 
-function refuseKnown(kind: 'source' | 'format', name: string, offset: number): void {
-  const advice = WAYS_OUT.find(([names]) => names.test(name.toLowerCase()))?.[1];
-  if (advice) throw new SqlError(`the ${kind} ${name} is not supported; ${advice}`, offset);
-}
-
 /** Reads a call of `read_files` or `cloud_files`. */
 export function fileSourceOf(read: FunctionRead): FileSource {
   const name = read.name.value;
-  refuseKnown('source', name, read.start);
-  if (!FILE_FUNCTIONS.includes(name))
-    throw new SqlError(`there is no source "${name}"${suggest(name, FILE_FUNCTIONS)}`, read.start);
   const [path, format, more] = read.args.filter((arg) => arg.name === undefined).map(({ value }) => value);
   if (!path) throw new SqlError(`${name} needs a path as its first argument`, read.start);
   const written = [
@@ -47,7 +33,7 @@ export function fileSourceOf(read: FunctionRead): FileSource {
       .map(([key, value]) => [optionName(key), value] as const)
       .filter(([key]) => !WITHOUT_EFFECT.has(key.toLowerCase()));
     const given = Object.fromEntries(named);
-    refuseKnown('format', given.format ?? '', read.start);
+    refuseUnsupported('format', given.format ?? '', read.start);
     const options = checkedOptions(FILE_OPTIONS, given);
     return withDefaults(constantText(path), options, name === 'read_files');
   } catch (error) {
@@ -84,15 +70,15 @@ function mapEntries(map: Expression): (readonly [string, string])[] {
 function withDefaults(path: string, options: z.output<typeof FILE_OPTIONS>, isReadFiles: boolean): FileSource {
   const format = options.format ?? formatByEnding(path);
   const schema = options.schema === undefined ? undefined : schemaColumns(options.schema);
+  const traits = format && FORMATS[format];
   const schemaEvolutionMode =
     options.schemaEvolutionMode ??
-    (schema ? 'none' : format === 'debezium' ? 'addNewColumnsWithTypeWidening' : 'addNewColumns');
+    (schema ? 'none' : traits?.widensByDefault ? 'addNewColumnsWithTypeWidening' : 'addNewColumns');
   if (schema && schemaEvolutionMode.startsWith('addNewColumns')) {
     throw new UserError('a declared schema cannot take new columns; give it as schemaHints instead');
   }
   for (const pattern of [options.dateFormat, options.timestampFormat]) if (pattern !== undefined) datePattern(pattern);
-  // A change that is rescued is a change not applied, so those formats fail instead. In text, everything fits.
-  const rescues = schemaEvolutionMode === 'rescue' || !(schema ?? ['debezium', 'dms', 'text'].includes(format ?? ''));
+  const rescues = schemaEvolutionMode === 'rescue' || (!schema && (traits?.rescuesByDefault ?? true));
   const corrupt = storableName(options.columnNameOfCorruptRecord ?? '_corrupt_record');
   return {
     ...options,
@@ -108,6 +94,15 @@ function withDefaults(path: string, options: z.output<typeof FILE_OPTIONS>, isRe
     columnNameOfCorruptRecord: schema?.some(({ name }) => name === corrupt) ? corrupt : undefined,
     escape: options.escape || options.quote,
   };
+}
+
+/** A setting is a path, or a call of `read_files` for files that need options. */
+export function filesIn(setting: string): FileSource {
+  const call = /^\s*read_files\s*\(/i.test(setting) ? setting : `read_files(${literal(setting)})`;
+  const [read] = resolveReads(queryFromText(`SELECT * FROM ${call}`)).reads;
+  if (read?.kind !== 'tableFunction') throw new UserError('give a folder, or one call of read_files');
+  // The real table has no such column.
+  return { ...fileSourceOf(read), rescuedDataColumn: undefined };
 }
 
 /** One spelling for each place, since the path also names the source's checkpoint. */

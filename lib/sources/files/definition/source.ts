@@ -1,4 +1,5 @@
 import type { Column, SqlType } from '../../../sql/types.js';
+import type { ExistingRead } from '../../existing/definition/source.js';
 
 export const FILE_FORMATS = ['csv', 'tsv', 'json', 'parquet', 'avro', 'text', 'debezium', 'dms'] as const;
 export const EVOLUTION_MODES = [
@@ -69,18 +70,9 @@ export interface FileSource {
   timestampUnit?: 'milliseconds' | 'microseconds' | 'nanoseconds';
 }
 
-const ENDINGS: Record<string, FileFormat> = {
-  csv: 'csv',
-  tsv: 'tsv',
-  tab: 'tsv',
-  json: 'json',
-  jsonl: 'json',
-  ndjson: 'json',
-  parquet: 'parquet',
-  avro: 'avro',
-};
-
-export function formatByEnding(path: string): FileFormat | undefined {
-  const ending = /\.([a-z]+)(\.(gz|gzip|zst|zstd))?$/.exec(path.toLowerCase())?.[1] ?? '';
-  return Object.hasOwn(ENDINGS, ending) ? ENDINGS[ending] : undefined;
+export interface FileRead {
+  kind: 'files';
+  source: FileSource;
+  /** In a local run or a test, the files stand in for this existing table. */
+  standsFor?: Omit<ExistingRead, 'kind'>;
 }

@@ -33,7 +33,7 @@ export interface DataColumn extends Field {
   declared: boolean;
 }
 
-export interface Survey {
+export interface Inference {
   fields: GuessedField[];
   hasRows: boolean;
 }
@@ -46,7 +46,7 @@ export interface Reader {
   /** Text is decoded to UTF-8 first. */
   readsText: boolean;
   /** The columns in the files. Those in `settled` need no guess. */
-  survey(files: LocalFile[], settled: string[], context: ReadContext): Promise<Survey>;
+  infer(files: LocalFile[], settled: string[], context: ReadContext): Promise<Inference>;
   /**
    * The query gives `c0`, `c1`, … which cast exactly to the columns' types, then `file` (the index) and `position` and, each
    * NULL when there is none: `unparsed`, the text of a record that could not be read; `misfits`, values that do not fit

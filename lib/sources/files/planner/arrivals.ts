@@ -1,15 +1,14 @@
-import { SHARED_PARTITIONS } from '../../../aws/contract/deployment.js';
 import type { StateEntry, StateStore } from '../../../ports/state-store.js';
+import { KEYS, PARTITIONS } from '../../../state/keys.js';
 
-const PARTITION = SHARED_PARTITIONS.arrivals;
 const KEPT_MS = 7 * 24 * 3600_000;
 const CLOCK_SKEW_MS = 5 * 60_000;
 
 /** The note that a file has arrived in the landing bucket. */
 export function arrivalEntry(path: string, now: Date): StateEntry {
   return {
-    partition: PARTITION,
-    key: `${now.toISOString()} ${path}`,
+    partition: PARTITIONS.arrivals,
+    key: KEYS.arrival(now.toISOString(), path),
     value: path,
     expiresAt: new Date(now.getTime() + KEPT_MS),
   };
@@ -17,7 +16,10 @@ export function arrivalEntry(path: string, now: Date): StateEntry {
 
 /** The paths noted since a time. They are hints: a note can be late, lost or repeated. */
 export async function arrivedSince(state: StateStore, since: string): Promise<string[]> {
-  const notes = await state.list<string>(PARTITION, new Date(Date.parse(since) - CLOCK_SKEW_MS).toISOString());
+  const notes = await state.list<string>(
+    PARTITIONS.arrivals,
+    new Date(Date.parse(since) - CLOCK_SKEW_MS).toISOString(),
+  );
   return [...new Set([...notes.values()].flatMap(spellings))];
 }
 

@@ -1,27 +1,21 @@
 import type { StoredFile } from '../../../ports/object-store.js';
+import type { FileChoice } from '../../../state/format/sources.js';
 import { isDue, readLedger } from '../../../state/ledger.js';
+import type { SourcePorts } from '../../interface/planner.js';
 import { belongsTo, filesOf, listFiles } from '../discovery.js';
 import { arrivedSince } from './arrivals.js';
-import type { FileRead, Places } from './file-input.js';
-
-export interface Choice {
-  files: StoredFile[];
-  /** Files are left for another batch. */
-  more: boolean;
-  /** When a listing last showed nothing left to read. */
-  listedAt?: string;
-}
+import type { FileRequest } from './file-input.js';
 
 const MOST_LOOKED_UP = 20;
 
 /** The files for a stream's next batch, oldest first. */
-export async function newFiles(places: Places, read: FileRead, ledger: string): Promise<Choice> {
+export async function newFiles(ports: SourcePorts, read: FileRequest, ledger: string): Promise<FileChoice> {
   const { source, previous } = read;
   const startedAt = new Date().toISOString();
-  const arrived = await arrivedFiles(places, read, ledger);
-  const candidates = arrived ?? (await listFiles(source, places.sources));
+  const arrived = await arrivedFiles(ports, read, ledger);
+  const candidates = arrived ?? (await listFiles(source, ports.sources));
   const loaded = await readLedger(
-    places.state,
+    ports.state,
     ledger,
     candidates.map(({ path }) => path),
   );
@@ -39,8 +33,8 @@ export async function newFiles(places: Places, read: FileRead, ledger: string): 
 
 /** The files noted since the last listing that may be due. Undefined when it takes a listing to tell. */
 async function arrivedFiles(
-  { state, sources }: Places,
-  { source, previous, arrivals }: FileRead,
+  { state, sources }: SourcePorts,
+  { source, previous, arrivals }: FileRequest,
   ledger: string,
 ): Promise<StoredFile[] | undefined> {
   const listedAt = previous?.listedAt;

@@ -1,14 +1,17 @@
 import { UserError } from '../../../common/errors.js';
 import type { StoredFile } from '../../../ports/object-store.js';
+import type { TaskRunner } from '../../../ports/task-runner.js';
 import { MOST_COLUMNS } from '../../../sql/storage.js';
 import { BOOLEAN, isNested, sameColumns, typeName, VARCHAR, type Field, type SqlType } from '../../../sql/types.js';
 import { merged, widerScalar } from '../../../sql/widening.js';
-import { guessedFields, mergeFields, type GuessedField } from '../../values/inference.js';
-import { FILE_FORMATS, formatByEnding, type FileFormat, type FileSource } from '../definition/source.js';
+import type { FileSchema } from '../../../state/format/sources.js';
+import type { ReadableField } from '../../interface/planner.js';
+import { guessedFields, mergeFields } from '../../values/inference.js';
+import { FILE_FORMATS, type FileFormat, type FileSource } from '../definition/source.js';
 import { guessFolderColumns } from '../folder-columns.js';
-import { DMS_COLUMNS, DMS_OPERATION } from '../formats/dms.js';
+import { formatByEnding, FORMATS } from '../formats/index.js';
 import { METADATA_FIELD } from '../metadata.js';
-import { shares, type FileSchema, type IngestRunner } from '../tasks.js';
+import { INGEST_QUEUE, shares, type IngestTask } from '../tasks.js';
 import { withHints } from './hints.js';
 
 /** Marks a staged row that could not be parsed or, with no rescue column, did not fit. */
@@ -28,13 +31,13 @@ export function visibleColumns(
 ): Field[] {
   return [
     ...columns,
-    ...(format === 'dms' ? DMS_COLUMNS : []),
+    ...(FORMATS[format].extraColumns?.columns ?? []),
     ...(rescuedDataColumn ? [{ name: rescuedDataColumn, type: VARCHAR }] : []),
   ];
 }
 
 /** All that a query can name: those, and `_metadata`, which `*` leaves out. */
-export function readableColumns(source: FileSource, schema: FileSchema): (Field & { hidden?: boolean })[] {
+export function readableColumns(source: FileSource, schema: FileSchema): ReadableField[] {
   return [...visibleColumns(source, schema), { ...METADATA_FIELD, hidden: true }];
 }
 
@@ -43,7 +46,7 @@ export async function schemaFor(
   source: FileSource,
   files: StoredFile[],
   stored: FileSchema | undefined,
-  ingest: IngestRunner,
+  runTasks: TaskRunner,
 ): Promise<SchemaChoice> {
   if (files.length === 0 && !stored && !source.schema) {
     throw new UserError(
@@ -91,20 +94,22 @@ export async function schemaFor(
   const fixed = (known ?? [])
     .filter(({ name, type }) => hinted.includes(name) || !(widens || isNested(type)))
     .map(({ name }) => name);
+  const { extraColumns, sortsColumns = false } = FORMATS[format];
   const task = {
     source: { ...source, format },
     known: names.filter((name) => !folderColumns.includes(name)),
-    settled: [...fixed, ...folderColumns, ...(format === 'dms' ? [DMS_OPERATION] : [])],
+    settled: [...fixed, ...folderColumns, ...(extraColumns ? [extraColumns.madeFrom] : [])],
   };
-  const results = await ingest(
-    (await shares({ ...task, files }, true, ingest))
+  const results = await runTasks(
+    INGEST_QUEUE,
+    (await shares({ ...task, files }, true, runTasks))
       // Of a file in parts, the first is sample enough.
       .filter(([file]) => !file!.range?.start)
-      .map((share) => ({ ...task, kind: 'survey', files: share })),
+      .map((share): IngestTask => ({ ...task, kind: 'survey', files: share })),
   );
   warnings.push(...results.flatMap((result) => result.warnings));
-  const found = mergeFields(results.map(({ survey }) => survey!.fields));
-  const columns = known ? evolved(known, found, source, format) : guessedFields(found, format === 'json');
+  const inferred = guessedFields(mergeFields(results.map(({ survey }) => survey!.fields)), sortsColumns);
+  const columns = known ? evolved(known, inferred, source) : inferred;
   if (columns.length > MOST_COLUMNS)
     throw new UserError(
       `the files in ${source.path} have ${columns.length} columns, and the limit is ${MOST_COLUMNS}; declare a schema, with a MAP for keys that vary`,
@@ -140,14 +145,10 @@ function detectedFormat({ path }: FileSource, files: StoredFile[]): FileFormat {
 }
 
 /** Known columns keep their types, but for new fields and, if the source says so, widening. What then clashes is rescued. */
-function evolved(known: Field[], found: GuessedField[], source: FileSource, format: FileFormat): Field[] {
+function evolved(known: Field[], inferred: Field[], source: FileSource): Field[] {
   const widens = source.schemaEvolutionMode === 'addNewColumnsWithTypeWidening';
   const scalar = (stored: SqlType, incoming: SqlType): SqlType =>
     (widens && !isNested(stored) && !isNested(incoming) && widerScalar(stored, incoming)) || stored;
-  const row = merged(
-    { kind: 'row', fields: known },
-    { kind: 'row', fields: guessedFields(found, format === 'json') },
-    scalar,
-  );
+  const row = merged({ kind: 'row', fields: known }, { kind: 'row', fields: inferred }, scalar);
   return row?.kind === 'row' ? row.fields : known;
 }

@@ -1,41 +1,38 @@
-import { WORK_FOLDERS } from '../../../aws/contract/deployment.js';
-import type { StoredFile } from '../../../ports/object-store.js';
+import type { TaskRunner } from '../../../ports/task-runner.js';
 import type { Replacement } from '../../../sql/rewrite.js';
 import type { Field } from '../../../sql/types.js';
-import { stagedFields, unstaged } from '../../staging.js';
-import type { FileSource } from '../definition/source.js';
-import { METADATA_FIELD, type MetadataUse } from '../metadata.js';
-import { shares, type FileSchema, type IngestRunner, type ParseTask } from '../tasks.js';
+import type { FileStage } from '../../../state/format/sources.js';
+import type { SourcePorts, Staged } from '../../interface/planner.js';
+import { stagedFields, stagedFile, unstaged } from '../../staging.js';
+import { METADATA_FIELD } from '../metadata.js';
+import { INGEST_QUEUE, shares, type ParseTask } from '../tasks.js';
 import { MALFORMED_FIELD, visibleColumns } from './schema.js';
 
-/** Files to be parsed into a helper table for one batch. */
-export interface FileStage {
-  helper: string;
-  source: FileSource;
-  files: StoredFile[];
-  schema: FileSchema;
-  metadata: MetadataUse;
+/** Parses a stage's files into Parquet, a share to each task. */
+export async function stageFiles(stage: FileStage, folder: string, { runTasks }: SourcePorts): Promise<Staged> {
+  const results = await runTasks(INGEST_QUEUE, await parseTasks(stage, folder, runTasks));
+  return {
+    columns: stageColumns(stage),
+    warnings: results.flatMap(({ warnings }) => warnings),
+    skippedFiles: results.flatMap(({ skipped = [] }) => skipped),
+  };
 }
 
-export function stageFolder({ helper }: Pick<FileStage, 'helper'>): string {
-  return `${WORK_FOLDERS.staging}/${helper}`;
-}
-
-export async function parseTasks(stage: FileStage, ingest: IngestRunner): Promise<ParseTask[]> {
+async function parseTasks(stage: FileStage, folder: string, runTasks: TaskRunner): Promise<ParseTask[]> {
   const { format, columns, folderColumns } = stage.schema;
   const [source, metadata] = [{ ...stage.source, format }, stage.metadata];
-  return (await shares({ source, files: stage.files }, metadata !== 'row', ingest)).map((files, index) => ({
+  return (await shares({ source, files: stage.files }, metadata !== 'row', runTasks)).map((files, index) => ({
     kind: 'parse',
     source,
     files,
     columns,
     folderColumns,
     metadata,
-    output: `${stageFolder(stage)}/part-${String(index).padStart(5, '0')}.parquet`,
+    output: stagedFile(folder, index),
   }));
 }
 
-export function stageColumns({ source, schema, metadata }: FileStage): Field[] {
+function stageColumns({ source, schema, metadata }: FileStage): Field[] {
   return stagedFields([
     ...visibleColumns(source, schema),
     ...(metadata === 'none' ? [] : [METADATA_FIELD]),

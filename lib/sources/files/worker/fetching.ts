@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { join } from 'node:path';
-import { messageOf, PassingError, UserError } from '../../../common/errors.js';
+import { messageOf, TransientError, UserError } from '../../../common/errors.js';
 import type { ByteRange, ObjectStore } from '../../../ports/object-store.js';
 import { HEAD_BYTES } from '../formats/csv/layout.js';
 import { FileError, type LocalFile, type ReadContext } from '../formats/reader.js';
@@ -10,7 +10,8 @@ import { linkIfPlain } from './in-place.js';
 
 const FILES_AT_ONCE = 8;
 /** Faults of the moment, and of this machine or its rights. For neither is a file to be skipped. */
-const PASSING = /^(EMFILE|ECONN\w+|ETIMEDOUT|EPIPE|EAI_AGAIN|TimeoutError|SlowDown|InternalError|ServiceUnavailable)$/;
+const TRANSIENT =
+  /^(EMFILE|ECONN\w+|ETIMEDOUT|EPIPE|EAI_AGAIN|TimeoutError|SlowDown|InternalError|ServiceUnavailable)$/;
 const NOT_THE_FILE = /^(ENOSPC|EDQUOT|EFBIG|EROFS|EIO|EACCES|AccessDenied|KMS\..*)$/;
 
 /** Puts files into a folder, unpacked and, if they are text, as UTF-8. One that cannot be read gives its error. */
@@ -41,7 +42,7 @@ export async function fetchFiles(
     } catch (error) {
       const { code = (error as Error).name } = error as NodeJS.ErrnoException;
       const fault = `${path} cannot be fetched: ${messageOf(error)}`;
-      if (PASSING.test(code)) throw new PassingError(fault);
+      if (TRANSIENT.test(code)) throw new TransientError(fault);
       if (NOT_THE_FILE.test(code)) throw new UserError(fault);
       const missing = ['ENOENT', 'NoSuchKey'].includes(code);
       return new FileError(path, missing ? 'it is gone' : messageOf(error), missing);

@@ -2,6 +2,7 @@ import { UserError } from '../../../common/errors.js';
 import { identifier } from '../../../sql/quote.js';
 import { doubtAbout } from '../../values/spellings.js';
 import type { FileSource } from '../definition/source.js';
+import { FORMATS } from '../formats/index.js';
 import type { LocalFile, ReadContext } from '../formats/reader.js';
 import { MALFORMED_FIELD } from '../planner/schema.js';
 
@@ -20,8 +21,7 @@ export async function reportMalformed(
 ): Promise<void> {
   const { rescuedDataColumn, columnNameOfCorruptRecord, mode } = source;
   const rescued = rescuedColumn(source);
-  const separatorKnown =
-    source.decimalSeparator !== undefined || !['csv', 'tsv', 'dms'].includes(source.format ?? 'csv');
+  const separatorKnown = source.decimalSeparator !== undefined || !FORMATS[source.format ?? 'csv'].isDelimited;
   const rows = await duckdb(`
     SELECT __file, __unparsed, count(*), min(${rescued}) FROM ${scan}
     WHERE ${rescuedDataColumn ? `${rescued} IS NOT NULL` : MALFORMED_FIELD.name} GROUP BY ALL ORDER BY 1, 2`);

@@ -8,7 +8,7 @@ import { stagedType } from '../../staging.js';
 import { fitterFor } from '../../values/json-fitting.js';
 import { baseOf } from '../discovery.js';
 import { folderValues } from '../folder-columns.js';
-import { DMS_COLUMNS, DMS_OPERATION, dmsColumnsSql } from '../formats/dms.js';
+import { FORMATS } from '../formats/index.js';
 import type { LocalFile, ReadContext, Reader } from '../formats/reader.js';
 import { METADATA_FIELD, metadataOf } from '../metadata.js';
 import { MALFORMED_FIELD } from '../planner/schema.js';
@@ -27,7 +27,8 @@ export async function writeParquet(
   const { source } = task;
   const declared = (name: string): boolean =>
     source.schema !== undefined || source.schemaHints.some(({ path }) => path[0] === name);
-  const columns = [...task.columns, ...(source.format === 'dms' ? [{ name: DMS_OPERATION, type: VARCHAR }] : [])].map(
+  const { extraColumns } = FORMATS[source.format];
+  const columns = [...task.columns, ...(extraColumns ? [{ name: extraColumns.madeFrom, type: VARCHAR }] : [])].map(
     (column) => ({ ...column, declared: declared(column.name) }),
   );
   await setPerFile(
@@ -89,14 +90,14 @@ function outputs({ source, columns, folderColumns, metadata }: ParseTask): strin
           : `c${index}`;
     return `CAST(${value} AS ${duckType(stagedType(type))}) AS ${identifier(name)}`;
   });
-  const dms =
-    source.format === 'dms' ? dmsColumnsSql(`c${columns.length}`, `${perFile('metadata')}.file_name`, 'position') : [];
+  const { extraColumns } = FORMATS[source.format];
+  const extra = extraColumns?.sql(`c${columns.length}`, `${perFile('metadata')}.file_name`, 'position') ?? [];
   const metadataSql =
     metadata === 'row' ? `struct_update(${perFile('metadata')}, file_row_number := position)` : perFile('metadata');
   const rescued = `concat_ws(',', '"_corrupt_record":' || to_json(unparsed), misfits, extras, '"_file_path":' || to_json(${perFile('metadata')}.file_path))`;
   return [
     ...values,
-    ...dms.map((sql, index) => `${sql} AS ${identifier(DMS_COLUMNS[index]!.name)}`),
+    ...extra.map((sql, index) => `${sql} AS ${identifier(extraColumns!.columns[index]!.name)}`),
     ...(metadata === 'none' ? [] : [`${metadataSql} AS ${METADATA_FIELD.name}`]),
     `${source.rescuedDataColumn ? 'unparsed' : 'coalesce(unparsed, misfits)'} IS NOT NULL AS ${MALFORMED_FIELD.name}`,
     'file AS __file, unparsed IS NOT NULL AS __unparsed, misfits IS NOT NULL AS __misfit',

@@ -1,4 +1,5 @@
 import type { ByteRange, ObjectStore } from '../../../ports/object-store.js';
+import { FORMATS } from '../formats/index.js';
 import type { SplitTask } from '../tasks.js';
 import { isPlainText } from './decoding.js';
 
@@ -12,11 +13,11 @@ interface Boundaries {
 
 /** Cuts a file between records into parts of about `maxPartitionBytes`. One that cannot be cut is one part. */
 export async function splitFile({ source, files: [file] }: SplitTask, store: ObjectStore): Promise<ByteRange[]> {
-  const boundaries = ['csv', 'tsv'].includes(source.format)
-    ? outsideQuotes(source)
-    : source.format === 'text'
-      ? ANY_LINE
-      : BETWEEN_OBJECTS;
+  const boundaries = {
+    line: ANY_LINE,
+    'line outside quotes': outsideQuotes(source),
+    'line between objects': BETWEEN_OBJECTS,
+  }[FORMATS[source.format].splitsAt!];
   const starts = [0];
   let offset = 0;
   for await (const chunk of (await store.read(file!.path)) as AsyncIterable<Buffer>) {

@@ -1,11 +1,11 @@
-import { CustomResource, Duration, Size } from 'aws-cdk-lib';
+import { CustomResource } from 'aws-cdk-lib';
 import { GatewayVpcEndpointAwsService, SubnetType, Vpc, type IVpc, type SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Provider } from 'aws-cdk-lib/custom-resources';
 import { Construct } from 'constructs';
 import { BROKERS_VARIABLE, type Deployment } from '../../../aws/contract/deployment.js';
 import { grantSecret } from '../../../cdk/grants.js';
-import { handlerFunction } from '../../../cdk/handler-function.js';
+import { workerFunction } from '../../../cdk/handler-function.js';
 import type { Storage } from '../../../cdk/storage.js';
 import type { KafkaSource } from '../definition/source.js';
 import { MskCluster, type ExistingMsk, type ProvisionedMsk } from './msk-cluster.js';
@@ -56,17 +56,13 @@ export class PipelineKafka extends Construct {
         ? new MskCluster(this, 'Cluster', { existing, provisioned, network, topics, anyTopic, partitions })
         : undefined;
 
-    const reader = handlerFunction(this, 'Reader', {
+    const reader = workerFunction(this, 'Reader', storage, {
       handler: 'kafka',
       deployment,
-      timeout: Duration.minutes(15),
-      memorySize: 3008,
-      ephemeralStorageSize: Size.gibibytes(10),
       vpc,
       vpcSubnets,
       environment: cluster && { [BROKERS_VARIABLE]: cluster.bootstrapServers },
     });
-    storage.grantWorker(reader);
     for (const secret of new Set(sources.flatMap(({ cluster }) => cluster?.secret ?? []))) grantSecret(reader, secret);
     cluster?._grant(reader, creates ? ['ReadData', 'CreateTopic'] : ['ReadData']);
     if (vpc) cluster?.connections.allowDefaultPortFrom(reader);

@@ -2,10 +2,12 @@ import kafkajs, { type Admin } from 'kafkajs';
 import Cluster from 'kafkajs/src/cluster/index.js';
 import socketFactory from 'kafkajs/src/network/socketFactory.js';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, PassingError, UserError } from '../../../common/errors.js';
+import { messageOf, TransientError, UserError } from '../../../common/errors.js';
+import type { Secrets } from '../../../ports/secrets.js';
+import type { OffsetRange } from '../../../state/format/sources.js';
 import type { KafkaCluster } from '../definition/source.js';
-import { partitionName, type Holdings, type OffsetRange } from '../tasks.js';
-import { clientSettings, credentialsFor, type Credentials, type Secrets } from './client-settings.js';
+import { partitionName, type Holdings } from '../tasks.js';
+import { clientSettings, credentialsFor, type Credentials } from './client-settings.js';
 import { fetchFrom, type Fetched } from './fetch.js';
 import type { Message, MessageLog } from './message-log.js';
 import { committedBatches } from './record-batches.js';
@@ -101,7 +103,7 @@ export class Brokers implements MessageLog {
       if (type === 'OFFSET_OUT_OF_RANGE') return 'out of range';
       if (!retriable || !patient) throw error;
       await sleep(RETRY_MS);
-      // If this fails, so does the next fetch, which is judged in its turn.
+      // If this fails, so does the next fetch, which is evaluated in its turn.
       await this.leaders.refreshMetadata().catch(() => undefined);
       return undefined;
     }
@@ -149,7 +151,7 @@ export class Brokers implements MessageLog {
       return new UserError(
         `${fault}; if the brokers have a private authority, put its certificate in the secret as "ca"`,
       );
-    return new PassingError(`${fault}; check bootstrapServers, securityProtocol and the network between`);
+    return new TransientError(`${fault}; check bootstrapServers, securityProtocol and the network between`);
   }
 }
 

@@ -1,10 +1,8 @@
 import kafkajs, { type KafkaConfig, type SASLOptions } from 'kafkajs';
 import * as z from 'zod';
 import { UserError } from '../../../common/errors.js';
+import type { Secrets } from '../../../ports/secrets.js';
 import type { KafkaCluster } from '../definition/source.js';
-
-/** Gives the text of a secret, by its name or ARN. */
-export type Secrets = (name: string) => Promise<string>;
 
 const text = z.string().min(1).optional();
 const CREDENTIALS = z.object({ username: text, password: text, ca: text });

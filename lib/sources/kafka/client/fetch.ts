@@ -2,7 +2,7 @@ import type Cluster from 'kafkajs/src/cluster/index.js';
 import Decoder from 'kafkajs/src/protocol/decoder.js';
 import errors from 'kafkajs/src/protocol/error.js';
 import fetchRequest from 'kafkajs/src/protocol/requests/fetch/v10/request.js';
-import type { TopicPartition } from '../tasks.js';
+import type { TopicPartition } from '../../../state/format/sources.js';
 import type { AbortedTransaction } from './record-batches.js';
 
 // kafkajs's consumer cannot be given a partition and an offset: it joins a group, and where an offset has expired it

@@ -1,6 +1,7 @@
 import { UserError } from '../../../common/errors.js';
+import type { OffsetRange } from '../../../state/format/sources.js';
 import { ofTopic, topicPattern, type Subscription } from '../definition/source.js';
-import type { Holdings, OffsetRange } from '../tasks.js';
+import type { Holdings } from '../tasks.js';
 
 export interface Message {
   offset: number;

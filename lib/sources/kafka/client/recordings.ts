@@ -1,11 +1,12 @@
-import * as z from 'zod';
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
+import * as z from 'zod';
 import { UserError } from '../../../common/errors.js';
 import type { ObjectStore, StoredFile } from '../../../ports/object-store.js';
+import type { OffsetRange } from '../../../state/format/sources.js';
 import { isObject, jsonText, parseJson, type Json } from '../../values/json-values.js';
 import { ofTopic, type Offsets } from '../definition/source.js';
-import type { Holdings, OffsetRange } from '../tasks.js';
+import type { Holdings } from '../tasks.js';
 import type { Message, MessageLog } from './message-log.js';
 
 type Recorded = Omit<Message, 'offset'> & { partition: number };

@@ -1,5 +1,4 @@
 import { identifier, literal } from '../../../pipeline/api/quoting.js';
-import { READ_KAFKA } from './options.js';
 import type { Offsets, SASL_MECHANISMS, SECURITY_PROTOCOLS } from './source.js';
 
 /** The options of DLT's `read_kafka`. Give one of `subscribe`, `subscribePattern` and `assign`. */
@@ -44,7 +43,7 @@ export class KafkaSourceHandle {
         const text = typeof value === 'object' && !Array.isArray(value) ? JSON.stringify(value) : String(value);
         return `${identifier(name)} => ${literal(text)}`;
       });
-    return `${READ_KAFKA}(${options.join(', ')})`;
+    return `read_kafka(${options.join(', ')})`;
   }
 }
 

@@ -18,8 +18,6 @@ import {
   type Subscription,
 } from './source.js';
 
-export const READ_KAFKA = 'read_kafka';
-
 const OPTIONS = z.strictObject({
   bootstrapServers: z.string().optional(),
   securityProtocol: z.string().toUpperCase().pipe(z.enum(SECURITY_PROTOCOLS)).optional(),
@@ -48,7 +46,7 @@ const SECRET_NAME = /^(arn:[\w-]+:secretsmanager:[\w-]+:\d{12}:secret:)?[\w/+=.@
 /** Reads a call of `read_kafka`. No message repeats a value that could be a credential. */
 export function kafkaSourceOf({ args, stream, start }: FunctionRead): KafkaSource {
   const written = args.map(({ name, value, start }) => {
-    if (name === undefined) throw new SqlError(`${READ_KAFKA} takes named options, as in subscribe => 'topic'`, start);
+    if (name === undefined) throw new SqlError(`read_kafka takes named options, as in subscribe => 'topic'`, start);
     if (/jaas|password|keystore|truststore/i.test(name))
       throw new SqlError(`credentials do not go in a definition; replace ${name} with secret => 'a name'`, start);
     return [optionName(name), constantText(value)];

@@ -35,10 +35,9 @@ export interface KafkaSource {
   valueSchema?: Column[];
 }
 
-export function subscriptionName(subscription: Subscription): string {
-  return 'pattern' in subscription
-    ? `Kafka topics matching ${subscription.pattern}`
-    : `Kafka ${subscription.topics.length === 1 ? 'topic' : 'topics'} ${subscription.topics.join(', ')}`;
+export interface KafkaRead {
+  kind: 'kafka';
+  source: KafkaSource;
 }
 
 /** As in Kafka, a pattern must match a topic's whole name. */

@@ -1,18 +1,27 @@
 import { UserError } from '../../../common/errors.js';
-import { helperTable } from '../../../ports/engine.js';
-import type { OutsideInput, Planning } from '../../../update/plan/expansion/source-input.js';
-import { fingerprint } from '../../../update/runtime.js';
+import { fingerprint } from '../../../common/fingerprint.js';
+import type { KafkaPosition, KafkaProgress, KafkaStage, OffsetRange } from '../../../state/format/sources.js';
+import type { PlanContext, Slice } from '../../interface/planner.js';
+import type { SourceInput } from '../../source.js';
 import { unstaged } from '../../staging.js';
 import { Recordings } from '../client/recordings.js';
-import { ofTopic, subscriptionName, type KafkaSource, type Offsets } from '../definition/source.js';
-import { partitionName, sizeOf, type Holdings, type KafkaProgress, type OffsetRange } from '../tasks.js';
+import { kafkaColumns } from '../definition/columns.js';
+import { ofTopic, type KafkaRead, type KafkaSource, type Offsets } from '../definition/source.js';
+import { KAFKA_QUEUE, partitionName, sizeOf, type Holdings } from '../tasks.js';
 import { among, capped, endsOf, rangesAt, unreadRanges } from './ranges.js';
-import { kafkaColumns } from './stage.js';
 
-export async function planKafkaInput(source: KafkaSource, stream: boolean, planning: Planning): Promise<OutsideInput> {
-  const { update, previous, warn } = planning;
+type Planning = PlanContext<KafkaPosition>;
+type KafkaSlice = Slice<KafkaPosition, KafkaStage>;
+
+export async function planKafkaInput(
+  { source, stream }: SourceInput<KafkaRead>,
+  planning: Planning,
+): Promise<KafkaSlice> {
+  const { ports, previous, warn } = planning;
   const { cluster, recordings, subscription } = source;
-  const [answer] = await update.kafka([{ kind: 'offsets', source: { cluster, recordings, subscription } }]);
+  const [answer] = await ports.runTasks(KAFKA_QUEUE, [
+    { kind: 'offsets', source: { cluster, recordings, subscription } },
+  ]);
   const { ranges: held, origins } = answer!.holdings!;
   // A stream that has read nothing may still be pointed elsewhere.
   const goesOn = previous?.streamed === true || fingerprint(previous?.kafka?.origins ?? null) === fingerprint(origins);
@@ -56,9 +65,9 @@ function offsetsToGoOnFrom({ offsets, missing }: KafkaProgress, held: OffsetRang
 async function digestsOf(
   { recordings }: KafkaSource,
   ends: Offsets,
-  { update }: Planning,
+  { ports }: Planning,
 ): Promise<Record<string, string>> {
-  return recordings === undefined ? {} : new Recordings(update.sources, recordings).digests(ends);
+  return recordings === undefined ? {} : new Recordings(ports.sources, recordings).digests(ends);
 }
 
 async function checkUnedited(
@@ -75,13 +84,14 @@ async function checkUnedited(
   }
 }
 
-function reading(source: KafkaSource, ranges: OffsetRange[], planning: Planning): Omit<OutsideInput, 'position'> {
-  const columns = kafkaColumns(source);
-  if (sizeOf(ranges) === 0) return { columns };
-  const helper = planning.newHelper();
+function reading(source: KafkaSource, ranges: OffsetRange[], { newHelper }: Planning): Omit<KafkaSlice, 'position'> {
+  const [columns, amount] = [kafkaColumns(source), { messages: sizeOf(ranges) }];
+  if (amount.messages === 0) return { columns, amount };
+  const { helper, from } = newHelper();
   return {
     columns,
-    rows: { from: planning.update.engine.sqlName(helperTable(helper)), columns: unstaged(columns) },
+    amount,
+    rows: { from, columns: unstaged(columns) },
     stage: { helper, source, ranges: ranges.filter(({ from, to }) => to > from) },
   };
 }
@@ -101,7 +111,7 @@ function checkOrigins(before: Holdings['origins'], now: Holdings['origins'], { r
 function checkTopicsExist(source: KafkaSource, origins: Holdings['origins'], { previous, warn }: Planning): void {
   const { subscription, recordings, failOnDataLoss } = source;
   if ('pattern' in subscription) {
-    if (Object.keys(origins).length === 0) warn(`there are no ${subscriptionName(subscription)}`);
+    if (Object.keys(origins).length === 0) warn(`there are no Kafka topics matching ${subscription.pattern}`);
     return;
   }
   for (const topic of subscription.topics.filter((name) => !Object.hasOwn(origins, name))) {

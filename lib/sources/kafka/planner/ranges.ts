@@ -1,6 +1,7 @@
 import { UserError } from '../../../common/errors.js';
+import type { OffsetRange, TopicPartition } from '../../../state/format/sources.js';
 import { EARLIEST, LATEST, ofTopic, type KafkaSource, type Offsets } from '../definition/source.js';
-import { partitionName, sizeOf, type OffsetRange, type TopicPartition } from '../tasks.js';
+import { partitionName, sizeOf } from '../tasks.js';
 
 type Rules = Pick<KafkaSource, 'startingOffsets' | 'endingOffsets' | 'failOnDataLoss'>;
 type Warn = (message: string) => void;

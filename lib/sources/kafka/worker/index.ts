@@ -1,39 +1,32 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UserError } from '../../../common/errors.js';
-import type { ObjectStore } from '../../../ports/object-store.js';
-import type { Secrets } from '../client/client-settings.js';
+import type { SourceWorker, WorkerPorts } from '../../interface/worker.js';
 import { holdingsOf, type MessageLog } from '../client/message-log.js';
 import { Recordings } from '../client/recordings.js';
 import type { KafkaCluster } from '../definition/source.js';
 import type { KafkaResult, KafkaTask } from '../tasks.js';
 import { writeMessages } from './parquet-output.js';
 
-export interface KafkaPlaces {
-  sources: ObjectStore;
-  work: ObjectStore;
-  /** A folder of this machine. */
-  scratch: string;
-  secrets: Secrets;
-  /** For sources that name no brokers. */
+export interface KafkaPorts extends WorkerPorts {
+  /** A source that names no brokers reads this cluster. */
   ownCluster?: KafkaCluster;
 }
 
+export const kafkaWorker: SourceWorker<KafkaTask, KafkaResult> = { run: runKafkaTask };
+
 /** A laptop and the Kafka Lambda both run this. A read leaves its whole output or none, so it can be repeated. */
-export async function runKafkaTask(task: KafkaTask, places: KafkaPlaces): Promise<KafkaResult> {
-  const log = await openLog(task.source, places);
+export async function runKafkaTask(task: KafkaTask, ports: KafkaPorts): Promise<KafkaResult> {
+  const log = await openLog(task.source, ports);
   try {
     if (task.kind === 'offsets') return { holdings: await holdingsOf(log, task.source.subscription), warnings: [] };
-    return await stageMessages(log, task, places);
+    return await stageMessages(log, task, ports);
   } finally {
     await log.close();
   }
 }
 
-async function openLog(
-  source: KafkaTask['source'],
-  { sources, secrets, ownCluster }: KafkaPlaces,
-): Promise<MessageLog> {
+async function openLog(source: KafkaTask['source'], { sources, secrets, ownCluster }: KafkaPorts): Promise<MessageLog> {
   if (source.recordings !== undefined) return new Recordings(sources, source.recordings);
   const cluster = source.cluster ?? ownCluster;
   if (!cluster) throw new UserError('there is no Kafka cluster to read; give bootstrapServers');
@@ -43,7 +36,7 @@ async function openLog(
 async function stageMessages(
   log: MessageLog,
   task: KafkaTask & { kind: 'read' },
-  { scratch, work }: KafkaPlaces,
+  { scratch, work }: KafkaPorts,
 ): Promise<KafkaResult> {
   await mkdir(scratch, { recursive: true });
   const folder = await mkdtemp(join(scratch, 'lakeline-'));

@@ -5,12 +5,13 @@ import { openDuckDb } from '../../../common/open-duckdb.js';
 import { duckType } from '../../../sql/duckdb/values.js';
 import { identifier, literal } from '../../../sql/quote.js';
 import { mapScalars, VARCHAR } from '../../../sql/types.js';
+import type { OffsetRange } from '../../../state/format/sources.js';
 import { stagedFields } from '../../staging.js';
 import type { Message, MessageLog } from '../client/message-log.js';
+import { kafkaColumns } from '../definition/columns.js';
 import type { KafkaSource } from '../definition/source.js';
 import { deletedUnread, reportLoss } from '../planner/ranges.js';
-import { kafkaColumns } from '../planner/stage.js';
-import { partitionName, type OffsetRange } from '../tasks.js';
+import { partitionName } from '../tasks.js';
 import { valueParser } from './json-value.js';
 
 const LONGEST_ROW_BYTES = 64 * 1024 * 1024;

@@ -24,11 +24,11 @@ export function predicate(call: CallSite, parameters: Typed[]): string {
   return coerceTo(call.lambda(1, parameters), BOOLEAN, `the lambda of ${call.name}()`, call.offset).sql;
 }
 
-function matching(verdict: (tests: string) => string): Rule {
+function matching(result: (tests: string) => string): Rule {
   return (call) => {
     expectCount(call, 2);
     const { sql, type } = argumentOf(call, 0, 'array');
-    return typed(verdict(each(sql, (item) => predicate(call, [{ sql: item, type: type.element }]))), BOOLEAN);
+    return typed(result(each(sql, (item) => predicate(call, [{ sql: item, type: type.element }]))), BOOLEAN);
   };
 }
 

@@ -12,6 +12,7 @@ import {
 } from '../../../pipeline/graph.js';
 import type { ExpectationCount } from '../../../ports/events.js';
 import { identifier, literal } from '../../../sql/quote.js';
+import { select } from '../../../update/run/selection.js';
 import type { DatasetRun } from '../../api.js';
 import { ruleCountsOf } from '../../rule-counts.js';
 import { linkTo } from '../location.js';
@@ -75,27 +76,27 @@ function OwnRules({ dataset, ...shown }: Shown & { dataset: Dataset }): JSX.Elem
 
 interface Tally {
   failed: number;
-  judged: number;
+  evaluated: number;
 }
 
 function tally(counts: ExpectationCount[], rule: Expectation): Tally {
   const own = counts.filter(({ name }) => name === rule.name);
   const total = (key: 'passed_records' | 'failed_records'): number => own.reduce((sum, it) => sum + it[key], 0);
-  return { failed: total('failed_records'), judged: total('passed_records') + total('failed_records') };
+  return { failed: total('failed_records'), evaluated: total('passed_records') + total('failed_records') };
 }
 
-function tallyText({ failed, judged }: Tally): string {
-  if (judged === 0) return 'no rows judged';
-  return `${count(judged - failed)} passed, ${count(failed)} failed${failed > 0 ? ` (${percentage(failed, judged)})` : ''}`;
+function tallyText({ failed, evaluated }: Tally): string {
+  if (evaluated === 0) return 'no rows evaluated';
+  return `${count(evaluated - failed)} passed, ${count(failed)} failed${failed > 0 ? ` (${percentage(failed, evaluated)})` : ''}`;
 }
 
 function Rule(props: { rule: Expectation; now: Tally; hasFailed: boolean; history: DatasetRun[] }): JSX.Element {
   const { rule, now, hasFailed, history } = props;
   const trend = history
     .map(({ startedAt, expectations }) => ({ startedAt, ...tally(expectations, rule) }))
-    .filter(({ judged }) => judged > 0)
+    .filter(({ evaluated }) => evaluated > 0)
     .reverse();
-  const worst = Math.max(...trend.map(({ failed, judged }) => failed / judged)) || 1;
+  const worst = Math.max(...trend.map(({ failed, evaluated }) => failed / evaluated)) || 1;
   const lately = tally(
     history.flatMap(({ expectations }) => expectations),
     rule,
@@ -118,12 +119,12 @@ function Rule(props: { rule: Expectation; now: Tally; hasFailed: boolean; histor
       <div
         class="trend"
         role="img"
-        aria-label={`Failed, oldest update first: ${trend.map(({ failed, judged }) => percentage(failed, judged)).join(', ')}`}
+        aria-label={`Failed, oldest update first: ${trend.map(({ failed, evaluated }) => percentage(failed, evaluated)).join(', ')}`}
       >
         {trend.map((point) => (
           <span
             class={point.failed > 0 ? 'warn' : 'good'}
-            style={{ height: `${(100 * point.failed) / point.judged / worst}%` }}
+            style={{ height: `${(100 * point.failed) / point.evaluated / worst}%` }}
             title={`${moment(point.startedAt)}: ${tallyText(point)}`}
           />
         ))}

@@ -1,4 +1,5 @@
 import type { MapNode } from '../../../lineage/map.js';
+import { labelsByKind } from '../../../sources/registry/labels.js';
 
 export const KIND_NAMES: Record<MapNode['kind'], string> = {
   streaming_table: 'streaming table',
@@ -6,7 +7,5 @@ export const KIND_NAMES: Record<MapNode['kind'], string> = {
   view: 'view',
   temporary_view: 'temporary view',
   quarantine: 'quarantine',
-  files: 'files',
-  kafka: 'Kafka',
-  existing: 'existing table',
+  ...labelsByKind('name'),
 };

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import type { UpdateOutcome } from '../../../aws/contract/deployment.js';
-import { statusWord } from '../../../common/formatting.js';
+import type { UpdateOutcome } from '../../../state/format/pipeline.js';
+import { statusWord } from '../../../update/report/status-word.js';
 import type { DatasetReport } from '../../../update/report/summary.js';
 import type { Status } from '../../api.js';
 import { words } from './format.js';

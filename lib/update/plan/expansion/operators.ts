@@ -1,14 +1,15 @@
 import type { Operator } from '../../../pipeline/resolve/streams.js';
-import type { TableRef } from '../../../ports/engine.js';
+import type { TableRef } from '../../../ports/catalog.js';
 import { aggregateInputs } from '../../../sql/aggregate-inputs.js';
-import type { Query, Relation, Span } from '../../../sql/ast.js';
+import type { Select, Span } from '../../../sql/ast.js';
 import { identifier } from '../../../sql/quote.js';
 import { relationName } from '../../../sql/rewrite.js';
 import { WINDOWS } from '../../../sql/time-windows.js';
 import type { Field } from '../../../sql/types.js';
-import type { Waypoint } from '../../../state/format/write.js';
+import type { OperatorSignature, WindowSignature } from '../../../state/fingerprints.js';
+import type { Intermediate } from '../../../state/format/write.js';
 import { columnList } from '../../../write/batch.js';
-import { both, type Expanded, type TwoTexts } from './query-editor.js';
+import { both, type Expanded, type QueryEditor } from './query-editor.js';
 
 // An operator that needs earlier rows is cut out of its query. What it takes in is stored for the batch and then added to
 // a table that remembers it, and the query is pointed at those two.
@@ -16,33 +17,38 @@ import { both, type Expanded, type TwoTexts } from './query-editor.js';
 /** The rows that an operator takes in. */
 export interface Intake {
   columns: Field[];
-  /** This batch's. */
+  /** The rows of this batch. */
   fresh: Expanded;
-  /** Those of all earlier batches. */
+  /** The rows of all earlier batches. */
   earlier: Expanded;
 }
 
-export type Handling = Pick<Waypoint, 'duplicates' | 'late' | 'forgettable'>;
+export type Handling = Pick<Intermediate, 'duplicates' | 'late' | 'forgettable'>;
 
-/** Stores a query's rows. `signature` is what cannot change without making the remembered ones wrong. */
+/** Stores a query's rows for the batch, and remembers them for later ones. */
 export type TakeIn = (
   rows: Expanded,
-  signature: unknown,
+  signature: OperatorSignature,
   handling?: (columns: Field[], remembered: TableRef, earlier: string) => Handling,
 ) => Promise<Intake>;
 
-export async function expandOperator(operator: Operator, query: Query, texts: TwoTexts, takeIn: TakeIn): Promise<void> {
-  if (operator.kind === 'aggregate') return expandAggregate(operator, query, texts, takeIn);
-  if (operator.kind === 'join') return expandJoin(operator, texts, takeIn);
+export async function expandOperator(
+  operator: Operator,
+  editor: QueryEditor,
+  takeIn: TakeIn,
+  windowsOf: (select: Select) => WindowSignature,
+): Promise<void> {
+  if (operator.kind === 'aggregate') return expandAggregate(operator, editor, takeIn, windowsOf);
+  if (operator.kind === 'join') return expandJoin(operator, editor, takeIn);
   const { select } = operator;
-  // Without the keyword, so that the duplicates are counted.
+  // The keyword is left out, so that the duplicates are counted.
   const keyword = { start: select.start, end: select.items[0]!.start, text: 'SELECT ' };
-  const rows = texts.standalone(
+  const rows = editor.standalone(
     select,
-    both((text) => texts.render(text, select, [keyword])),
+    both((text) => editor.render(text, select, [keyword])),
   );
-  const { fresh } = await takeIn(rows, 'distinct', (keys, seenIn) => ({ duplicates: { keys, seenIn } }));
-  texts.edit(select, fresh);
+  const { fresh } = await takeIn(rows, { kind: 'distinct' }, (keys, seenIn) => ({ duplicates: { keys, seenIn } }));
+  editor.edit(select, fresh);
 }
 
 function everything({ fresh, earlier }: Intake): Expanded {
@@ -51,17 +57,17 @@ function everything({ fresh, earlier }: Intake): Expanded {
 
 async function expandAggregate(
   { select, closing }: Operator & { kind: 'aggregate' },
-  query: Query,
-  texts: TwoTexts,
+  editor: QueryEditor,
   takeIn: TakeIn,
+  windowsOf: (select: Select) => WindowSignature,
 ): Promise<void> {
-  const { columns, edits } = aggregateInputs(query, select);
+  const { columns, edits } = aggregateInputs(editor.query, select);
   if (closing && !columns.has(closing.time)) columns.set(closing.time, identifier(closing.time));
   const input: Span = { start: select.fromSpan!.start, end: (select.where ?? select.fromSpan!).end };
   const items = ['1 AS "__row"', ...[...columns].map(([name, sql]) => `${sql} AS ${identifier(name)}`)].join(', ');
-  const rows = texts.standalone(
+  const rows = editor.standalone(
     select,
-    both((text) => `SELECT ${items} FROM ${texts.render(text, input)}`),
+    both((text) => `SELECT ${items} FROM ${editor.render(text, input)}`),
   );
 
   const closedBy = (table: string): string => {
@@ -71,8 +77,8 @@ async function expandAggregate(
   };
   // A group that the watermark has passed is written and forgotten, and a row that comes for it afterwards is late.
   // The latest row always stays, since it holds the watermark.
-  const windows = closing?.windowed ? texts.render('shape', leafOf(select.from!)) : undefined;
-  const signature = [[...columns.keys()].sort(), closing, windows];
+  const windows = closing?.windowed ? windowsOf(select) : undefined;
+  const signature: OperatorSignature = { kind: 'aggregate', columns: [...columns.keys()], closing, windows };
   const intake = await takeIn(rows, signature, (_, __, earlier) =>
     closing
       ? {
@@ -82,7 +88,7 @@ async function expandAggregate(
       : {},
   );
   const all = everything(intake);
-  texts.edit(
+  editor.edit(
     input,
     both(
       (text) =>
@@ -90,20 +96,16 @@ async function expandAggregate(
     ),
   );
   for (const edit of edits)
-    texts.edit(
+    editor.edit(
       edit,
       both(() => edit.text),
     );
 }
 
-function leafOf(relation: Relation): Relation {
-  return relation.kind === 'join' ? relation.right : relation;
-}
-
 /** New pairs are the new left rows with all right rows, and the earlier left rows with the new right rows. */
 async function expandJoin(
   { select, sides }: Operator & { kind: 'join' },
-  texts: TwoTexts,
+  editor: QueryEditor,
   takeIn: TakeIn,
 ): Promise<void> {
   const spans = sides.map((side): Span => ({
@@ -114,16 +116,16 @@ async function expandJoin(
   for (const span of spans)
     intakes.push(
       await takeIn(
-        texts.standalone(
+        editor.standalone(
           select,
-          both((text) => `SELECT * FROM ${texts.render(text, span)}`),
+          both((text) => `SELECT * FROM ${editor.render(text, span)}`),
         ),
-        'join',
+        { kind: 'join' },
       ),
     );
   const [left, right] = intakes as [Intake, Intake];
   const joining = (pair: Expanded[], text: keyof Expanded): string =>
-    texts.render(
+    editor.render(
       text,
       select,
       pair.map((rows, index) => ({
@@ -131,7 +133,7 @@ async function expandJoin(
         text: `(${rows[text]}) AS ${identifier(relationName(sides[index]!)!)}`,
       })),
     );
-  texts.edit(
+  editor.edit(
     select,
     both(
       (text) =>

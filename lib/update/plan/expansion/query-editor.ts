@@ -1,6 +1,6 @@
 import type { Query, Span } from '../../../sql/ast.js';
 import { identifier, identifierList } from '../../../sql/quote.js';
-import { applyEdits, type Edit } from '../../../sql/rewrite.js';
+import { applyEdits, type Edit, type Replacement } from '../../../sql/rewrite.js';
 import { descendants } from '../../../sql/walk.js';
 
 /** SQL over the batch's real inputs, and the same over empty ones, which an engine can describe at any time. */
@@ -14,10 +14,10 @@ export function both(make: (text: keyof Expanded) => string): Expanded {
 }
 
 /** A query being edited into its two expanded texts. */
-export class TwoTexts {
+export class QueryEditor {
   constructor(
     private readonly source: string,
-    private readonly query: Query,
+    readonly query: Query,
     private readonly edits: Record<keyof Expanded, Edit[]>,
   ) {}
 
@@ -47,3 +47,6 @@ export class TwoTexts {
     );
   }
 }
+
+/** These stand in each of the two texts for one read of the query. */
+export type Replacements = Record<keyof Expanded, Replacement>;

@@ -2,21 +2,22 @@ import { UserError } from '../../../common/errors.js';
 import { CHANGE_TYPE } from '../../../pipeline/columns/flow-columns.js';
 import { datasetNamed, streamingDependants, type DatasetRead, type Flow } from '../../../pipeline/graph.js';
 import { waysPastChanges } from '../../../pipeline/resolve/inputs.js';
-import { publicTable } from '../../../ports/engine.js';
+import { publicTable } from '../../../ports/catalog.js';
 import { identifier } from '../../../sql/quote.js';
 import { relationSql, type Replacement } from '../../../sql/rewrite.js';
 import { BATCH_COLUMN } from '../../../sql/storage.js';
 import type { Field } from '../../../sql/types.js';
-import type { Generation, Position } from '../../../state/tables.js';
-import { fingerprint, rebuildCommand, type Update } from '../../runtime.js';
+import { typesFingerprint } from '../../../state/fingerprints.js';
+import type { Generation, TablePosition } from '../../../state/format/table.js';
+import { companionHelper, quarantineRole, ROLES } from '../../../state/keys.js';
+import { rebuildCommand, type Update } from '../../runtime.js';
 import { changeFeedColumns, readChanges } from '../../table/change-feed.js';
-import { CHANGE_FEED, companionHelper, quarantineRole } from '../../table/companions.js';
 
 /** The rows of another table that one read takes in the next batch. */
 export interface TableInput {
   columns: Field[];
   replacement: Replacement;
-  position: Position;
+  position: TablePosition;
   hasNewRows: boolean;
 }
 
@@ -24,11 +25,12 @@ type Read = DatasetRead & { stream: boolean };
 
 const BATCH = identifier(BATCH_COLUMN);
 
-export function tableInputKey({ stream, part, name }: Read): string {
-  return `${stream ? 'stream' : 'all'} of ${part ? `the ${part} of ` : ''}${name}`;
-}
-
-export function planTableInput(update: Update, reader: Flow, read: Read, previous: Position | undefined): TableInput {
+export function planTableInput(
+  update: Update,
+  reader: Flow,
+  read: Read,
+  previous: TablePosition | undefined,
+): TableInput {
   const { live, intent } = update.tables.named(read.name).state;
   const name = read.part === 'quarantine' ? datasetNamed(update.graph, read.name).quarantine! : read.name;
   const stored = read.part === 'quarantine' ? live?.companions[quarantineRole(name)] : live;
@@ -43,7 +45,7 @@ export function planTableInput(update: Update, reader: Flow, read: Read, previou
   };
   if (!read.stream) {
     const replacement = read.part === 'changes' ? readChanges(update.engine, name, live, read.versions) : whole;
-    const types = fingerprint(columns.map(({ type }) => type));
+    const types = typesFingerprint(columns);
     // Beside an open batch the table may hold more than it has published.
     const isSettled = !read.part && !intent && !live.incomplete;
     const seen = isSettled ? { generation: live.number, batch: published, types, churn: live.churn } : undefined;
@@ -80,7 +82,7 @@ function lastBatchRead(
   reader: Flow,
   read: Read,
   live: Generation,
-  previous: Position | undefined,
+  previous: TablePosition | undefined,
 ): number | undefined {
   const { generation, batch = 0 } = previous?.upTo ?? {};
   if (!previous?.streamed) return read.versions?.from === undefined ? undefined : Math.max(read.versions.from - 1, 0);
@@ -104,7 +106,7 @@ function withoutRewrites(
   const early = appendBatches.filter((batch) => batch > last && batch <= feedAfter);
   const parts: Replacement[] = [{ ...range, where: early.length > 0 ? `${BATCH} IN (${early.join(', ')})` : 'false' }];
   if (feedAfter < live.published) {
-    const feed = engine.sqlName(companionHelper(name, live, CHANGE_FEED));
+    const feed = engine.sqlName(companionHelper(name, live, ROLES.changeFeed));
     const since = `${BATCH} > ${Math.max(last, feedAfter)} AND ${BATCH} <= ${live.published}`;
     parts.push({
       ...range,

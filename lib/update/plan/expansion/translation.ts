@@ -3,9 +3,10 @@ import { athenaCondition, athenaFlow, type AthenaFlow } from '../../../pipeline/
 import type { Dataset, Flow } from '../../../pipeline/graph.js';
 import { Problems } from '../../../pipeline/problems.js';
 import type { Engine } from '../../../ports/engine.js';
+import { sourcePlanner } from '../../../sources/registry/planner.js';
 import { relationSql, type Replacement } from '../../../sql/rewrite.js';
 import type { Field } from '../../../sql/types.js';
-import type { Rule } from '../../../write/expectations.js';
+import type { Rule } from '../../../state/format/write.js';
 
 /** A flow in Athena SQL, given an empty stand-in for each of its inputs. `caveats` say where a value may differ. */
 export async function translatedFlow(
@@ -17,8 +18,9 @@ export async function translatedFlow(
   const typesOf = async (shape: Replacement): Promise<Field[]> =>
     shape.types ?? engine.describe(`SELECT * FROM ${relationSql(shape)}`);
   const inputs = flow.query.databricks ? await Promise.all(shapes.map(typesOf)) : [];
-  // Any other flow has had its warnings from the check before an update, which cannot see Glue's tables.
-  const problems = flow.inputs.some(({ kind }) => kind === 'existing') ? new Problems() : undefined;
+  // The check before an update has given the warnings of every flow whose sources could tell their columns then.
+  const wasChecked = flow.inputs.every((input) => input.kind === 'dataset' || 'nextColumns' in sourcePlanner(input));
+  const problems = wasChecked ? undefined : new Problems();
   const translated = athenaFlow(flow, dataset, inputs, problems);
   const caveats = (problems?.all ?? []).map(
     ({ location, message }) => `${location!.file}:${location!.line}: ${message}`,

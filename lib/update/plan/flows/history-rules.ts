@@ -1,26 +1,19 @@
-import { UserError } from '../../../common/errors.js';
+import { fingerprint } from '../../../common/fingerprint.js';
 import type { ChangeColumns } from '../../../pipeline/cdc/change-columns.js';
-import { carried, chosen, periodNames, SEQUENCE, sequencePart, type Changes } from '../../../pipeline/cdc/changes.js';
-import { flowsInto, type Dataset, type Flow } from '../../../pipeline/graph.js';
-import { PROPERTIES } from '../../../pipeline/settings/properties.js';
-import { baseOf } from '../../../sources/files/discovery.js';
-import { subpathOf } from '../../../sources/files/metadata.js';
-import type { FileStage } from '../../../sources/files/planner/stage.js';
+import { chosen, periodNames, type Changes } from '../../../pipeline/cdc/changes.js';
+import { flowsInto, type Dataset } from '../../../pipeline/graph.js';
 import { fitsWithin } from '../../../sql/coercion.js';
-import { identifier } from '../../../sql/quote.js';
-import { storeAs, typedNull } from '../../../sql/storage.js';
 import { typeName, type Field, type SqlType } from '../../../sql/types.js';
-import type { HistoryRules, Table } from '../../../state/tables.js';
-import { timeLiteral } from '../../../write/batch.js';
-import { eventColumns, OP, RECORDED_AT, SEQ, type ChangePlan } from '../../../write/cdc/plan.js';
-import { fingerprint, type Update } from '../../runtime.js';
-import { EVENTS, prepareCompanion } from '../../table/companions.js';
+import type { HistoryRules } from '../../../state/format/table.js';
+import { historySource } from '../../../state/keys.js';
+import type { Table } from '../../../state/tables.js';
+import type { Update } from '../../runtime.js';
 
-function valueColumns(columns: Field[], changes: Changes): Field[] {
+export function valueColumns(columns: Field[], changes: Changes): Field[] {
   return columns.filter(({ name }) => ![...changes.keys, ...periodNames(changes)].includes(name));
 }
 
-function rulesOver(columns: Field[], changes: Changes, sequence: SqlType): HistoryRules {
+export function rulesOver(columns: Field[], changes: Changes, sequence: SqlType): HistoryRules {
   const values = valueColumns(columns, changes);
   const names = (picked: Field[]): string[] => picked.map(({ name }) => name).sort();
   return {
@@ -29,7 +22,7 @@ function rulesOver(columns: Field[], changes: Changes, sequence: SqlType): Histo
     sequence,
     tracked: changes.scdType === 2 ? names(chosen(values, changes.tracked)) : [],
     ignoreNulls: changes.ignoreNulls ? names(chosen(values, changes.ignoreNulls)) : [],
-    source: changes.fromSnapshots ? 'snapshots' : `changes${changes.unchangedMarker ?? ''}`,
+    source: historySource(changes.fromSnapshots, changes.unchangedMarker),
     columns: names(values),
   };
 }
@@ -87,72 +80,4 @@ export function withStoredPeriod(table: Table, { table: columns }: ChangeColumns
   return columns.map((column) =>
     history && periodNames(history).includes(column.name) ? { ...column, type: history.sequence } : column,
   );
-}
-
-/** Readies the table of remembered events, and fixes how this batch's are made. */
-export async function planChanges(
-  update: Update,
-  table: Table,
-  dataset: Dataset,
-  changes: Changes,
-  given: ChangeColumns,
-  historyHelper: string,
-  time: string,
-): Promise<ChangePlan> {
-  const { columns, history } = table.working!;
-  const rules = rulesOver(columns, changes, history?.sequence ?? given.sequence);
-  const { sequence, tracked, ignoreNulls } = rules;
-  const keys = changes.keys.map((key) => columns.find(({ name }) => name === key)!);
-  const values = valueColumns(columns, changes);
-  const stored = changes.fromSnapshots
-    ? [{ name: SEQUENCE, type: sequence }]
-    : [...eventColumns({ keys, values, sequence }), RECORDED_AT];
-  if (fingerprint(rules) !== fingerprint(history ?? null)) await table.save(table.withWorking({ history: rules }));
-  const remembered = await prepareCompanion(update, table, dataset, EVENTS, stored);
-
-  const kept = carried(given.source, changes);
-  const item = ({ name, type }: Field, when: string): string => {
-    const source = kept.find((column) => column.name === name);
-    return `${source ? `if(${OP} ${when}, ${storeAs(identifier(name), source.type, type)})` : typedNull(type)} AS ${identifier(name)}`;
-  };
-  const parts = changes.sequence.map((_, index) => identifier(sequencePart(index)));
-  const sequenceSql = parts.length > 1 ? `ROW(${parts.join(', ')})` : (parts[0] ?? timeLiteral(time));
-  const retention = dataset.properties[PROPERTIES.tombstoneSeconds];
-  return {
-    ...changes,
-    keys,
-    values,
-    tracked,
-    ignoreNulls,
-    sequence,
-    sequenceNames: changes.sequence,
-    // What a delete carries besides its key has no meaning, and must not make two deletes differ.
-    eventItems: [
-      ...keys.map((key) => item(key, "<> 'truncate'")),
-      ...values.map((value) => item(value, "= 'upsert'")),
-      `CAST(${sequenceSql} AS ${typeName(sequence)}) AS ${SEQ}`,
-      OP,
-    ],
-    remembered,
-    historyHelper,
-    retentionSeconds: retention === undefined ? undefined : Number(retention),
-  };
-}
-
-/** The versions of snapshots that are each a file of the batch. */
-export function fileVersions({ changes }: Flow, [stage, ...others]: FileStage[]): string[] | undefined {
-  if (!changes?.fromSnapshots || changes.sequence.join() !== 'file_subpath' || !stage || others.length > 0)
-    return undefined;
-  const versions = stage.files.map(({ path }) => subpathOf(path, baseOf(stage.source))).sort();
-  const misplaced = versions.findIndex(
-    (version, index) => /\d/.test(version) && asNumbers(version) < asNumbers(versions[index - 1] ?? ''),
-  );
-  if (misplaced < 0) return versions;
-  throw new UserError(
-    `the snapshot ${versions[misplaced]} sorts after ${versions[misplaced - 1]} as text; pad the numbers in the files' names, or give a sequence`,
-  );
-}
-
-function asNumbers(name: string): string {
-  return name.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 }

@@ -1,26 +1,20 @@
 import { SqlError, UserError } from '../../../common/errors.js';
 import { MOST_MERGED_COLUMNS } from '../../../pipeline/columns/table-columns.js';
 import type { Dataset } from '../../../pipeline/graph.js';
-import { publicTable } from '../../../ports/engine.js';
+import { publicTable } from '../../../ports/catalog.js';
 import { isVolatile } from '../../../sql/analysis.js';
 import { derive, type Derivation } from '../../../sql/incremental/derive.js';
 import { NotIncremental, type TableChange } from '../../../sql/incremental/model.js';
 import { expressionFromText } from '../../../sql/parse/expression.js';
 import { isNested, type Field } from '../../../sql/types.js';
-import type { Checkpoint, Generation } from '../../../state/tables.js';
-import type { Rule } from '../../../write/expectations.js';
+import type { Refresh } from '../../../state/format/batch.js';
+import type { Checkpoint, Generation } from '../../../state/format/table.js';
+import type { Rule } from '../../../state/format/write.js';
+import { parseInputKey } from '../../../state/keys.js';
 import { hasLiterals } from '../../../write/key-bounds.js';
 import type { Update } from '../../runtime.js';
 import { changeAfter } from '../../table/removed-rows.js';
 import type { Expansion } from '../expansion/expansion.js';
-
-/** How a materialized view is brought up to date, and why so. */
-export interface Refresh {
-  technique: 'NO_OP' | 'COMPLETE_RECOMPUTE' | Derivation['technique'];
-  reason: string;
-  /** A technique that could have been used instead. */
-  rejected?: Refresh['technique'];
-}
 
 export interface ViewQuery {
   dataset: Dataset;
@@ -44,7 +38,7 @@ export function completeInstead({ technique }: Refresh, because: string): Refres
 function tableInputs({ tables }: Update, { positions }: Checkpoint): Map<string, { name: string; live: Generation }> {
   return new Map(
     Object.keys(positions).flatMap((input) => {
-      const name = input.replace('all of ', '');
+      const { subject: name } = parseInputKey(input);
       const live = /^\w+$/.test(name) ? tables.named(name).state.live : undefined;
       return live ? [[input, { name, live }]] : [];
     }),
@@ -59,9 +53,9 @@ function derived(
   changes: Map<string, TableChange>,
 ): Derivation {
   const { dataset, sql, given, columns, rules, expansion } = view;
-  if (expansion.waypoints.length > 0)
+  if (expansion.intermediates.length > 0)
     throw new NotIncremental(
-      `it reads the view ${expansion.waypoints[0]!.dataset}, which has expectations or is very long`,
+      `it reads the view ${expansion.intermediates[0]!.dataset}, which has expectations or is very long`,
     );
   if (rules.some((rule) => rule.action !== 'warn' && isVolatile(expressionFromText(rule.sql))))
     throw new NotIncremental('one of its rules reads the clock or draws random values');
@@ -154,7 +148,7 @@ export function planRefresh(
     if (!table)
       return notIncremental(
         view.dataset,
-        `${input.replace('all of ', '')} changed, and only a table of the pipeline tells how`,
+        `${parseInputKey(input).subject} changed, and only a table of the pipeline tells how`,
       );
     const { name, live } = table;
     const [before, now] = [previous.positions[input]?.seen, next.positions[input]!.seen];

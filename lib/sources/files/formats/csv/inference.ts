@@ -4,7 +4,7 @@ import { mergeGuesses, type Guess, type ScalarGuess } from '../../../values/infe
 import { wholeMatch } from '../../../values/json-values.js';
 import { PATTERNS } from '../../../values/scalars.js';
 import { Evidence, respeller, type Conventions } from '../../../values/spellings.js';
-import type { ReadContext, Survey } from '../reader.js';
+import type { ReadContext, Inference } from '../reader.js';
 import { converted } from './conversion.js';
 import { cell, scanSql, type CsvGroup } from './scan.js';
 
@@ -42,7 +42,7 @@ interface Finding extends Reading {
 }
 
 /** Every value counts. The first rows only show which columns are text already, and whether values repeat. */
-export async function surveyGroup(group: CsvGroup, settled: string[], context: ReadContext): Promise<Survey> {
+export async function inferGroup(group: CsvGroup, settled: string[], context: ReadContext): Promise<Inference> {
   const open = group.layout.names.flatMap((name, index) =>
     settled.includes(name) ? [] : [{ name, text: cell(index) }],
   );

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { DMS_OPERATION } from '../dms.js';
+import { DMS_COLUMNS } from '../dms.js';
 import { columnName, columnNames, FileError, type LocalFile, type ReadContext } from '../reader.js';
 import { CsvScanner, isBlank, type Cell, type CsvRecord, type Dialect } from './records.js';
 
@@ -120,7 +120,7 @@ function findHeader(
   // DMS puts the operation before the columns, in change files only.
   const positional = declared
     ? source.format === 'dms' && first.cells.length > declared.length
-      ? [DMS_OPERATION, ...declared]
+      ? [DMS_COLUMNS.madeFrom, ...declared]
       : declared
     : first.cells.map((_, index) => `_c${index}`);
   const headerless = { names: positional, dataStart: first.start };

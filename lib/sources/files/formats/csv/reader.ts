@@ -11,22 +11,22 @@ import {
   type DataColumn,
   type ReadContext,
   type Reader,
-  type Survey,
+  type Inference,
 } from '../reader.js';
 import { converted, THOUSANDS_OR_FRACTION } from './conversion.js';
-import { surveyGroup } from './inference.js';
+import { inferGroup } from './inference.js';
 import { cell, CsvFiles, scanSql, type CsvGroup } from './scan.js';
 
 export const csvReader: Reader = {
   readsText: true,
 
-  async survey(files, settled, context) {
+  async infer(files, settled, context) {
     return (await CsvFiles.open(files, [], context)).run(async (groups) => {
-      const surveys: Survey[] = [];
-      for (const group of groups) surveys.push(await surveyGroup(group, settled, context));
+      const inferences: Inference[] = [];
+      for (const group of groups) inferences.push(await inferGroup(group, settled, context));
       return {
-        fields: mergeFields(surveys.map(({ fields }) => fields)),
-        hasRows: surveys.some(({ hasRows }) => hasRows),
+        fields: mergeFields(inferences.map(({ fields }) => fields)),
+        hasRows: inferences.some(({ hasRows }) => hasRows),
       };
     });
   },

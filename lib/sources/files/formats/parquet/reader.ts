@@ -26,7 +26,7 @@ interface ParquetGroup {
 export const parquetReader: Reader = {
   readsText: false,
 
-  async survey(files, settled, context) {
+  async infer(files, settled, context) {
     const isOpen = ({ name }: Field): boolean => !settled.includes(name);
     const hasTime = ({ type }: Field): boolean => typesWithin(type).some(({ kind }) => kind === 'timestamp');
     const fields: GuessedField[][] = [];

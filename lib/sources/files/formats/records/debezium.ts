@@ -1,6 +1,6 @@
 import { LosslessNumber } from 'lossless-json';
-import { FEED_COLUMNS } from '../../../../pipeline/cdc/presets.js';
 import { TIMESTAMP } from '../../../../sql/types.js';
+import { FEED_COLUMNS } from '../../../change-formats.js';
 import { guessOf, isObject, jsonText, type Json, type JsonObject } from '../../../values/json-values.js';
 import type { FileSource } from '../../definition/source.js';
 import { columnName, type DataColumn } from '../reader.js';

@@ -36,7 +36,7 @@ export function recordReader(format: RecordFormat): Reader {
   return {
     readsText: format.readsText,
 
-    async survey(files, settled, context) {
+    async infer(files, settled, context) {
       const { source } = context;
       const nameOf = fieldNamer((key) => columnName(key, source));
       const skipped = new Set(settled);

@@ -2,19 +2,14 @@ import { statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { say, shellWord } from '../cli/output/terminal.js';
-import { UsageError, UserError } from '../common/errors.js';
-import { throwIfStopping } from '../common/pausing.js';
-import { localIngest, localKafka } from '../sources/in-process-tasks.js';
-import { readPipelineState } from '../state/pipeline.js';
-import type { Runtime } from '../update/runtime.js';
-import { Database } from './database.js';
-import { DuckDbEngine } from './duckdb-engine.js';
-import { DuckDbStateStore } from './duckdb-state.js';
-import { FolderStore } from './folder-store.js';
-import { secretFromEnvironment } from './secrets.js';
-
-export type LocalPlaces = Omit<Runtime, 'graph' | 'pipelineId'>;
+import { UsageError } from '../../common/errors.js';
+import { throwIfStopping } from '../../common/pausing.js';
+import { Database } from '../../local/database.js';
+import { DuckDbStateStore } from '../../local/duckdb-state.js';
+import { FolderStore } from '../../local/folder-store.js';
+import { localPorts, type LocalPorts } from '../../local/runtime.js';
+import { readPipelineState } from '../../state/pipeline.js';
+import { say, shellWord } from '../output/terminal.js';
 
 interface Opening {
   signal?: AbortSignal;
@@ -31,7 +26,7 @@ export function checkFolder(folder: string): void {
 export async function withLocalPipeline<Result>(
   folder: string,
   access: 'read' | 'write',
-  use: (places: LocalPlaces) => Promise<Result>,
+  use: (ports: LocalPorts) => Promise<Result>,
   { signal, onLocked }: Opening = {},
 ): Promise<Result> {
   checkFolder(folder);
@@ -50,20 +45,10 @@ export async function withLocalPipeline<Result>(
     await readPipelineState(state);
     const [sources, work] = [new FolderStore(folder), new FolderStore(join(home, 'work'))];
     const scratch = access === 'read' ? tmpdir() : work.locate('scratch');
-    // What a killed run left behind.
+    // A killed run may have left files there.
     if (access === 'write') await rm(scratch, { recursive: true, force: true });
-    return await use({
-      engine: await DuckDbEngine.over(database, work, signal),
-      state,
-      signal,
-      sources,
-      work,
-      ingest: localIngest({ sources, work, scratch }, signal),
-      kafka: localKafka({ sources, work, scratch, secrets: secretFromEnvironment }, signal),
-      existingTables: (database, table) =>
-        Promise.reject(new UserError(`a local run cannot read ${database}.${table}; give it a folder that stands in`)),
-      commandFor: (command) => `lakeline ${command} ${shellWord(folder)}`,
-    });
+    const commandFor = (command: string): string => `lakeline ${command} ${shellWord(folder)}`;
+    return await use(await localPorts({ database, state, sources, work, scratch, commandFor, signal }));
   } finally {
     database.close();
   }

@@ -1,0 +1,70 @@
+import type { Field } from '../../../sql/types.js';
+import type { ChangeFormat } from '../../change-formats.js';
+import { FILE_FORMATS, type FileFormat } from '../definition/source.js';
+import { DMS_COLUMNS } from './dms.js';
+
+/** This is all that the code outside a format's own reader knows of the format. */
+export interface FormatTraits {
+  /** A file with one of these endings is of this format, unless the source names another. */
+  endings: string[];
+  /** A large file can be cut into parts here. Without it, a file is read whole. */
+  splitsAt?: 'line' | 'line outside quotes' | 'line between objects';
+  /** Values that do not fit go to a rescue column, unless the source declares a schema. */
+  rescuesByDefault: boolean;
+  /** The files carry their own types, which the table follows when they widen. */
+  widensByDefault?: boolean;
+  /** Every column is text, unless the source infers types. */
+  isText?: boolean;
+  /** Cells are separated by a character, so a comma in a number may be a decimal separator. */
+  isDelimited?: boolean;
+  /** Inferred columns are sorted by name, as Spark sorts them. */
+  sortsColumns?: boolean;
+  changeFormat?: ChangeFormat;
+  extraColumns?: ExtraColumns;
+}
+
+/** A format adds these columns to those of its files. */
+export interface ExtraColumns {
+  columns: Field[];
+  /** They are made from this column of the files, which the query does not see. */
+  madeFrom: string;
+  /** Gives DuckDB SQL for each column, from SQL for `madeFrom`, the file's name and the row's number in it. */
+  sql(madeFrom: string, fileName: string, position: string): string[];
+}
+
+/** A new format takes a name in `FILE_FORMATS`, a line here and one in `readers.ts`. The compiler asks for both lines. */
+export const FORMATS: Record<FileFormat, FormatTraits> = {
+  csv: { endings: ['csv'], splitsAt: 'line outside quotes', rescuesByDefault: true, isText: true, isDelimited: true },
+  tsv: {
+    endings: ['tsv', 'tab'],
+    splitsAt: 'line outside quotes',
+    rescuesByDefault: true,
+    isText: true,
+    isDelimited: true,
+  },
+  json: {
+    endings: ['json', 'jsonl', 'ndjson'],
+    splitsAt: 'line between objects',
+    rescuesByDefault: true,
+    isText: true,
+    sortsColumns: true,
+  },
+  parquet: { endings: ['parquet'], rescuesByDefault: true },
+  avro: { endings: ['avro'], rescuesByDefault: true },
+  // Every line fits a column of text, so there is nothing to rescue.
+  text: { endings: [], splitsAt: 'line', rescuesByDefault: false, isText: true },
+  // A change that is rescued is a change not applied, so the change formats fail instead.
+  debezium: {
+    endings: [],
+    splitsAt: 'line between objects',
+    rescuesByDefault: false,
+    widensByDefault: true,
+    changeFormat: 'debezium',
+  },
+  dms: { endings: [], rescuesByDefault: false, isDelimited: true, changeFormat: 'dms', extraColumns: DMS_COLUMNS },
+};
+
+export function formatByEnding(path: string): FileFormat | undefined {
+  const ending = /\.([a-z]+)(\.(gz|gzip|zst|zstd))?$/.exec(path.toLowerCase())?.[1] ?? '';
+  return FILE_FORMATS.find((format) => FORMATS[format].endings.includes(ending));
+}

@@ -1,0 +1,21 @@
+import type { FileFormat } from '../definition/source.js';
+import { formatByEnding } from './index.js';
+import type { Reader } from './reader.js';
+import type { RecordFormat } from './records/reader.js';
+
+const csv = async (): Promise<Reader> => (await import('./csv/reader.js')).csvReader;
+const parquet = async (): Promise<Reader> => (await import('./parquet/reader.js')).parquetReader;
+const records = async (format: RecordFormat): Promise<Reader> =>
+  (await import('./records/reader.js')).recordReader(format);
+
+/** Each loads the reader for a file of its format. They are apart from `FORMATS` so that only a worker bundles them. */
+export const READERS: Record<FileFormat, (path: string) => Promise<Reader>> = {
+  csv,
+  tsv: csv,
+  json: async () => records((await import('./records/json.js')).json),
+  parquet,
+  avro: async () => records((await import('./records/avro.js')).avro),
+  text: async () => records((await import('./records/text.js')).text),
+  debezium: async () => records((await import('./records/debezium.js')).debezium),
+  dms: (path) => (formatByEnding(path) === 'parquet' ? parquet() : csv()),
+};

@@ -1,0 +1,84 @@
+import { fingerprint } from '../../../common/fingerprint.js';
+import type { TaskRunner } from '../../../ports/task-runner.js';
+import type { FilePosition, FileStage } from '../../../state/format/sources.js';
+import { noteLoaded } from '../../../state/ledger.js';
+import { amountOfFiles } from '../../amounts.js';
+import { checkOnlyAdded } from '../../existing/planner/append-only.js';
+import type { PlanContext, Slice, SourcePlanner } from '../../interface/planner.js';
+import type { SourceInput } from '../../source.js';
+import type { FileRead } from '../definition/source.js';
+import { baseOf, listFiles } from '../discovery.js';
+import { METADATA_FIELD, metadataUse, subpathOf } from '../metadata.js';
+import { planFileInput } from './file-input.js';
+import { readableColumns, schemaFor, visibleColumns } from './schema.js';
+import { stageFiles, stageReplacement } from './stage.js';
+
+const NO_TASKS: TaskRunner = () => Promise.resolve([]);
+
+export const filePlanner: SourcePlanner<FileRead, FilePosition, FileStage> = {
+  inputIsFixed: true,
+
+  async nextColumns({ source, stream }, { ports, previous, ledger }) {
+    const { schema, files, position } = await planFileInput(ports, {
+      source,
+      previous,
+      ledger: stream ? ledger : undefined,
+    });
+    const isEmpty = files.length === 0 && !position.streamed && source.schema;
+    return {
+      columns: readableColumns(source, schema),
+      warning: isEmpty ? `there are no files in ${source.path}` : undefined,
+    };
+  },
+
+  async knownColumns({ source }, previous, { sources, runTasks }) {
+    const choice =
+      (previous?.schema ?? (source.schema && !runTasks))
+        ? await schemaFor(source, [], previous?.schema, NO_TASKS)
+        : runTasks && (await schemaFor(source, await listFiles(source, sources), undefined, runTasks));
+    return choice && readableColumns(source, choice.schema);
+  },
+
+  plan: planFiles,
+  stage: stageFiles,
+};
+
+async function planFiles(
+  { source: declared, stream, standsFor }: SourceInput<FileRead>,
+  context: PlanContext<FilePosition>,
+): Promise<Slice<FilePosition, FileStage>> {
+  const { ports, previous, identity } = context;
+  const ledger = stream ? context.ledger : undefined;
+  const source = context.indivisible
+    ? { ...declared, maxFilesPerTrigger: Number.MAX_SAFE_INTEGER, maxBytesPerTrigger: undefined }
+    : declared;
+  if (standsFor && ledger !== undefined)
+    await checkOnlyAdded(ports.state, ledger, standsFor, await listFiles(source, ports.sources), context.rebuild);
+  const { files, schema, position, more, passesOver, warnings } = await planFileInput(ports, {
+    source,
+    previous,
+    ledger,
+    arrivals: ports.notesArrivals,
+    choiceKey: fingerprint([identity.pass, identity.flow, identity.lastBatch, ledger, identity.key, source]),
+  });
+  for (const warning of warnings) context.warn(warning);
+  if (passesOver) await noteLoaded(ports.state, context.ledger, await listFiles(source, ports.sources), 0);
+  const slice = {
+    columns: visibleColumns(source, schema),
+    hidden: [METADATA_FIELD],
+    position,
+    more,
+    amount: amountOfFiles(files),
+  };
+  if (files.length === 0) return slice;
+
+  const { helper, from } = context.newHelper();
+  const stage = { helper, source, files, schema, metadata: metadataUse(context.query) };
+  return {
+    ...slice,
+    rows: stageReplacement(stage, from),
+    stage,
+    loaded: stream ? files : undefined,
+    listing: { path: source.path, files, subpathOf: ({ path }) => subpathOf(path, baseOf(source)) },
+  };
+}

@@ -1,0 +1,39 @@
+import type { IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { Construct } from 'constructs';
+import type { Deployment } from '../../aws/contract/deployment.js';
+import type { Finding } from '../../cdk/acknowledgements.js';
+import type { LakelinePipelineProps } from '../../cdk/props.js';
+import type { Storage } from '../../cdk/storage.js';
+import type { WorkerState } from '../../cdk/update-machine.js';
+import type { PlacedRead } from '../../pipeline/graph.js';
+import type { Problems } from '../../pipeline/problems.js';
+
+/** Gives a pipeline's stack the resources and the grants that its reads of one kind of source need. */
+export interface SourceBinding<Read extends { kind: string }> {
+  /** Reports the reads that cannot work on AWS, together with the definition's other mistakes. */
+  check?(reads: PlacedRead<Read>[], problems: Problems): void;
+  /** The construct calls this once, even with no reads. The ids of what it makes are public, and never change. */
+  bind(reads: PlacedRead<Read>[], host: PipelineHost): BoundSource;
+  /** Its resources have these findings of cdk-nag on purpose. */
+  findings: Finding[];
+}
+
+export interface PipelineHost {
+  scope: Construct;
+  props: LakelinePipelineProps;
+  storage: Storage;
+  deployment: Deployment;
+  /** The planners run in this Lambda. */
+  advance: IFunction;
+}
+
+export interface BoundSource {
+  worker?: WorkerState;
+  /** These read the source's files, and so belong among the construct's `sourceReaders`. */
+  fileReaders?: IGrantable[];
+  /** A file that arrives in one of these buckets may start an update. */
+  watchedBuckets?: string[];
+  /** No timer may start an update before this is deployed. */
+  prerequisite?: Construct;
+}

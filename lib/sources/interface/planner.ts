@@ -1,0 +1,123 @@
+import type { ExistingTables } from '../../ports/existing-tables.js';
+import type { ObjectStore, StoredFile } from '../../ports/object-store.js';
+import type { StateStore } from '../../ports/state-store.js';
+import type { TaskRunner } from '../../ports/task-runner.js';
+import type { Query } from '../../sql/ast.js';
+import type { Replacement } from '../../sql/rewrite.js';
+import type { Field } from '../../sql/types.js';
+import type { Stage } from '../../state/format/sources.js';
+import type { Position } from '../../state/format/table.js';
+import type { SourceInput } from '../source.js';
+
+/**
+ * Decides what each batch reads. The source owns its position and its stage: the update stores both as JSON, and reads
+ * only their common fields. A planner runs in the advance Lambda, so it hands heavy work to its worker as tasks.
+ */
+export interface SourcePlanner<Read extends { kind: string }, OwnPosition extends Position, OwnStage extends Stage> {
+  /**
+   * Says whether a slice gives the same rows each time that it is read, as staged input does. If it may not, a batch
+   * stores its rows before it counts and writes them, so that the counts and the rows agree.
+   */
+  inputIsFixed: boolean;
+  /** Gives the columns that the next update would find, and writes nothing. Without it, only a batch checks the query. */
+  nextColumns?(input: SourceInput<Read>, context: PositionContext<OwnPosition>): Promise<SourceColumns>;
+  /** Gives the columns as far as they are known without the state store, or undefined. */
+  knownColumns(
+    input: SourceInput<Read>,
+    previous: OwnPosition | undefined,
+    ports: LookupPorts,
+  ): Promise<ReadableField[] | undefined>;
+  /** Fixes the exact input of the next batch. A crash may make it run again from the same position. */
+  plan(input: SourceInput<Read>, context: PlanContext<OwnPosition>): Promise<Slice<OwnPosition, OwnStage>>;
+  /** Writes a slice's rows as Parquet files into `folder` of the work store. It must be safe to repeat. */
+  stage(stage: OwnStage, folder: string, ports: SourcePorts): Promise<Staged>;
+}
+
+export interface SourceColumns {
+  columns: ReadableField[];
+  warning?: string;
+}
+
+/** A query can name a hidden column, and `*` leaves it out. */
+export type ReadableField = Field & { hidden?: boolean };
+
+/** A planner reaches the world through these. */
+export interface SourcePorts {
+  state: StateStore;
+  /** The paths of sources start in this store. */
+  sources: ObjectStore;
+  runTasks: TaskRunner;
+  existingTables: ExistingTables;
+  /** This is set if something notes the files that arrive. `preferred` relies on that, unless a source says otherwise. */
+  notesArrivals?: 'noted' | 'preferred';
+}
+
+/** A caller that only describes a pipeline may have no way to run tasks, or to reach Glue. */
+export type LookupPorts = Pick<SourcePorts, 'sources'> & Partial<Pick<SourcePorts, 'runTasks' | 'existingTables'>>;
+
+export interface PositionContext<OwnPosition> {
+  ports: SourcePorts;
+  /** The read stood here after the last batch. */
+  previous: OwnPosition | undefined;
+  /** This names the read's record of loaded files. */
+  ledger: string;
+}
+
+export interface PlanContext<OwnPosition> extends PositionContext<OwnPosition> {
+  /** These name this read in this batch of this update, and stay the same when a suspended update is resumed. */
+  identity: { pass: string; flow: string; lastBatch: number; key: string };
+  /** This is the query that holds the read. */
+  query: Query;
+  /** All the input that is waiting must go into one batch, because a snapshot may lie in several parts of it. */
+  indivisible: boolean;
+  /** Messages give this command for starting the reading table afresh. */
+  rebuild: string;
+  /** Names a new helper table for a stage. `from` is its name in a query. */
+  newHelper: () => { helper: string; from: string };
+  warn: (message: string) => void;
+}
+
+/** A slice is what one read takes in one batch. */
+export interface Slice<OwnPosition = Position, OwnStage = Stage> {
+  columns: Field[];
+  hidden?: Field[];
+  /** The batch's query reads this in place of the source. It is undefined when there is nothing to read. */
+  rows?: Replacement;
+  /** This has to be staged before `rows` can be read. */
+  stage?: OwnStage;
+  /** These files enter the ledger when the batch is published. */
+  loaded?: StoredFile[];
+  /** The read stands here after the batch. */
+  position: OwnPosition;
+  /** Input is left for another batch. */
+  more?: boolean;
+  /** A source of files lists them, for the event log and for the versions of snapshots. */
+  listing?: Listing;
+  amount: Amount;
+}
+
+export interface Listing {
+  path: string;
+  files: StoredFile[];
+  /** Gives a file's path below the source's folder. */
+  subpathOf: (file: StoredFile) => string;
+}
+
+/** `lakeline plan` shows this much of a slice. */
+export interface Amount {
+  files?: number;
+  bytes?: number;
+  messages?: number;
+  /** This table has something new. */
+  table?: string;
+}
+
+export interface Staged {
+  /** The Parquet files have these columns. */
+  columns: Field[];
+  warnings: string[];
+  /** These files could not be read, and an option let them go. */
+  skippedFiles?: string[];
+  /** This is the time of the oldest message, in ISO 8601. */
+  oldestInput?: string;
+}

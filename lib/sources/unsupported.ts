@@ -1,0 +1,15 @@
+import { SqlError } from '../common/errors.js';
+
+/** Only Databricks has these sources and formats, so each comes with advice on what to do instead. */
+const WAYS_OUT: [names: RegExp, advice: string][] = [
+  [/^read_(kinesis|pubsub|pulsar)$/, 'land its records in S3 or Kafka'],
+  [/^event_log$/, 'read the table event_log with lakeline query or a saved query'],
+  [/^\w+\.\w/, "write the function's query as a temporary view"],
+  [/^(delta|orc)$/, 'register the table in Glue, and read it as database.table'],
+  [/^(xml|excel|binaryfile)$/, 'convert the files to JSON, CSV or Parquet first'],
+];
+
+export function refuseUnsupported(kind: 'source' | 'format', name: string, offset: number): void {
+  const advice = WAYS_OUT.find(([names]) => names.test(name.toLowerCase()))?.[1];
+  if (advice) throw new SqlError(`the ${kind} ${name} is not supported; ${advice}`, offset);
+}

@@ -1,0 +1,141 @@
+import { fingerprint } from '../common/fingerprint.js';
+import { helperTable, type TableRef } from '../ports/catalog.js';
+import type { Stage } from './format/sources.js';
+import type { Generation } from './format/table.js';
+
+// Every text in this file is stored, and is frozen: a pipeline finds its checkpoints, tables and finished steps by it.
+// Some read like English, but no message may be built into one, and rewording one takes a new format.
+
+/** The partitions of the state store, but for the ledgers. Lambdas other than `advance` write the last three. */
+export const PARTITIONS = {
+  pipeline: 'pipeline',
+  tables: 'tables',
+  plans: 'plans',
+  history: 'updates',
+  chosenFiles: 'chosen-files',
+  described: 'described',
+  lease: 'lease',
+  arrivals: 'arrivals',
+  trigger: 'trigger',
+};
+
+/** The keys within those partitions that are not a table's name or a hash. */
+export const KEYS = {
+  pipeline: 'state',
+  history: (startedAt: string, updateId: string): string => `${startedAt} ${updateId}`,
+  arrival: (time: string, path: string): string => `${time} ${path}`,
+  writer: 'writer',
+  stop: (updateId: string): string => `stop ${updateId}`,
+  followUp: 'follow-up',
+  special: 'special',
+  burst: 'arrivals',
+} as const;
+
+/** The folders of the work bucket. */
+export const WORK_FOLDERS = {
+  results: 'athena-results',
+  tasks: 'tasks',
+  staging: 'staging',
+  largeState: 'state',
+  largeEvents: 'large-events',
+};
+
+export function stageFolder({ helper }: Stage): string {
+  return `${WORK_FOLDERS.staging}/${helper}`;
+}
+
+/** The state machine picks the Lambda that runs a task by the start of its id. */
+export const TASK_PREFIXES = { files: '', kafka: 'kafka-' };
+
+/** What an input's key calls the thing that is read. */
+export const INPUT_SUBJECTS = {
+  table: (name: string, part?: 'quarantine' | 'changes'): string => (part ? `the ${part} of ${name}` : name),
+  files: (path: string): string => `files ${path}`,
+  kafkaTopics: (topics: string[]): string => `Kafka ${topics.length === 1 ? 'topic' : 'topics'} ${topics.join(', ')}`,
+  kafkaPattern: (pattern: string): string => `Kafka topics matching ${pattern}`,
+};
+
+/** Names an input in a checkpoint. `ordinal` counts a flow's reads of the same source. */
+export function inputKey(stream: boolean, subject: string, ordinal = 1): string {
+  return `${stream ? 'stream' : 'all'} of ${subject}${ordinal > 1 ? ` (${ordinal})` : ''}`;
+}
+
+/** Gives back what a key was made of, with any ordinal left on the subject. */
+export function parseInputKey(key: string): { stream: boolean; subject: string } {
+  return { stream: key.startsWith('stream'), subject: key.replace(/^\w+ of /, '') };
+}
+
+/** Names the record of which files one input of one flow has loaded into one generation of its table. */
+export function ledgerName(table: string, generation: number, flow: string, input: string): string {
+  return `files/${table}/${generation}/${flow}/${fingerprint(input)}`;
+}
+
+/** The roles of a generation's companions, but for its quarantine and its operators' state. */
+export const ROLES = { changeFeed: 'changes', events: 'events', removed: 'removed' };
+const QUARANTINE_ROLE = 'quarantine_';
+
+export function quarantineRole(name: string): string {
+  return `${QUARANTINE_ROLE}${name}`;
+}
+
+/** Gives the public name of a quarantine's role, and undefined for any other role. */
+export function quarantineName(role: string): string | undefined {
+  return role.startsWith(QUARANTINE_ROLE) ? role.slice(QUARANTINE_ROLE.length) : undefined;
+}
+
+export function operatorRole(flow: string, index: number): string {
+  return `state_${fingerprint([flow, index]).slice(0, 8)}`;
+}
+
+export function generationHelper(table: string, { number }: Generation): TableRef {
+  return helperTable(`${table}__g${number}`);
+}
+
+export function companionHelper(table: string, { number }: Generation, role: string): TableRef {
+  return helperTable(`${table}__g${number}_${quarantineName(role) === undefined ? role : 'quarantine'}`);
+}
+
+/** Names a helper table that lasts for one batch. Index 0 is for maintenance. */
+export function batchHelper(table: string, batch: number, index: number): string {
+  return `${table}__b${batch}_${index}`;
+}
+
+/** Names the helper that holds a batch helper's rows as they were first read. */
+export function readHelper(helper: string): string {
+  return `${helper}_read`;
+}
+
+/** Gives the table that a batch's helper belongs to, and undefined for any other helper. */
+export function batchHelperOwner(helper: string): string | undefined {
+  return /^(.+)__b\d+_\d+(?:_read)?$/.exec(helper)?.[1];
+}
+
+/** The names under which the journal records finished steps. A later release resumes an open batch by them. */
+export const STEPS = {
+  store: (helper: string): string => `store ${helper}`,
+  count: (helper: string): string => `count ${helper}`,
+  append: (table: string, alreadyWritten: number): string => `append to ${table} after ${alreadyWritten}`,
+  countWritten: 'count written',
+  replace: (table: string): string => `replace in ${table}`,
+  countChanges: 'count changes',
+  countSnapshots: 'count snapshots',
+  reach: 'reach',
+  listTouchedKeys: 'list touched keys',
+  boundTouchedKeys: 'bound touched keys',
+  createCopy: 'create copy',
+  fillCopy: (copied: number): string => `fill copy after ${copied}`,
+  swapCopy: 'swap copy',
+  forget: (table: string): string => `forget in ${table}`,
+  forgetTruncates: 'forget truncates',
+  forgetDeletedKeys: 'forget deleted keys',
+  forgetRemovedRows: 'forget removed rows',
+  upkeep: (kind: 'optimize' | 'vacuum', table: string, run: number): string => `${kind} ${table} ${run}`,
+};
+
+/** The journal records this as the result of a step that changed the catalog. */
+export const CHANGED_CATALOG = '<changed the catalog>';
+
+/** What a history's rules call the kind of its source. */
+export function historySource(fromSnapshots: boolean, unchangedMarker = ''): string {
+  return fromSnapshots ? 'snapshots' : `changes${unchangedMarker}`;
+}

@@ -1,0 +1,27 @@
+import { duplicateRule, type DuplicateRule } from '../../../pipeline/columns/flow-columns.js';
+import type { ChangePlan, Evaluation, Write } from '../../../state/format/write.js';
+import { rowsAs } from '../../../write/batch.js';
+import { rulesOf } from '../expansion/translation.js';
+import type { NextBatch } from '../next-batch.js';
+
+/** Describes the rows that reach the table's expectations, for any flow but one that applies changes. */
+export function outputRows(next: NextBatch, method: Exclude<Write['method'], ChangePlan>, sql = next.sql): Evaluation {
+  const { table, dataset, expansion, given } = next;
+  const { columns, partitionBy, layout = partitionBy } = table.working!;
+  const duplicates = duplicatesOf(next);
+  return {
+    dataset: dataset.name,
+    rules: rulesOf(dataset, columns),
+    helper: expansion.newHelper(),
+    rows: rowsAs(columns, sql, given),
+    duplicates: duplicates && { ...duplicates, seenIn: method === 'append' ? table.workingTable : undefined },
+    partitionBy: method === 'append' ? layout : [],
+  };
+}
+
+function duplicatesOf({ update, table, dataset, flow, expansion, columns: own }: NextBatch): DuplicateRule | undefined {
+  const { columns } = table.working!;
+  return expansion.distinctRows
+    ? { keys: columns.filter(({ name }) => own.table.some((column) => column.name === name)) }
+    : duplicateRule(dataset, flow, update.graph, columns);
+}

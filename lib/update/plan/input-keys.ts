@@ -1,0 +1,34 @@
+import { datasetNamed, flowsInto, isTable, type Flow, type Graph, type Input } from '../../pipeline/graph.js';
+import { sourceDefinition } from '../../sources/registry/definition.js';
+import type { SourceInput } from '../../sources/source.js';
+import { inputKey } from '../../state/keys.js';
+
+/** Gives the checkpoint key of each source that a flow reads, itself or through views. Reads of the same thing are numbered. */
+export function sourceKeys(graph: Graph, flow: Flow): Map<Input, string> {
+  const keys = new Map<Input, string>();
+  const counts = new Map<string, number>();
+  const visit = ({ inputs }: Flow): void => {
+    for (const input of inputs) {
+      if (input.kind === 'dataset') {
+        const view = graph.datasets.find(({ name, kind }) => name === input.name && kind === 'temporary_view');
+        if (view) visit(flowsInto(graph, view.name)[0]!);
+      } else if (!keys.has(input)) {
+        const subject = sourceDefinition(input).checkpointSubject(input);
+        const first = inputKey(input.stream, subject);
+        counts.set(first, (counts.get(first) ?? 0) + 1);
+        keys.set(input, inputKey(input.stream, subject, counts.get(first)));
+      }
+    }
+  };
+  visit(flow);
+  return keys;
+}
+
+/** Gives the flow whose checkpoint holds a source's position, and its key there. For a view, that is the first table to read it. */
+export function storingFlow(graph: Graph, flow: Flow, input: SourceInput): { reader: Flow; key: string } {
+  const tableFlows = isTable(datasetNamed(graph, flow.target))
+    ? []
+    : graph.datasets.filter(isTable).flatMap(({ name }) => flowsInto(graph, name));
+  const reader = tableFlows.find((candidate) => sourceKeys(graph, candidate).has(input)) ?? flow;
+  return { reader, key: sourceKeys(graph, reader).get(input)! };
+}
