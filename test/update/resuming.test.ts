@@ -14,7 +14,7 @@ function suspendingIngest() {
   const asked = new Set<string>();
   return (runtime: Runtime): Runtime => ({
     ...runtime,
-    async ingest(tasks) {
+    async runTasks(queue, tasks) {
       const fresh = tasks.map(fingerprint).filter((id) => !asked.has(id));
       for (const id of fresh) asked.add(id);
       if (fresh.length > 0) throw new Suspended();
