@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 
 export const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   'examples/README.md',
   ...readdirSync('docs').map((name) => `docs/${name}`),
   ...readdirSync('examples').map((name) => `examples/${name}/README.md`),

@@ -72,7 +72,7 @@ export const expectations: Scenarios = {
     expect(await p.rows('SELECT count(*) FROM halved')).toEqual([String(halved.rows)]);
   },
 
-  async 'a row is judged once, even by a random rule on a view that is read twice'(p) {
+  async 'a row is evaluated once, even by a random rule on a view that is read twice'(p) {
     await p.define(`
       ${jsonTable('raw', 'id BIGINT')}
       CREATE TEMPORARY VIEW halved (CONSTRAINT heads EXPECT (random() < 0.5) ON VIOLATION DROP ROW) AS SELECT * FROM STREAM(raw);
