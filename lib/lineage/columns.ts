@@ -24,18 +24,20 @@ export type { ColumnEdge, ColumnRef } from './edges.js';
 
 export interface LineageColumn {
   name: string;
-  /** As Athena spells it, or `unknown`. */
+  /** The type is spelled as Athena spells it, or is `unknown`. */
   type: string;
-  /** Not among the node's own columns, and listed because a flow reads it: `_metadata`, or a change feed's. */
+  /**
+   * A hidden column, `_metadata` or one of a change feed, is not the node's own. It is listed since a flow reads it.
+   */
   hidden?: true;
 }
 
-/** Where every column of a pipeline comes from, as plain JSON. Nodes are those of its `PipelineMap`. */
+/** The lineage says, as plain JSON, where each column of a pipeline comes from. Nodes are those of `PipelineMap`. */
 export interface ColumnLineage {
-  /** By node. A node whose columns are not known has none. */
+  /** The columns are listed by node. A node whose columns are not known has none. */
   columns: Record<string, LineageColumn[]>;
   edges: ColumnEdge[];
-  /** The nodes whose incoming edges are missing, in whole or in part. */
+  /** These nodes lack some or all of their incoming edges. */
   untraced: { node: string; reason: string }[];
 }
 
@@ -49,9 +51,9 @@ export async function columnLineage(graph: Graph, known: Known): Promise<ColumnL
 }
 
 class Tracer {
-  /** What `*` gives, for each dataset and quarantine whose columns are known. */
+  /** Holds the columns that `*` gives, for each dataset and quarantine whose columns are known. */
   private readonly own = new Map<string, Field[]>();
-  /** Every column that a flow could have read. */
+  /** Holds every column that a flow could have read. */
   private readonly offered = new Map<string, Column[]>();
   private readonly edges: ColumnEdge[] = [];
   private readonly untraced: ColumnLineage['untraced'] = [];
@@ -99,7 +101,7 @@ class Tracer {
     }
   }
 
-  /** A reader's `*` over only some of the columns would be traced wrongly, so those are not passed on. */
+  /** A reader's `*` over only some of the columns would be traced wrongly, so an incomplete list stays out of `own`. */
   private settle(node: string, columns: Field[], isComplete: boolean): void {
     if (isComplete) this.own.set(node, columns);
     this.offered.set(node, columns);
@@ -114,7 +116,7 @@ class Tracer {
     });
   }
 
-  /** Gives the result of `work`, or else nothing, and notes why. */
+  /** Returns the result of `work`. If `work` fails, returns nothing and notes why. */
   private attempt<Result>(flow: Flow, dataset: Dataset, work: () => Result): Result[] {
     const problems = new Problems();
     const result = problems.attempt(flow.name === dataset.name ? '' : `flow ${flow.name}`, flow.location, work);
@@ -138,7 +140,7 @@ class Tracer {
   }
 }
 
-/** Each name once, in the order met, with a type that holds all its values. */
+/** Lists each name once, in the order met, with a type that holds all its values. */
 function united(lists: Column[][]): Column[] {
   const byName = new Map<string, Column>();
   for (const { name, type, hidden } of lists.flat()) {

@@ -3,9 +3,9 @@ import type { Problem } from '../pipeline/problems.js';
 import type { ColumnLineage } from './columns.js';
 import type { PipelineMap } from './map.js';
 
-/** A pipeline's definition with its lineage, as plain JSON. */
+/** A description holds a pipeline's definition and its lineage, as plain JSON. */
 export interface Description {
-  /** With errors among the problems, it may lack the datasets that they touch. */
+  /** If there are errors among the problems, the graph may lack the datasets that they affect. */
   graph: Graph;
   problems: Problem[];
   map: PipelineMap;

@@ -11,13 +11,13 @@ export interface ColumnRef {
 
 export interface ColumnEdge {
   from: ColumnRef;
-  /** With no column, `from` decides which rows the node has: one edge, rather than one to each of its columns. */
+  /** With no column, the edge says that `from` decides which rows the node has. It replaces an edge to each column. */
   to: { node: string; column?: string };
   flow: string;
-  /** `direct`: the value is copied or computed from it. `indirect`: it decides which rows count. */
+  /** In a `direct` edge the value is copied or computed from `from`. In an `indirect` one, `from` picks the rows. */
   kind: 'direct' | 'indirect';
   roles: Role[];
-  /** Set if only these fields of a struct are read, each as a path such as `address.city`. */
+  /** `fields` is set if only some fields of a struct are read. Each is a path such as `address.city`. */
   fields?: string[];
 }
 

@@ -9,14 +9,14 @@ import { computedFrom, CONSTANT, deciding, type Origin, type Use } from './sql/o
 import { traceCondition, traceOver } from './sql/query.js';
 import type { Traced, TracedColumn } from './sql/scope.js';
 
-/** A flow's query, and the columns that it gives its dataset and the dataset's rules. */
+/** Holds a flow's traced query, and the columns that the query gives to the dataset and to its expectations. */
 export interface FlowQuery extends Traced {
   flow: Flow;
   table: Field[];
   evaluated: Field[];
 }
 
-/** Throws a `UserError` if it cannot tell, as does `traceWrite`. */
+/** Throws a `UserError` if the query cannot be traced, as `traceWrite` does. */
 export function traceFlowQuery(flow: Flow, dataset: Dataset, inputs: TracedColumn[][]): FlowQuery {
   const athena = athenaFlow(flow, dataset, inputs);
   const query = traceOver(
@@ -31,7 +31,10 @@ export function traceFlowQuery(flow: Flow, dataset: Dataset, inputs: TracedColum
   return { flow, columns, rows: query.rows, ...storedColumns(dataset, flow, columns) };
 }
 
-/** What a flow writes to its dataset and the quarantine. Rules see the columns of all the dataset's flows, `allEvaluated`. */
+/**
+ * Traces what a flow writes to its dataset and the quarantine. Expectations see `allEvaluated`, the columns of all the
+ * dataset's flows.
+ */
 export function traceWrite(
   query: FlowQuery,
   dataset: Dataset,
@@ -64,7 +67,7 @@ export function traceWrite(
 
 function storedColumns(dataset: Dataset, flow: Flow, given: Field[]): Pick<FlowQuery, 'table' | 'evaluated'> {
   if (!isTable(dataset)) return { table: given, evaluated: given };
-  // A type that only Athena knows stands in as the declared one, or else as text.
+  // Where only Athena knows a column's type, the declared type stands in for it, or else text does.
   const untyped = given.filter(({ type }) => type.kind === 'unknown').map(({ name }) => name);
   const declared = (name: string): Field | undefined => dataset.columns?.find((column) => column.name === name);
   const { table, changes } = flowColumns(

@@ -4,23 +4,23 @@ import type { SourceKind, SourceRead } from '../sources/source.js';
 import { LAYERS } from '../sql/layout.js';
 
 export interface MapNode {
-  /** A dataset's or quarantine's name. A source's has a colon, which no such name has. */
+  /** The id is a dataset's or quarantine's name. A source's id has a colon, which no such name has. */
   id: string;
   name: string;
   kind: DatasetKind | 'quarantine' | SourceKind;
-  /** A source has none. */
+  /** A source has no layer. */
   layer?: Layer;
 }
 
 export interface MapEdge {
   from: string;
   to: string;
-  /** Absent from a dataset to its quarantine. */
+  /** The edge from a dataset to its quarantine has no flow. */
   flow?: string;
   stream: boolean;
 }
 
-/** What feeds what. Every node comes after those that feed it. */
+/** The map shows which nodes feed which. Every node comes after those that feed it. */
 export interface PipelineMap {
   nodes: MapNode[];
   edges: MapEdge[];
@@ -53,7 +53,7 @@ export function isSource(id: string): boolean {
   return id.includes(':');
 }
 
-/** The id of the node that an input reads. A change feed counts as its table. */
+/** Returns the id of the node that an input reads. A change feed counts as its table. */
 export function nodeRead(graph: Graph, input: Input): string {
   if (input.kind !== 'dataset') return sourceNode(input).id;
   return input.part === 'quarantine' ? graph.datasets.find(({ name }) => name === input.name)!.quarantine! : input.name;

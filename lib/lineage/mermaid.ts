@@ -11,7 +11,7 @@ const SHAPES: Record<MapNode['kind'], [open: string, close: string]> = {
   ...labelsByKind('brackets'),
 };
 
-/** A flowchart with a box for each layer. A stream is a thick arrow, and rejected rows are a dotted one. */
+/** Draws a flowchart with a box for each layer. A stream is a thick arrow, and rejected rows are a dotted one. */
 export function mermaidOf({ nodes, edges }: PipelineMap): string {
   // A name such as `end` would be a keyword, so ids are made up.
   const ids = new Map(nodes.map(({ id }, index) => [id, `n${index + 1}`]));
@@ -28,7 +28,7 @@ export function mermaidOf({ nodes, edges }: PipelineMap): string {
   return ['flowchart LR', ...lines.map((line) => `  ${line}`)].join('\n');
 }
 
-/** Mermaid reads HTML, Markdown and its own directives in a label, so all but plain characters go by their numbers. */
+/** Mermaid reads HTML, Markdown and its own directives in a label, so all but plain characters are written as codes. */
 function quoted(text: string): string {
   return `"${text.replace(/[^\p{L}\p{N} ./,=-]/gu, (sign, at: number) => (isInWord(text, at) ? sign : `#${sign.codePointAt(0)};`))}"`;
 }

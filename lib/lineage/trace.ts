@@ -5,17 +5,17 @@ import type { MapEdge, PipelineMap } from './map.js';
 export type Direction = 'upstream' | 'downstream';
 
 export interface Trace {
-  /** `direct` if a chain of direct edges joins it to the start, which is itself left out. */
+  /** A column is `direct` if a chain of direct edges joins it to the start. The start itself is left out. */
   columns: (ColumnRef & { kind: ColumnEdge['kind'] })[];
-  /** The edges that lead to those columns and, downstream, to `rowsOf`. */
+  /** These edges lead to `columns` and, downstream, to `rowsOf`. */
   edges: ColumnEdge[];
-  /** Upstream, the nodes whose rows the column is made from. Downstream, those whose rows it decides. */
+  /** Upstream, the column is made from the rows of these nodes. Downstream, it decides which rows they have. */
   rowsOf: string[];
-  /** The nodes on the way whose columns could not be traced, so that there may be more. */
+  /** The columns of these nodes on the way could not be traced, so the trace may be incomplete. */
   untraced: ColumnLineage['untraced'];
 }
 
-/** The nodes that feed a node, or that it feeds, however far away. The nearest come first. */
+/** Returns the nodes that feed a node, or that it feeds, however far away. The nearest come first. */
 export function traceNode(
   { edges }: { edges: Pick<MapEdge, 'from' | 'to'>[] },
   start: string,
@@ -26,7 +26,7 @@ export function traceNode(
   return closure([start], String, (node) => (byNode.get(node) ?? []).map((edge) => edge[far])).slice(1);
 }
 
-/** All that a column comes from, or all that depends on it. */
+/** Finds all that a column comes from, or all that depends on it. */
 export function traceColumn(map: PipelineMap, lineage: ColumnLineage, start: ColumnRef, direction: Direction): Trace {
   const [near, far] = ends(direction);
   const byEnd = grouped(lineage.edges, (edge) => keyOf(edge[near]));
@@ -57,12 +57,12 @@ export function traceColumn(map: PipelineMap, lineage: ColumnLineage, start: Col
   };
 }
 
-/** Names a column, or a node's rows, among all of a pipeline. */
+/** Returns a key for a column, or for a node's rows, that is unique within the pipeline. */
 export function keyOf({ node, column }: ColumnEdge['to']): string {
   return JSON.stringify([node, column]);
 }
 
-/** The end of an edge at which a walk arrives, and the end at which it leaves. */
+/** Returns the end of an edge at which a walk arrives, and the end at which it leaves. */
 export function ends(direction: Direction): ['to', 'from'] | ['from', 'to'] {
   return direction === 'upstream' ? ['to', 'from'] : ['from', 'to'];
 }

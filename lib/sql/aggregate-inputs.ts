@@ -4,11 +4,11 @@ import { identifier } from './quote.js';
 import { leaves, relationName, type Edit } from './rewrite.js';
 import { childrenOf, descendants } from './walk.js';
 
-/** What an aggregating SELECT takes from its FROM clause. */
+/** Describes what an aggregating SELECT takes from its FROM clause. */
 export interface AggregateInputs {
-  /** SQL over the FROM clause, by the name under which it is to be stored. */
+  /** Maps the name under which each column is to be stored to its SQL over the FROM clause. */
   columns: Map<string, string>;
-  /** Point the SELECT at the stored columns. */
+  /** These edits point the SELECT at the stored columns. */
   edits: Edit[];
 }
 
@@ -56,7 +56,7 @@ export function aggregateInputs(root: Query, select: Select): AggregateInputs {
   return { columns, edits };
 }
 
-/** `bound` are names that mean something else here, such as a lambda's parameters. */
+/** `bound` lists names that mean something else here, such as a lambda's parameters. */
 function referencesIn(node: Node, relations: Set<string | undefined>, bound: string[]): Reference[] {
   if (node.kind === 'query') return [];
   if (node.kind === 'column') return bound.includes(node.name.value) ? [] : [{ node, name: node.name.value }];

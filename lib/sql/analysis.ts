@@ -26,12 +26,12 @@ export function isWindowCall(node: Node): node is Call {
   return node.kind === 'call' && node.over !== undefined;
 }
 
-/** The nodes of a SELECT or an expression, leaving out those of its subqueries. */
+/** Returns the nodes of a SELECT or an expression, leaving out those of its subqueries. */
 export function ownNodes(root: Select | Expression): Node[] {
   return descendants(root, (node) => node.kind !== 'query');
 }
 
-/** What a SELECT groups by outside any ROLLUP or CUBE. A number, an alias or ALL gives the result columns meant. */
+/** Returns a SELECT's keys outside any ROLLUP or CUBE. A number, an alias or ALL gives the result columns meant. */
 export function groupingKeys({
   groupBy = [],
   groupByAll,
@@ -63,14 +63,14 @@ export function readsClock(root: Node): boolean {
   return descendants(root).some((node) => node.kind === 'call' && CLOCKS.has(node.name));
 }
 
-/** Whether two runs over the same rows may give different results. */
+/** Tells whether two runs over the same rows may give different results. */
 export function isVolatile(root: Node): boolean {
   return readsClock(root) || descendants(root).some((node) => node.kind === 'call' && DRAWS.has(node.name));
 }
 
 /**
- * Whether a query's rows, or the result of a rule on them, change as time passes. A column that merely stamps the
- * time, such as `current_timestamp AS loaded_at`, does not count until something computes with it.
+ * Tells whether a query's rows, or the result of an expectation on them, change as time passes. A column that merely
+ * stamps the time, such as `current_timestamp AS loaded_at`, does not count until something computes with it.
  */
 export function dependsOnClock(query: Query, rules: Expression[]): boolean {
   const stamps = new Set<string>();
@@ -88,7 +88,7 @@ export function dependsOnClock(query: Query, rules: Expression[]): boolean {
     stamps.add(name.value);
     return false;
   };
-  // A column list renames stamps out of sight.
+  // A column list can rename a stamp, which the search below would miss.
   const renames = descendants(query).some(
     (node) =>
       (node.kind === 'derived' && node.alias?.columns && descendants(node).some(isTime)) ||

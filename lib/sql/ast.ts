@@ -2,14 +2,14 @@ import type { SqlType } from './types.js';
 
 export type Dialect = 'athena' | 'databricks';
 
-/** Offsets into the text that was parsed. They let a rewrite leave everything else as the user wrote it. */
+/** A span holds offsets into the parsed text. They let a rewrite leave everything else as the user wrote it. */
 export interface Span {
   start: number;
   end: number;
 }
 
 export interface Name extends Span {
-  /** Lower-cased: Athena ignores the case of names, quoted or not. */
+  /** The value is in lower case, because Athena ignores the case of names, quoted or not. */
   value: string;
   written: string;
 }
@@ -46,7 +46,7 @@ export type Expression = Span &
 
 export type ExpressionOf<Kind extends Expression['kind']> = Expression & { kind: Kind };
 
-/** A function call. Keyword forms such as EXTRACT, `||` and AT TIME ZONE arrive as the function they stand for. */
+/** Keyword forms such as EXTRACT, `||` and AT TIME ZONE also arrive as calls, of the function that they stand for. */
 export interface Call extends Span {
   kind: 'call';
   name: string;
@@ -59,10 +59,10 @@ export interface Call extends Span {
   json?: JsonClauses;
 }
 
-/** The clauses of json_exists, json_query and json_value. The values after DEFAULT follow the path among the arguments. */
+/** json_exists, json_query and json_value take these clauses. Values after DEFAULT follow the path in the arguments. */
 export interface JsonClauses {
   returning?: SqlType;
-  /** The kind of array wrapper, or else whether a string loses its quotes. */
+  /** The shape is the kind of array wrapper, or else says that a string loses its quotes. */
   shape?: 'CONDITIONAL' | 'UNCONDITIONAL' | 'OMIT QUOTES';
   onEmpty?: string;
   onError?: string;
@@ -83,7 +83,7 @@ export interface Window {
 
 export interface FrameBound {
   offset?: Expression;
-  /** The keywords, such as `PRECEDING` after an offset, or `CURRENT ROW`. */
+  /** `words` holds the keywords, such as `PRECEDING` after an offset, or `CURRENT ROW`. */
   words: string;
 }
 
@@ -118,14 +118,14 @@ export interface Select extends Span {
   distinct: boolean;
   items: SelectItem[];
   from?: Relation;
-  /** All that follows FROM, aliases and brackets included. */
+  /** The span covers all that follows FROM, aliases and brackets included. */
   fromSpan?: Span;
   where?: Expression;
   groupBy?: Grouping[];
-  /** GROUP BY DISTINCT: a set of keys that arises twice counts once. */
+  /** With GROUP BY DISTINCT, a set of keys that arises twice counts once. */
   distinctSets?: boolean;
   having?: Expression;
-  /** Databricks only, as is `qualify`. `groupBy` is then empty. */
+  /** Only Databricks has GROUP BY ALL and QUALIFY. With GROUP BY ALL, `groupBy` is empty. */
   groupByAll?: boolean;
   qualify?: Expression;
   windows: { name: Name; window: Window }[];
@@ -137,15 +137,15 @@ export type SelectItem = Span &
         kind: 'item';
         expression: Expression;
         alias?: Name;
-        /** Databricks' `explode(m) AS (k, v)`. */ aliases?: Name[];
+        /** Databricks allows `explode(m) AS (k, v)`. */ aliases?: Name[];
       }
-    | { kind: 'star'; of?: Expression; /** Databricks' `* EXCEPT (a, b.c)`. */ except?: Name[][] }
+    | { kind: 'star'; of?: Expression; /** Databricks allows `* EXCEPT (a, b.c)`. */ except?: Name[][] }
   );
 
 export interface Grouping {
   form: 'plain' | 'ROLLUP' | 'CUBE' | 'GROUPING SETS';
   sets: Expression[][];
-  /** The keys before Databricks' `GROUP BY a, b GROUPING SETS (…)`. */
+  /** `listed` holds the keys `a, b` of Databricks' `GROUP BY a, b GROUPING SETS (…)`. */
   listed?: Expression[];
 }
 
@@ -154,18 +154,18 @@ export interface Alias extends Span {
   columns?: Name[];
 }
 
-/** An argument of a table function or of a stream: `'path'` or `format => 'csv'`. */
+/** A table function or a stream takes arguments such as `'path'` or `format => 'csv'`. */
 export interface Argument extends Span {
   name?: string;
   value: Expression;
 }
 
 interface Read extends Span {
-  /** Read with STREAM: only what is new. */
+  /** A read with STREAM takes only what is new. */
   stream: boolean;
   options: Argument[];
   watermark?: { column: Name; delaySeconds: number };
-  /** Stands after the span. */
+  /** The alias stands after the span. */
   alias?: Alias;
 }
 
@@ -179,7 +179,7 @@ export interface Join extends Span {
   right: Relation;
   on?: Expression;
   using?: Name[];
-  /** Databricks only. */
+  /** Only Databricks has these variants. */
   variant?: 'SEMI' | 'ANTI' | 'NATURAL';
 }
 
@@ -190,7 +190,7 @@ export type Relation =
   | (Span & { kind: 'derived'; query: Query; lateral: boolean; alias?: Alias })
   /** In Databricks SQL, `generator` names the function that makes the rows, such as `explode`. */
   | (Span & { kind: 'unnest'; args: Expression[]; ordinality: boolean; generator?: string; alias?: Alias })
-  /** A clause that only Athena interprets, such as TABLESAMPLE. */
+  /** An opaque relation has a clause that only Athena interprets, such as TABLESAMPLE. */
   | (Span & { kind: 'opaque'; feature: string; input: Relation; alias?: Alias });
 
 export type MergeAction = { condition?: Expression } & (

@@ -14,13 +14,13 @@ export function isNumeric(type: SqlType): boolean {
   return isInteger(type) || isFloating(type) || type.kind === 'decimal';
 }
 
-/** The decimal type that holds every value of an exact numeric type. */
+/** Returns the decimal type that holds every value of an exact numeric type. */
 export function asDecimal(type: SqlType): SqlType & { kind: 'decimal' } {
   if (type.kind === 'decimal') return type;
   return decimal(isInteger(type) ? INTEGER_DIGITS[type.kind] : 1, 0);
 }
 
-/** The type to which Athena converts two values, unasked, to compare or combine them. */
+/** Returns the type to which Athena implicitly converts two values to compare or combine them. */
 export function commonType(a: SqlType, b: SqlType): SqlType | undefined {
   if (a.kind === 'unknown') return b;
   if (b.kind === 'unknown' || sameType(a, b)) return a;
@@ -63,7 +63,7 @@ function commonNested(a: SqlType, b: SqlType): SqlType | undefined {
   return fields.length === a.fields.length ? { kind: 'row', fields } : undefined;
 }
 
-/** Whether every value of `from` is also a value of `to`, unchanged. */
+/** Tells whether every value of `from` is also a value of `to`, unchanged. */
 export function fitsWithin(from: SqlType, to: SqlType): boolean {
   if (from.kind === 'unknown' || sameType(from, to)) return true;
   if (from.kind === 'array' && to.kind === 'array') return fitsWithin(from.element, to.element);

@@ -19,7 +19,7 @@ function scalarsOf(sql: string, type: SqlType): Scalar[] {
   ];
 }
 
-/** Text that is equal exactly when the values are. */
+/** Returns SQL for text that is equal exactly when the values are. */
 function canonicalText(sql: string, type: SqlType, depth: number): string {
   const item = `e${depth}`;
   const listed = (texts: string): string => `json_format(CAST(${texts} AS json))`;
@@ -49,7 +49,7 @@ function columnScalars(columns: Field[], relation?: string): Scalar[] {
   return columns.flatMap(({ name, type }) => scalarsOf(`${relation ? `${relation}.` : ''}${identifier(name)}`, type));
 }
 
-/** What to put in PARTITION BY or ORDER BY to compare rows by these columns. */
+/** Returns what to put in PARTITION BY or ORDER BY to compare rows by these columns. */
 export function comparable(columns: Field[]): string[] {
   return columnScalars(columns).map(({ sql }) => sql);
 }
@@ -63,15 +63,15 @@ const STAND_INS: Partial<Record<SqlType['kind'], string>> = {
 };
 const MOST_HASHED = 32;
 
-/** A column to join on. */
+/** A key is a column to join on. */
 export interface Key extends Field {
-  /** No NULL has to match, so the column is compared bare, and a scan can pass over what the other side lacks. */
+  /** If no NULL has to match, the column is compared bare, so that a scan can skip what the other side lacks. */
   neverNull?: boolean;
 }
 
 /**
- * A join condition under which NULL matches NULL. It is made of plain equalities: with IS NOT DISTINCT FROM alone, Athena
- * compares every row with every other.
+ * Builds a join condition under which NULL matches NULL. It is made of plain equalities: with IS NOT DISTINCT FROM
+ * alone, Athena compares every row with every other.
  */
 export function sameValues(columns: Key[], left: string, right: string, rightColumns: Field[] = columns): string {
   const others = columnScalars(rightColumns, right);
@@ -90,7 +90,7 @@ export function sameValues(columns: Key[], left: string, right: string, rightCol
   return conditions.join(' AND ');
 }
 
-/** The condition that a value is NULL or, for a row, holds one. */
+/** Builds the condition that a value is NULL or, for a row, holds one. */
 export function holdsNull(sql: string, type: SqlType): string {
   if (type.kind === 'array') return `(${sql} IS NULL OR any_match(${sql}, e -> ${holdsNull('e', type.element)}))`;
   if (type.kind !== 'row') return `${sql} IS NULL`;

@@ -1,6 +1,6 @@
 const UNIT_SECONDS: Record<string, number> = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 };
 
-/** Reads a length of time such as `1 hour 30 minutes`. Undefined if the text is not one. */
+/** Reads a length of time such as `1 hour 30 minutes`. Returns undefined if the text is not one. */
 export function secondsIn(text: string): number | undefined {
   const rest = text.trim().replace(/^interval\s+/i, '');
   const parts = [...rest.matchAll(/(\d+)\s*(second|minute|hour|day|week)s?\s*/gi)];

@@ -1,4 +1,4 @@
-// The functions that estimate. No two engines do so alike, and nothing in a result shows that it would differ.
+// These functions estimate. No two engines do so alike, and nothing in a result shows that it would differ.
 import type { Dialect, Node } from './ast.js';
 import { descendants } from './walk.js';
 

@@ -1,7 +1,7 @@
 import { identifier } from './quote.js';
 
 export const LAYERS = ['bronze', 'silver', 'gold'] as const;
-/** How refined a table is. On AWS each layer has its own bucket. */
+/** A layer says how refined a table is. On AWS each layer has its own bucket. */
 export type Layer = (typeof LAYERS)[number];
 
 export const TIME_TRANSFORMS = ['year', 'month', 'day', 'hour'] as const;
@@ -11,7 +11,7 @@ export interface PartitionField {
   transform?: (typeof TIME_TRANSFORMS)[number];
 }
 
-/** SQL whose distinct values are the field's partitions. */
+/** Returns SQL whose distinct values are the field's partitions. */
 export function partitionValue({ column, transform }: PartitionField): string {
   return transform ? `date_trunc('${transform}', ${identifier(column)})` : identifier(column);
 }

@@ -5,7 +5,7 @@ export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** A value that can be written into SQL. */
+/** A literal is a value that can be written into SQL. */
 export type Literal = string | number | bigint | boolean | null;
 
 /** Writes a value as an SQL literal, so that text stays text. A list becomes `a, b, c`, ready for `IN (…)`. */
@@ -15,7 +15,7 @@ export function literal(value: Literal | readonly Literal[]): string {
   if (typeof value === 'string') return `'${value.replaceAll("'", "''")}'`;
   if (typeof value === 'boolean') return value ? 'TRUE' : 'FALSE';
   if (typeof value === 'number' && !Number.isFinite(value)) return `CAST('${value}' AS double)`;
-  // Bare, a negative number after a minus sign would start a comment.
+  // Without brackets, a negative number after a minus sign would start a comment.
   return value < 0 ? `(${value})` : String(value);
 }
 

@@ -6,22 +6,22 @@ import { typedNull } from './storage.js';
 import type { Field } from './types.js';
 import { descendants, resolveReads, type Read } from './walk.js';
 
-/** What to read in place of a name in the user's SQL. */
+/** A replacement says what to read in place of a name in the user's SQL. */
 export interface Replacement {
-  /** A table's name or a query in brackets. */
+  /** `from` is a table's name or a query in brackets. */
   from: string;
-  /** What `*` stands for. Without it, `from` is a query that is taken as it is. */
+  /** `*` stands for these columns. Without them, `from` is a query that is taken as it is. */
   columns?: SelectedColumn[];
-  /** Columns that the query sees only if it names them. */
+  /** The query sees these columns only if it names them. */
   hidden?: SelectedColumn[];
   where?: string;
-  /** Set where the types are known without asking an engine. */
+  /** `types` is set where the types are known without asking an engine. */
   types?: (Field & { hidden?: boolean })[];
 }
 
 export interface SelectedColumn {
   name: string;
-  /** How to compute it from `from`, if it is not the column of that name. */
+  /** `sql` computes the column from `from`. Without it, the column of the same name is taken. */
   sql?: string;
 }
 
@@ -29,7 +29,7 @@ export interface Edit extends Span {
   text: string;
 }
 
-/** A relation with these columns and no rows. It lets an engine describe a query before its inputs exist. */
+/** Builds a relation with these columns and no rows. It lets an engine describe a query before its inputs exist. */
 export function emptyRelation(columns: Field[], hidden: Field[] = []): Replacement {
   const nulls = (fields: Field[]): SelectedColumn[] => fields.map(({ name, type }) => ({ name, sql: typedNull(type) }));
   return {
@@ -71,7 +71,10 @@ export function readEdits(query: Query, replacements: (Replacement | undefined)[
   return [...edits, ...selects.flatMap((select) => starEdits(select, exposing))];
 }
 
-/** The text of a span, with the edits that lie inside it. An edit overrides any within it, and an earlier one of the same span. */
+/**
+ * Returns the text of a span, with the edits that lie inside it applied. An edit overrides any edit within it, and an
+ * earlier one of the same span.
+ */
 export function applyEdits(sql: string, span: Span, edits: Edit[]): string {
   let position = span.start;
   let edited = '';

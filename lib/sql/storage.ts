@@ -14,7 +14,7 @@ import {
   type SqlType,
 } from './types.js';
 
-/** The bookkeeping column of every table: the number of the batch that wrote the row. */
+/** Every table has this bookkeeping column, which holds the number of the batch that wrote the row. */
 export const BATCH_COLUMN = '__batch';
 export const BATCH_FIELD: Field = { name: BATCH_COLUMN, type: BIGINT };
 
@@ -22,7 +22,7 @@ const STORABLE_NAME = /^[\p{L}\p{M}\p{N}_]+$/u;
 const LONGEST_NAME_BYTES = 255;
 export const MOST_COLUMNS = 2000;
 export const DEEPEST_NESTING = 50;
-/** Glue takes 131,072 characters, in a spelling that is no longer than that of a query. */
+/** Glue takes a type of up to 131,072 characters, in a spelling that is no longer than that of a query. */
 const LONGEST_TYPE = 131_072;
 
 const SYMBOL_WORDS: Record<string, string> = {
@@ -41,8 +41,8 @@ const SYMBOL_WORDS: Record<string, string> = {
 };
 
 /**
- * The one rule by which a name found in a file becomes a column name. Symbols are spelled out, since they can be all that
- * tells `Price ($)` from `Price (€)`.
+ * This is the one rule by which a name found in a file becomes a column name. Symbols are spelled out, since they can
+ * be all that tells `Price ($)` from `Price (€)`.
  */
 export function storableName(name: string): string {
   const spelled = name
@@ -57,7 +57,7 @@ export function storableName(name: string): string {
   return `${[...whole].slice(0, 60).join('')}_${createHash('sha256').update(whole).digest('hex').slice(0, 8)}`;
 }
 
-/** The column as an Iceberg table on Athena holds it. Throws when there is no such type or name. */
+/** Returns the column as an Iceberg table on Athena holds it. Throws when there is no such type or name. */
 export function storedColumn({ name, type }: Field): Field {
   if (/^(_col\d+)?$/.test(name)) throw new UserError('a column has no name; give it one with AS');
   if (!STORABLE_NAME.test(name) || Buffer.byteLength(name) > LONGEST_NAME_BYTES) {
@@ -73,7 +73,7 @@ export function storedColumn({ name, type }: Field): Field {
   return { name: name.toLowerCase(), type: storedType(type, name) };
 }
 
-/** Whether a column can be stored and cast back with nothing lost. */
+/** Tells whether a column can be stored and cast back with nothing lost. */
 export function survivesStorage(column: Field): boolean {
   try {
     storedColumn(column);
@@ -157,7 +157,7 @@ export function typedNull(type: SqlType): string {
   return `CAST(NULL AS ${typeName(type)})`;
 }
 
-/** `wanted`, with the columns that a table already has first and in its order. */
+/** Returns `wanted`, with the columns that a table already has first and in the table's order. */
 export function inOrderOf<Column extends Field>(existing: Field[], wanted: Column[]): Column[] {
   const place = ({ name }: Field): number =>
     existing.findIndex((column) => column.name === name) + 1 || existing.length + 1;

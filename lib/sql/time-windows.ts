@@ -6,12 +6,12 @@ import { queryFromText } from './parse/query.js';
 import { applyEdits, type Edit } from './rewrite.js';
 import { descendants } from './walk.js';
 
-/** The relation that `window(…)` adds to a query, and its two columns. */
+/** These are the names of the relation that `window(…)` adds to a query, and of its two columns. */
 export const WINDOWS = { relation: '__windows', window: 'window', time: '__window_time' };
 
 const MOST_OVERLAPPING = 10_000;
 
-/** What a call of `window` means. `time` is SQL, and the rest are seconds. */
+/** Holds the meaning of a call of `window`. `time` is SQL, and the other fields are seconds. */
 export interface TimeWindow {
   time: string;
   length: number;
@@ -37,7 +37,7 @@ export function withTimeWindows(sql: string): string {
   return applyEdits(sql, { start: 0, end: sql.length }, edits);
 }
 
-/** The call of `window` in each SELECT that has one, in the order in which `withTimeWindows` writes their relations. */
+/** Returns each SELECT's call of `window`, if any, in the order in which `withTimeWindows` writes their relations. */
 export function timeWindowCalls(query: Query): Call[] {
   const nodes = descendants(query);
   return nodes

@@ -2,14 +2,14 @@ import { identifier } from './quote.js';
 
 export type IntegerKind = 'tinyint' | 'smallint' | 'integer' | 'bigint';
 
-/** An Athena type. `unknown` is the type of a bare NULL. */
+/** The types are Athena's. `unknown` is the type of a bare NULL. */
 export type SqlType =
   | { kind: 'unknown' | 'boolean' | 'real' | 'double' | 'varbinary' | 'date' | 'json' | 'uuid' }
   // `widened` marks an integer that is narrower in its file.
   | { kind: IntegerKind; widened?: true }
   | { kind: 'decimal'; precision: number; scale: number }
   | { kind: 'varchar' | 'char'; length?: number }
-  // `ntz` marks Databricks' TIMESTAMP_NTZ, which reads and writes text otherwise. To Athena it is the same type.
+  // `ntz` marks Databricks' TIMESTAMP_NTZ, which reads and writes text differently. To Athena it is the same type.
   | { kind: 'timestamp' | 'time'; precision: number; zoned?: true; ntz?: true }
   | { kind: 'interval'; unit: 'month' | 'second' }
   | { kind: 'array'; element: SqlType }
@@ -17,10 +17,10 @@ export type SqlType =
   | { kind: 'row'; fields: Field[] };
 
 export interface Field {
-  /** Empty for a field of an anonymous row. */
+  /** The name is empty for a field of an anonymous row. */
   name: string;
   type: SqlType;
-  /** The name as Databricks SQL spelled it, which is its key in JSON. Tables and files do not keep it. */
+  /** `written` is the name as Databricks SQL spelled it, which is its key in JSON. Tables and files do not keep it. */
   written?: string;
 }
 
@@ -50,7 +50,7 @@ export function arrayOf(element: SqlType): SqlType {
   return { kind: 'array', element };
 }
 
-/** The type as Athena's queries spell it. */
+/** Spells a type as Athena's queries do. */
 export function typeName(type: SqlType): string {
   switch (type.kind) {
     case 'decimal':
@@ -90,7 +90,7 @@ export function isNtz(type: SqlType): boolean {
   return type.kind === 'timestamp' && type.ntz === true;
 }
 
-/** A type, and every type inside it. */
+/** Returns a type, and every type inside it. */
 export function typesWithin(type: SqlType): SqlType[] {
   if (type.kind === 'row') return [type, ...type.fields.flatMap((field) => typesWithin(field.type))];
   if (type.kind === 'map') return [type, ...typesWithin(type.key), ...typesWithin(type.value)];

@@ -1,7 +1,7 @@
 import type { Field, SqlType } from './types.js';
 
 /**
- * A value of a query's result, the same from either engine. A scalar is its text, so that no digit is lost. An array
+ * A value of a query's result is the same from either engine. A scalar is its text, so that no digit is lost. An array
  * lists its elements, a row its fields and a map its [key, value] pairs.
  */
 export type Value = string | null | Value[];
@@ -11,7 +11,7 @@ export interface QueryResult {
   rows: Value[][];
 }
 
-/** The shortest text that reads back as the same double or real, with `.0` on a whole number. */
+/** Returns the shortest text that reads back as the same double or real, with `.0` on a whole number. */
 export function floatText(value: number, kind: 'real' | 'double'): string {
   let shortest = value;
   if (kind === 'real' && Number.isFinite(value)) {
@@ -54,7 +54,7 @@ function toJson(value: Value, type: SqlType): string {
     return `[${type.fields.map((field, index) => toJson(value[index]!, field.type)).join(',')}]`;
   }
   if (type.kind !== 'map') throw new Error(`a list is not a value of type ${type.kind}`);
-  // Sorted, because the engines keep a map's entries in different orders.
+  // The entries are sorted, because the engines keep them in different orders.
   const entries = (value as Value[][]).map(
     ([key, item]) => `${JSON.stringify(toText(key!, type.key))}:${toJson(item!, type.value)}`,
   );
@@ -65,7 +65,7 @@ export function recordJson(row: Value[], fields: Field[]): string {
   return `{${fields.map(({ name, type }, index) => `${JSON.stringify(name)}:${toJson(row[index]!, type)}`).join(',')}}`;
 }
 
-/** A scalar as its text, a nested value as JSON. */
+/** Returns a scalar as its text, and a nested value as JSON. */
 export function toText(value: Value, type: SqlType): string | null {
   return Array.isArray(value) ? toJson(value, type) : value;
 }

@@ -13,7 +13,7 @@ function inView(type: SqlType): SqlType {
   );
 }
 
-/** A query with these columns, as a view can give it. An instant is shown in UTC, as a table would store it. */
+/** Rewrites a query with these columns so that a view can give it. An instant is shown in UTC, as a table stores it. */
 export function asViewSql(sql: string, columns: Field[]): string {
   if (columns.every(({ type }) => sameType(type, inView(type)))) return sql;
   const items = columns.map(({ name, type }) => {

@@ -1,6 +1,6 @@
 import type { FunctionRead, Node, Query, TableRead } from './ast.js';
 
-/** The nodes directly inside a node. */
+/** Returns the nodes directly inside a node. */
 export function childrenOf(node: Node): Node[] {
   const nodesIn = (value: unknown): Node[] => {
     if (typeof value !== 'object' || value === null) return [];
@@ -11,7 +11,7 @@ export function childrenOf(node: Node): Node[] {
   return Object.values(node).flatMap(nodesIn);
 }
 
-/** A node and everything inside it, outermost first. `enter` can keep the walk out of a node's children. */
+/** Returns a node and everything inside it, outermost first. `enter` can keep the walk out of a node's children. */
 export function descendants(root: Node, enter: (node: Node) => boolean = () => true): Node[] {
   const found: Node[] = [];
   const visit = (node: Node): void => {
@@ -24,7 +24,7 @@ export function descendants(root: Node, enter: (node: Node) => boolean = () => t
 
 export type Read = TableRead | FunctionRead;
 
-/** What each table name in a query means: a WITH query, or else something outside. */
+/** Works out what each table name in a query means: a WITH query, or else something outside. */
 export function resolveReads(root: Query): { reads: Read[]; namedQueries: Map<TableRead, Query> } {
   const reads: Read[] = [];
   const namedQueries = new Map<TableRead, Query>();

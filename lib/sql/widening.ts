@@ -3,7 +3,7 @@ import { arrayOf, DOUBLE, sameType, type Field, type SqlType } from './types.js'
 
 type ScalarRule = (stored: SqlType, incoming: SqlType) => SqlType | undefined;
 
-/** The wider of two scalar types. A double counts as wider than an integer, which it is for up to 15 digits. */
+/** Returns the wider of two scalar types. A double counts as wider than an integer, which it is for up to 15 digits. */
 export function widerScalar(a: SqlType, b: SqlType): SqlType | undefined {
   if (fitsWithin(b, a)) return a;
   if (isNumeric(a) && isNumeric(b) && (isFloating(a) || isFloating(b)))
@@ -14,7 +14,10 @@ export function widerScalar(a: SqlType, b: SqlType): SqlType | undefined {
 
 export const keptScalar: ScalarRule = (stored, incoming) => (fitsWithin(incoming, stored) ? stored : undefined);
 
-/** `stored` with the fields that `incoming` adds at any depth, and its scalars as `rule` has them. Undefined if they clash. */
+/**
+ * Returns `stored` with the fields that `incoming` adds at any depth, and its scalars as `rule` has them. Returns
+ * undefined if the types clash.
+ */
 export function merged(stored: SqlType, incoming: SqlType, rule: ScalarRule): SqlType | undefined {
   if (stored.kind === 'array' && incoming.kind === 'array') {
     const element = merged(stored.element, incoming.element, rule);
@@ -37,7 +40,7 @@ export function merged(stored: SqlType, incoming: SqlType, rule: ScalarRule): Sq
   };
 }
 
-/** Whether a cast either keeps a value or fails. One that would round, cut off or reinterpret does not. */
+/** Tells whether a cast either keeps a value or fails. A cast that would round, cut off or reinterpret does not. */
 export function castsExactly(from: SqlType, to: SqlType): boolean {
   if (from.kind === 'unknown') return true;
   if (from.kind === 'array' && to.kind === 'array') return castsExactly(from.element, to.element);
@@ -62,7 +65,10 @@ export function castsExactly(from: SqlType, to: SqlType): boolean {
   );
 }
 
-/** Whether Iceberg can change a table so without rewriting it. It adds fields, and widens a few number types of named ones. */
+/**
+ * Tells whether Iceberg can make this change without rewriting the table. It can add fields, and widen a few number
+ * types of named fields.
+ */
 export function widensInPlace(existing: Field[], wanted: Field[]): boolean {
   const widens = (from: SqlType, to: SqlType, named: boolean): boolean => {
     if (sameType(from, to)) return true;

@@ -24,7 +24,7 @@ const SUBTYPES: Record<Role, string> = {
   history: 'GROUP_BY',
 };
 
-/** A pipeline's tables and sources as OpenLineage describes them. */
+/** Describes a pipeline's tables and sources as OpenLineage datasets. */
 export class Datasets {
   readonly namesOf: (node: string) => Name[];
   private readonly makings: Map<string, Making>;
@@ -39,7 +39,7 @@ export class Datasets {
   }
 
   inputsOf(node: string): Dataset[] {
-    // A table's own job tells its schema, with the comments.
+    // Only a source needs a schema here. A table's own job reports its schema, with the comments.
     return this.makings.get(node)!.inputs.flatMap((input) =>
       this.namesOf(input).map((name) => ({
         ...name,

@@ -13,7 +13,7 @@ export interface WaitLimits {
 
 const PATIENCE: WaitLimits = { ofRequestMs: 5000, ofUpdateMs: 20_000 };
 
-/** Posts an update's events, one a request. It gives up at the first that fails, and throws why. */
+/** Posts an update's events, one per request. Stops at the first request that fails, and throws the reason. */
 export async function postRuns(
   { update, children }: UpdateRuns,
   { url, secret }: Pick<OpenLineageSettings, 'secret'> & { url: string },
@@ -67,7 +67,7 @@ async function send(url: string, request: RequestInit): Promise<void> {
   throw new UserError(`${url} answered ${response.status}; check ${fix}`);
 }
 
-/** Errors of JSON and of headers would quote the key. */
+/** Checks the key here, because an error from parsing JSON or setting a header would quote it. */
 function apiKeyIn(text: string, secret: string): string {
   let key: unknown;
   try {

@@ -1,4 +1,4 @@
-// The parts of https://openlineage.io/spec/2-0-2/OpenLineage.json that Lakeline writes.
+// This file defines the parts of https://openlineage.io/spec/2-0-2/OpenLineage.json that Lakeline writes.
 import { createHash } from 'node:crypto';
 
 export interface Name {
@@ -55,7 +55,10 @@ export function facets(given: Partial<Record<keyof typeof SCHEMAS, object | fals
   );
 }
 
-/** A UUID that is the same whenever the run is told of. An execution's name, which is an update's id, need not be one. */
+/**
+ * Returns a UUID that is the same whenever the run is reported. An update's id is an execution's name, which need not
+ * be a UUID.
+ */
 export function runIdOf(...names: string[]): string {
   const hex = createHash('sha256').update(JSON.stringify(names)).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');

@@ -12,7 +12,10 @@ export type { UpdateRuns } from './runs.js';
 
 type Ended = Pick<Runtime, 'graph' | 'pipelineId' | 'state' | 'sources' | 'existingTables'>;
 
-/** An ended update as OpenLineage runs. A trigger's update that found nothing to do has none, as there may be one a second. */
+/**
+ * Describes an ended update as OpenLineage runs. A triggered update that found nothing to do has no runs, as there may
+ * be one such update a second.
+ */
 export async function openLineageRuns(
   { graph, pipelineId, state, sources, existingTables }: Ended,
   report: UpdateReport,

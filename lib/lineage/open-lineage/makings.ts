@@ -3,7 +3,7 @@ import type { PipelineMap } from '../map.js';
 import { isDirect, type Role } from '../sql/origin.js';
 import { grouped, keyOf } from '../trace.js';
 
-/** What a node is made from, in terms of what is stored. */
+/** A making says which stored data a node is made from. */
 export interface Making {
   inputs: string[];
   edges: Pick<ColumnEdge, 'from' | 'to' | 'roles'>[];

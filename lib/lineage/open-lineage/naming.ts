@@ -1,4 +1,4 @@
-// As in https://openlineage.io/docs/spec/naming, so that other tools' events meet these at the same datasets.
+// Names follow https://openlineage.io/docs/spec/naming, so that other tools' events refer to the same datasets.
 import type { Graph } from '../../pipeline/graph.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { sourceDefinition } from '../../sources/registry/definition.js';
@@ -6,17 +6,17 @@ import type { SourceRead } from '../../sources/source.js';
 import { nodeRead } from '../map.js';
 import type { Name } from './format.js';
 
-/** Where a pipeline runs. */
+/** A site is where a pipeline runs. */
 export interface Site {
-  /** The namespace of its tables. */
+  /** `tables` is the namespace of the pipeline's tables. */
   tables: string;
-  /** What stands before `database.table`. */
+  /** The catalog stands before `database.table` in a name. */
   catalog?: string;
   database: string;
   sources: Pick<ObjectStore, 'locate'>;
 }
 
-/** What each node of the pipeline's map is called. A Kafka source has a name for each topic. */
+/** Returns a function that names each node of the pipeline's map. A Kafka source has a name for each topic. */
 export function namerOf(graph: Graph, site: Site): (node: string) => Name[] {
   const sources = new Map(
     graph.flows.flatMap(({ inputs }) =>

@@ -8,7 +8,7 @@ import { EVENT_HEADING, facets, runIdOf, type Dataset, type Facets, type RunEven
 
 export type Run = [start: RunEvent, end: RunEvent];
 
-/** An update, and a run under it for each dataset that began and for each one's expectations. */
+/** An update has a run, with a child run for each dataset that began and another for that dataset's expectations. */
 export interface UpdateRuns {
   update: Run;
   children: Run[];
@@ -19,18 +19,18 @@ export interface EndedUpdate {
   report: UpdateReport;
   events: PipelineEvent[];
   datasets: Datasets;
-  /** Of the jobs. */
+  /** The jobs belong to this namespace. */
   namespace: string;
-  /** The name of the update's job, with which the others begin. */
+  /** `job` names the update's job. The names of the other jobs begin with it. */
   job: string;
 }
 
 interface Outline {
   name: string;
   jobType: string;
-  /** An update's state or a dataset's status. */
+  /** The outcome is an update's state or a dataset's status. */
   outcome: string;
-  /** From its first event to its last. */
+  /** The run lasts from the first of these events to the last. */
   events: PipelineEvent[];
   faults?: string[];
   jobFacets?: Facets;
@@ -45,7 +45,7 @@ export function runsOf(ended: EndedUpdate): UpdateRuns {
     ({ origin }) => origin.dataset_name!,
   );
   const children = report.datasets.flatMap((dataset) => {
-    // An interrupted update is ended by the next, whose definition may be another.
+    // An interrupted update is ended by the next update, whose definition may differ.
     const declared = graph.datasets.find(({ name, kind }) => name === dataset.name && kind !== 'temporary_view');
     const own = steps.get(dataset.name) ?? [];
     const start = own.findIndex((event) => progressOf(event).status === 'STARTING');
@@ -101,7 +101,7 @@ function outlinesOf(ended: EndedUpdate, declared: Declared, report: DatasetRepor
   ];
 }
 
-/** A rule of a view that the dataset reads is named with that view. */
+/** An expectation of a view that the dataset reads has that view's name as a prefix. */
 function assertionsOf({ name: own, expectations }: DatasetReport, progress: FlowProgress[]): object[] {
   const named = (dataset: string, rule: string): string => (dataset === own ? rule : `${dataset}.${rule}`);
   const counted = expectations.map(({ dataset, name, action, passed_records, failed_records }) => ({
@@ -110,7 +110,7 @@ function assertionsOf({ name: own, expectations }: DatasetReport, progress: Flow
     severity: action === 'fail' ? 'error' : 'warn',
     params: { action, passed_records, failed_records },
   }));
-  // The batch that a rule fails has no counts.
+  // A batch that an expectation fails has no counts.
   const violated = progress.flatMap(({ expectation_violation: violation }) =>
     (violation?.expectations ?? []).map((rule) => ({
       assertion: named(violation!.dataset, rule),
@@ -122,7 +122,7 @@ function assertionsOf({ name: own, expectations }: DatasetReport, progress: Flow
   return [...new Map([...counted, ...violated].map((each) => [each.assertion, each])).values()];
 }
 
-/** A catalog has more readers than the tables, so it is not shown the row that broke a rule. */
+/** A catalog has more readers than the tables, so it is not shown the row that violated an expectation. */
 function withoutRecords(message: string, events: PipelineEvent[]): string {
   return events
     .flatMap((event) => (event.error && detailsOf(event).flow_progress?.expectation_violation) ?? [])

@@ -7,7 +7,7 @@ import { chosen, traceExpression } from './expression.js';
 import { changed, computedFrom, deciding, elementOf, withUses, type Origin } from './origin.js';
 import { visible } from './scope.js';
 
-/** These give their first argument, or some of its elements, with the parts of each as they were. */
+/** These functions give their first argument, or some of its elements, with the parts of each as they were. */
 const PICKS = new Set(
   `try nullif any_value arbitrary max_by min_by first_value last_value nth_value
    filter slice reverse shuffle array_sort array_distinct`.split(/\s+/),
@@ -38,7 +38,7 @@ function valueOf({ name, args }: Call, scope: Scope): Origin {
 
   const [lambda] = lambdas;
   if (name === 'transform' && lambda) {
-    // Even a lambda that ignores the elements gives as many as there were.
+    // Even a lambda that ignores the elements gives as many elements as the array had.
     const usesElement = lambda.parameters.some(({ value }) => mentions(lambda.body, value));
     return { uses: usesElement ? [] : computedFrom([first]).uses, element: applied(lambda, elementOf(first)) };
   }

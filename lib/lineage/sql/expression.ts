@@ -49,7 +49,7 @@ export function traceExpression(node: Expression, scope: Scope): Origin {
   }
 }
 
-/** One of `values`, as `tests` decide. */
+/** Returns the origin of a value that `tests` choose among `values`. */
 export function chosen(values: Origin[], tests: Origin[]): Origin {
   return withUses(changed(oneOf(values)), computedFrom(tests).uses);
 }

@@ -1,7 +1,7 @@
-/** Ways in which a value is made from a column. */
+/** These roles are the ways in which a value is made from a column. */
 const DIRECT = ['copy', 'expression', 'aggregate'] as const;
 
-/** The others decide which rows there are, or which rows a window, an aggregate or a subquery looks at. */
+/** The roles outside `DIRECT` decide which rows there are, or which rows a window, aggregate or subquery looks at. */
 export type Role =
   | (typeof DIRECT)[number]
   | 'filter'
@@ -17,18 +17,18 @@ export type Role =
   | 'delete'
   | 'history';
 
-/** One use of an input's column. */
+/** Records one use of an input's column. */
 export interface Use {
   node: string;
   column: string;
-  /** The field of a struct that is read, if not all of it. */
+  /** The path leads to the field of a struct that is read. It is empty if the whole column is read. */
   path: string[];
   role: Role;
 }
 
 /**
- * What a value comes from. A row or an array that the query builds keeps its parts apart, so that taking one out again
- * does not bring the others. `uses` holds for every part.
+ * An origin says what a value comes from. A row or an array that the query builds keeps its parts apart, so that taking
+ * one out again does not bring the others. `uses` holds for every part.
  */
 export interface Origin {
   uses: Use[];
@@ -50,7 +50,7 @@ export function distinctUses(uses: Use[]): Use[] {
   return [...new Map(uses.map((use) => [[use.role, use.node, use.column, ...use.path].join('\0'), use])).values()];
 }
 
-/** Everything that a value or any part of it comes from. */
+/** Returns everything that a value or any part of it comes from. */
 export function usesOf({ uses, fields = [], element }: Origin): Use[] {
   const parts = [...fields.map(({ origin }) => origin), ...(element ? [element] : [])];
   return distinctUses([...uses, ...computedFrom(parts).uses]);
@@ -61,7 +61,7 @@ export function computedFrom(origins: Origin[], role: 'expression' | 'aggregate'
   return { uses: distinctUses(origins.flatMap(usesOf).map((use) => (changes(use) ? { ...use, role } : use))) };
 }
 
-/** The uses of values that serve to pick rows. */
+/** Returns the uses of values that serve to pick rows. */
 export function deciding(origins: Origin[], role: Role): Use[] {
   return distinctUses(origins.flatMap(usesOf).map((use) => ({ ...use, role })));
 }
@@ -70,7 +70,7 @@ export function withUses(origin: Origin, uses: Use[]): Origin {
   return { ...origin, uses: distinctUses([...origin.uses, ...uses]) };
 }
 
-/** The same parts, each no longer a plain copy. */
+/** Returns an origin with the same parts, none of which is a plain copy any longer. */
 export function changed({ uses, fields, element }: Origin, role: 'expression' | 'aggregate' = 'expression'): Origin {
   return {
     uses: computedFrom([{ uses }], role).uses,
@@ -79,7 +79,7 @@ export function changed({ uses, fields, element }: Origin, role: 'expression' | 
   };
 }
 
-/** A value that is any one of these, as in the branches of a UNION or a CASE. */
+/** Returns the origin of a value that may be any one of `origins`, as in the branches of a UNION or a CASE. */
 export function oneOf(origins: Origin[]): Origin {
   const uses = distinctUses(origins.flatMap((origin) => origin.uses));
   const rows = origins.flatMap(({ fields }) => (fields ? [fields] : []));
@@ -93,7 +93,7 @@ export function oneOf(origins: Origin[]): Origin {
   return { uses, fields };
 }
 
-/** A field of a row, by its name or its index. */
+/** Returns the origin of a row's field, given its name or its index. */
 export function fieldOf(row: Origin, which: string | number): Origin {
   const own = row.uses.map((use): Use => {
     if (use.role !== 'copy') return use;
@@ -104,7 +104,7 @@ export function fieldOf(row: Origin, which: string | number): Origin {
   return field ? withUses(field.origin, own) : computedFrom([row]);
 }
 
-/** Any element of an array. */
+/** Returns the origin of any element of an array. */
 export function elementOf(array: Origin): Origin {
   return array.element ? withUses(array.element, computedFrom([{ uses: array.uses }]).uses) : computedFrom([array]);
 }

@@ -12,7 +12,7 @@ import { deciding, distinctUses, oneOf, type Origin, type Use } from './origin.j
 import { typeOf, visible, type Traced, type TracedColumn } from './scope.js';
 import { fieldColumns, traceSelect } from './select.js';
 
-/** What each column of a query in Athena SQL comes from, given the columns of each of its reads. */
+/** Traces what each column of a query in Athena SQL comes from, given the columns of each of its reads. */
 export function traceOver(query: Query, inputs: TracedColumn[][]): Traced {
   const { reads } = resolveReads(query);
   const translation = new Translation(
@@ -22,7 +22,7 @@ export function traceOver(query: Query, inputs: TracedColumn[][]): Traced {
   return traceQuery(query, new Scope(translation));
 }
 
-/** What a condition on one row of a table comes from. */
+/** Traces what a condition on one row of a table comes from. */
 export function traceCondition(condition: Expression, table: string, columns: TracedColumn[]): Origin {
   const root = new Scope(
     new Translation(({ start }) => {

@@ -1,4 +1,4 @@
-// Names are looked up, and types worked out, by the resolver of `lib/sql/duckdb/`. Its columns here also carry their origin.
+// The resolver of `lib/sql/duckdb/` looks up names and works out types. Here its columns also carry their origin.
 import { UserError } from '../../common/errors.js';
 import { ownNodes } from '../../sql/analysis.js';
 import type { Expression } from '../../sql/ast.js';
@@ -11,13 +11,13 @@ import type { Origin, Use } from './origin.js';
 
 export interface TracedColumn extends Field {
   origin: Origin;
-  /** Left out of `*`. */
+  /** `*` leaves out a hidden column. */
   hidden?: boolean;
 }
 
 export interface Traced<Column = TracedColumn> {
   columns: Column[];
-  /** The columns that decide which rows there are. */
+  /** These columns decide which rows there are. */
   rows: Use[];
 }
 
@@ -32,7 +32,7 @@ export function visible(columns: TracedColumn[], scope: Scope, relation?: string
   }));
 }
 
-/** Unknown where the local engine lacks a function, which does not stop the tracing. */
+/** Returns `unknown` where the local engine lacks a function, so that tracing can go on. */
 export function typeOf(expression: Expression, scope: Scope): SqlType {
   const { columns, windows, parent } = scope;
   const [groups, windowCalls] = [new Groups('g'), new WindowCalls('w')];

@@ -45,7 +45,7 @@ function outputsOf(item: SelectItem, scope: Scope): TracedColumn[] {
   return columns.map(({ name, type, origin }) => ({ name, type, origin }));
 }
 
-/** A column for each field of a row. */
+/** Returns a column for each field of a row. */
 export function fieldColumns(row: Origin, fields: Field[]): TracedColumn[] {
   return fields.map(({ name, type }, index) => ({
     name,

@@ -7,7 +7,7 @@ import { cast } from './casts.js';
 import { checkUnambiguous } from './repeated-fields.js';
 import { fieldOf, text, type Site, type Value } from './values.js';
 
-/** `base.name`: a struct's field, a map's entry, or that of each element of an array. */
+/** Translates `base.name`, which reads a struct's field or a map's entry. On an array it reads from each element. */
 export function member(base: Value, name: Pick<Name, 'value' | 'written'>, site: Site): Value {
   const { type } = base;
   if (type.kind === 'map') return subscript(base, text(name.written), site);

@@ -54,7 +54,7 @@ export function divisor({ sql, constant }: Value, { ansi }: Site): string {
   return ansi || Number(constant) ? sql : `nullif(${sql}, 0)`;
 }
 
-/** Past 38 digits, Databricks gives up places after the point, down to six. */
+/** Past 38 digits, Databricks gives up decimal places, down to six. */
 function fitted(whole: number, scale: number): SqlType & { kind: 'decimal' } {
   const room = Math.max(MAX_DECIMAL_DIGITS - whole, FEWEST_PLACES_KEPT);
   return decimal(whole + scale, Math.min(scale, room));
@@ -69,7 +69,7 @@ function decimalArithmetic(operator: ArithmeticOperator, left: Value, right: Val
   if (operator !== '/') return castTo(`${x} ${operator} ${y.sql}`, fitted(Math.max(wholeA, wholeB) + 1, scale));
   const type = fitted(wholeA + b.scale, Math.max(FEWEST_PLACES_KEPT, a.scale + b.precision + 1));
   if (wholeA + b.scale + type.scale <= MAX_DECIMAL_DIGITS) return quotientOf(left, y, type, site);
-  // Trino can wrap a quotient that is over twice too large round into one that seems to fit.
+  // If a quotient is more than twice too large, Trino can wrap it round into a value that seems to fit.
   return sharing([cast(left, a, site), y], (dividend, by) => {
     const [top, bottom] = [dividend, by].map(({ sql }) => `abs(${castTo(sql, DOUBLE).sql})`);
     const overflows = `${top} > 2e${MAX_DECIMAL_DIGITS - type.scale} * ${bottom} AND ${by.sql} <> 0`;
@@ -84,7 +84,7 @@ function quotientOf(left: Value, y: Value, type: SqlType & { kind: 'decimal' }, 
   const places = Math.max(type.scale, a.scale);
   const dividend = castTo(left.sql, decimal(a.precision - a.scale + places, places)).sql;
   if (places === type.scale && b.scale <= places) return castTo(`${dividend} / ${divisor(y, site)}`, type);
-  // Rounding to those and then to fewer could round up twice, so the spare places are taken up by a larger divisor.
+  // Rounding to Athena's places and then to fewer could round up twice, so a larger divisor takes up the spare places.
   const spare = Math.max(places, b.scale) - type.scale;
   const larger = { ...timesPowerOfTen(y, b, spare), constant: y.constant };
   const quotientType = decimal(MAX_DECIMAL_DIGITS, type.scale + spare);
@@ -92,7 +92,7 @@ function quotientOf(left: Value, y: Value, type: SqlType & { kind: 'decimal' }, 
   return castTo(timesPowerOfTen(quotient, quotientType, spare).sql, type);
 }
 
-/** Moves the point. The whole part and the fraction go apart, since the plain product could pass 38 digits. */
+/** Moves the point. The whole part and the fraction are multiplied apart, as the plain product could pass 38 digits. */
 function timesPowerOfTen(value: Value, { precision, scale }: SqlType & { kind: 'decimal' }, power: number): Value {
   const type = decimal(Math.max(precision, precision - scale + power), Math.max(scale - power, 0));
   const factor = `DECIMAL '1${'0'.repeat(power)}'`;

@@ -108,7 +108,7 @@ function lambda(
   outer: Scope,
 ): ReturnType<CallSite['lambda']> | undefined {
   if (node?.kind !== 'lambda' || node.parameters.length > types.length) return undefined;
-  // Named by depth, so that the same expression gives the same SQL, which GROUP BY relies on.
+  // Parameters are named by depth, so that the same expression gives the same SQL, which GROUP BY relies on.
   const depth = outer.chain.filter(({ columns }) => columns[0]?.sql.startsWith('_')).length;
   const names = types.map((_, index) => `_p${depth}_${index}`);
   const scope = outer.child(

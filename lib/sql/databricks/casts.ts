@@ -7,7 +7,7 @@ import { inUnit } from './intervals.js';
 import { asText, fromText, isOddTime, withoutZone } from './text-casts.js';
 import { castTo, failure, fieldOf, plainType, refusal, sharing, type Site, type Value } from './values.js';
 
-/** Databricks' CAST, or with `orNull` its TRY_CAST. */
+/** Translates Databricks' CAST, or with `orNull` its TRY_CAST. */
 export function cast(value: Value, target: SqlType, site: Site, orNull = false): Value {
   const [from, type] = [value.type, plainType(target)];
   if (type.kind === 'unknown' || (sameType(from, type) && !value.unit)) return { ...value, type };
@@ -25,7 +25,7 @@ export function cast(value: Value, target: SqlType, site: Site, orNull = false):
   });
 }
 
-/** A literal that Athena reads as Databricks does. */
+/** Returns a plain cast of a literal, if Athena reads that literal as Databricks does. */
 function plainConstant({ sql, type: from, constant }: Value, to: SqlType): string | undefined {
   const [, day = '', clock] =
     /^(\d{4}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(constant!) ?? [];
@@ -39,7 +39,7 @@ function plainConstant({ sql, type: from, constant }: Value, to: SqlType): strin
 function converted(value: Value, to: SqlType, site: Site, orNull: boolean): string | undefined {
   const { sql, type: from, unit } = value;
   const lenient = orNull || !site.ansi;
-  // Without ANSI mode an integer that is too large wraps round, which is left to fail.
+  // Without ANSI mode, Databricks wraps an integer that is too large. Here the cast is left to fail.
   const native = (inner: string): string =>
     `${orNull || (lenient && to.kind === 'decimal') ? 'TRY_CAST' : 'CAST'}(${inner} AS ${typeName(to)})`;
   if (unit)

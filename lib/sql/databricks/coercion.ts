@@ -22,7 +22,7 @@ import { floatComparison, mayBeNaN } from './nan.js';
 import { orderKey } from './nested-order.js';
 import { sharing, type Site, type Value } from './values.js';
 
-/** The type to which Databricks converts two values to combine them, as in CASE or UNION. */
+/** Returns the type to which Databricks converts two values to combine them, as in CASE or UNION. */
 function widerType(a: SqlType, b: SqlType, ansi: boolean): SqlType | undefined {
   if (a.kind === 'unknown') return b;
   if (a.kind === 'timestamp' && b.kind === 'timestamp') return isNtz(a) ? b : a;
@@ -60,7 +60,7 @@ function widerNumber(a: SqlType, b: SqlType, ansi: boolean): SqlType {
   return decimal(whole + scale, scale);
 }
 
-/** An integer beside a decimal. A literal takes only the digits that it has. */
+/** Returns the decimal type that an integer takes beside a decimal. A literal takes only the digits that it has. */
 export function decimalOf({ type, constant }: Omit<Value, 'sql'>): SqlType & { kind: 'decimal' } {
   if (isInteger(type) && constant !== undefined) return decimal(constant.replace('-', '').length, 0);
   return type.kind === 'bigint' ? decimal(20, 0) : asDecimal(type);
@@ -74,7 +74,7 @@ export function widestType(types: SqlType[], site: Site): SqlType {
   }, UNKNOWN);
 }
 
-/** The values in one type. */
+/** Casts the values to one type. */
 export function unified(values: Value[], site: Site): Value[] {
   const type = widestType(
     values.map((value) => value.type),
@@ -83,7 +83,7 @@ export function unified(values: Value[], site: Site): Value[] {
   return values.map((value) => cast(value, type, site));
 }
 
-/** The values in types that Athena compares as Databricks does. */
+/** Casts the values to types that Athena compares as Databricks does. */
 export function comparable(values: Value[], site: Site): Value[] {
   if (values.some(({ unit }) => unit)) {
     const unit = finestUnit(values, site);

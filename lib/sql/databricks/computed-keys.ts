@@ -2,7 +2,7 @@ import { identifier } from '../quote.js';
 import type { Scope } from './scope.js';
 
 export interface ComputedKeys {
-  /** To add to FROM. */
+  /** The caller adds these joins to FROM. */
   joins: string;
   /** Puts each key's column in place of its expression. */
   named: (sql: string) => string;
@@ -11,9 +11,9 @@ export interface ComputedKeys {
 const COLUMN = /^"[^"]+"\."[^"]+"$/;
 const QUOTED = `'[^']*'|"[^"]*"`;
 
-/** Athena takes only columns in ROLLUP, CUBE and GROUPING SETS, so each expression there becomes one. */
+/** Athena takes only columns in ROLLUP, CUBE and GROUPING SETS, so each expression there becomes a column. */
 export function computedKeys(keys: string[], { statement }: Scope): ComputedKeys {
-  // The longest first, since one may lie within another.
+  // The longest key comes first, since one key may lie within another.
   const computed = [...new Set(keys)].filter((sql) => !COLUMN.test(sql)).sort((a, b) => b.length - a.length);
   if (computed.length === 0) return { joins: '', named: (sql) => sql };
   const alias = identifier(statement.newAlias());

@@ -1,9 +1,10 @@
-// Java's date patterns, such as dd/MM/yyyy. Athena's own pattern functions are laxer and stop at milliseconds.
+// This file handles Java's date patterns, such as dd/MM/yyyy. Athena's own pattern functions are laxer and stop at
+// milliseconds.
 import { literal } from '../quote.js';
 import { fractionText, inZone } from './instants.js';
 
 type Refuse = (what: string) => never;
-/** A run of one pattern letter, a bracket of an optional part, or text. */
+/** A piece is a run of one pattern letter, a bracket of an optional part, or text. */
 type Piece = { letters: string } | { text: string };
 
 function piecesOf(pattern: string): Piece[] {
@@ -96,7 +97,7 @@ const MONTHS = 'january february march april may june july august september octo
 const [ONE_OR_TWO, TWO] = [String.raw`\d\d?`, String.raw`\d\d`];
 const short = (names: string[]): string => names.map((name) => name.slice(0, 3)).join('|');
 
-/** For each run of letters, the field that it gives and what it matches. */
+/** Maps each run of letters to the field that it gives and the text that it matches. */
 const READERS: Record<string, [field: string, regex: string]> = {
   y: ['year', String.raw`\d{1,4}`],
   yyyy: ['year', String.raw`\d{4}`],
@@ -129,7 +130,7 @@ const READERS: Record<string, [field: string, regex: string]> = {
   xxx: ['zone', String.raw`[+\-]\d\d:\d\d`],
 };
 
-/** Text read by a pattern, as a timestamp, or NULL if it does not fit. */
+/** Reads text as a timestamp by a pattern. The result is NULL if the text does not fit. */
 export function parsed(text: string, pattern: string, refuse: Refuse, dropsZone = false): string {
   const fields: string[] = [];
   const isOpenEnded = (piece?: Piece): boolean => !!piece && 'letters' in piece && /^[yMdHhKkms]$/.test(piece.letters);

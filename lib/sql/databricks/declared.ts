@@ -9,7 +9,7 @@ import { Scope, type Column, type Rows, type Statement } from './scope.js';
 import { limitsLength, withinLengths } from './stored-text.js';
 import { failure, fieldOf, plainType, structOf, type Site, type Value } from './values.js';
 
-/** A column that the table fills in: `always` for GENERATED ALWAYS AS, and otherwise a DEFAULT. */
+/** The table fills in a computed column. `always` is true for GENERATED ALWAYS AS, and false for a DEFAULT. */
 export interface Computed {
   name: string;
   sql: string;
@@ -18,9 +18,9 @@ export interface Computed {
 
 export interface Declared {
   columns: Field[];
-  /** Each has a text of its own, in which `warn` is given offsets. */
+  /** Each computed column has its own SQL text, to which the offsets given to its `warn` refer. */
   computed: (Computed & Pick<Statement, 'warn'>)[];
-  /** A list of names without types. A view takes it by position; a table does so only if the query has other names. */
+  /** `names` has no types. A view takes the list by position; a table does so only if the query has other names. */
   names?: string[];
   byPosition: boolean;
 }
@@ -50,7 +50,7 @@ export function asDeclared(query: Rows, declared: Declared, scope: Scope): Rows 
     declared.columns
       .filter(({ name }) => !columns.some((column) => column.name === name))
       .map(({ name, type }) => ({ name, ...cast({ sql: 'NULL', type: UNKNOWN }, type, site) }));
-  // Defaults first, since a generated column may use one.
+  // Defaults come first, since a generated column may use one.
   for (const { name, sql, always, warn } of declared.computed.toSorted((a, b) => Number(a.always) - Number(b.always))) {
     const own = columns.find((column) => column.name === name);
     if (own && !always) continue;
@@ -61,7 +61,7 @@ export function asDeclared(query: Rows, declared: Declared, scope: Scope): Rows 
       value.type,
     );
     const checked = own ? `if(${own.sql} IS NOT DISTINCT FROM ${value.sql}, ${own.sql}, ${mismatch})` : value.sql;
-    // First, since a flow of changes keeps its bookkeeping columns last.
+    // The column goes first, since a flow of changes keeps its bookkeeping columns last.
     columns = [{ name, type: value.type, sql: checked }, ...columns.filter((column) => column !== own)];
   }
   columns = columns.map((column) => ({
@@ -105,7 +105,7 @@ function computedValue(name: string, sql: string, scope: Scope): Value {
   try {
     return translate(expressionFromText(sql, 'databricks'), scope);
   } catch (error) {
-    // Its offset is not one in the query.
+    // The error's offset is in the column's expression, not in the query.
     throw error instanceof SqlError ? new UserError(`in the column "${name}": ${error.message}`) : error;
   }
 }

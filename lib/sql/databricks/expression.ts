@@ -15,7 +15,7 @@ import { mayBeNaN } from './nan.js';
 import type { Scope } from './scope.js';
 import { isVolatile, sharing, structOf, text, unsupported, type Value } from './values.js';
 
-/** An expression whose result may be an interval. */
+/** Translates an expression whose result may be an interval. */
 export function translateOperand(node: Expression, scope: Scope): Value {
   const site = scope.site(node);
   const operand = (child: Expression): Value => translateOperand(child, scope);
@@ -127,14 +127,14 @@ export function condition(node: Expression, scope: Scope): string {
   return cast(value, BOOLEAN, scope.site(node)).sql;
 }
 
-/** The name that a struct gives a member. */
+/** Returns the name that a struct gives a member. */
 export function fieldName(node: Expression, index: number): { name: string; written: string } {
   return node.kind === 'column' || node.kind === 'field'
     ? { name: node.name.value, written: node.name.written }
     : { name: `col${index + 1}`, written: `col${index + 1}` };
 }
 
-/** The relation that `t`, `live.t` or `catalog.schema.t` names. */
+/** Returns the relation that `t`, `live.t` or `catalog.schema.t` names. */
 export function relationNamed(node: Expression, scope: Scope): string | undefined {
   if (node.kind !== 'column' && node.kind !== 'field') return undefined;
   let root: Expression = node;
@@ -146,7 +146,7 @@ export function relationNamed(node: Expression, scope: Scope): string | undefine
 
 function qualified({ base, name }: ExpressionOf<'field'>, scope: Scope): Value | undefined {
   const relation = relationNamed(base, scope);
-  // A lambda's parameter hides a table of its name.
+  // A lambda's parameter hides a table of the same name.
   const isParameter =
     base.kind === 'column' &&
     scope.chain.some(({ columns }) => columns.some((column) => column.name === relation && column.sql.startsWith('_')));

@@ -12,10 +12,10 @@ import type { Column, Scope } from './scope.js';
 import { integer, sharing, structOf, unsupported, withBareNulls, type Site, type Value } from './values.js';
 
 export interface Generated {
-  /** An UNNEST with its alias. */
+  /** The SQL is an UNNEST with its alias. */
   sql: string;
   columns: Column[];
-  /** Whether a row with nothing to unnest is kept. */
+  /** An outer generator keeps a row that has nothing to unnest. */
   outer: boolean;
 }
 
@@ -24,7 +24,7 @@ interface Unnested {
   fields: Field[];
 }
 
-/** `explode` and its kin, as UNNEST. `names` rename the columns. */
+/** Translates `explode` and its kin to UNNEST. `names` renames the columns. */
 export function generate(
   generator: string,
   args: Expression[],
@@ -64,7 +64,7 @@ export function generate(
   };
 }
 
-/** Athena spreads an array of rows over several columns, unless each is wrapped in another. */
+/** Athena spreads an array of rows over several columns, unless each row is wrapped in another row. */
 function whole({ sql, type }: Value): string {
   return type.kind === 'array' && type.element.kind === 'row' ? `transform(${sql}, _x -> ROW(_x))` : sql;
 }

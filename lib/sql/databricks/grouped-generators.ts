@@ -7,7 +7,10 @@ import type { Rows, Scope } from './scope.js';
 import { translateSelect } from './select.js';
 import { unsupported } from './values.js';
 
-/** A SELECT with both aggregates and generators. The groups come first, with each generator's argument in its place. */
+/**
+ * Translates a SELECT with both aggregates and generators. It groups first, with each generator's argument in the
+ * generator's place.
+ */
 export function generatedFromGroups(select: Select, outer: Scope): Rows {
   if (ownNodes(select).some(isWindowCall))
     unsupported('a generator beside both an aggregate and a window (put those in a subquery)', outer.site(select));

@@ -10,7 +10,7 @@ import { converted } from './query.js';
 import type { Scope } from './scope.js';
 import type { Value } from './values.js';
 
-/** The `x` of `NOT x`, `x = false` or `x <> false`, and whether that negates it. */
+/** Returns the `x` of `NOT x`, `x = false` or `x <> false`, and whether the form negates it. */
 function unwrapped(node: Expression): { inner: Expression; negates: boolean } | undefined {
   if (node.kind === 'not') return { inner: node.operand, negates: true };
   if (node.kind !== 'comparison' || !['=', '<>'].includes(node.operator)) return undefined;
@@ -18,7 +18,7 @@ function unwrapped(node: Expression): { inner: Expression; negates: boolean } | 
   return truth.kind === 'boolean' ? { inner, negates: truth.value !== (node.operator === '=') } : undefined;
 }
 
-/** Whether a condition reaches an IN (SELECT …) through those, AND and OR alone. */
+/** Tells whether a condition reaches an IN (SELECT …) only through AND, OR and the forms that `unwrapped` knows. */
 export function hasInQuery(node: Expression): boolean {
   const wrapped = unwrapped(node);
   if (wrapped) return hasInQuery(wrapped.inner);
@@ -29,7 +29,7 @@ export function withInQueries(node: Expression, scope: Scope): string {
   return pushed(node, scope, false, (sql) => `coalesce(${sql}, false)`);
 }
 
-/** A condition that picks rows. There NULL is as good as false, and a bare IN lets Athena filter early. */
+/** Translates a condition that picks rows. There NULL is as good as false, and a bare IN lets Athena filter early. */
 export function filterCondition(node: Expression, scope: Scope): string {
   return pushed(node, scope, false, (sql) => `(${sql})`);
 }
@@ -52,7 +52,7 @@ function inQuery(operand: Expression, query: Query, scope: Scope): string {
   if (values.length !== rows.columns.length)
     throw new SqlError(`IN needs a subquery with ${values.length} column(s)`, query.start);
   const types = values.map(({ type }, index) => widestType([type, rows.columns[index]!.type], site));
-  // As text, NaN equals itself. Adding zero makes one of the two zeros.
+  // As text, NaN equals itself. Adding zero takes the sign off a negative zero.
   const key = (value: Value, index: number): Value => {
     const { sql, type } = cast(value, types[index]!, site);
     return isFloating(type) ? cast({ sql: `(${sql} + 0)`, type }, VARCHAR, site) : { sql, type };

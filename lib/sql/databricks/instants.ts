@@ -6,7 +6,7 @@ export function epochSeconds(timestamp: string): string {
   return `date_diff('second', ${EPOCH}, date_trunc('second', ${timestamp}))`;
 }
 
-/** The six digits after the seconds. */
+/** Returns the six digits after the seconds. */
 export function fractionText(timestamp: string): string {
   return `substr(CAST(${timestamp} AS varchar), -6)`;
 }
@@ -15,7 +15,7 @@ export function epochMicros(timestamp: string): string {
   return `(${epochSeconds(timestamp)} * 1000000 + CAST(${fractionText(timestamp)} AS bigint))`;
 }
 
-/** Athena's date_add takes a count of 32 bits, so whole days are added apart. */
+/** Athena's date_add takes a count of 32 bits, so whole days are added separately. */
 export function later(start: string, count: string, unit: 'second' | 'millisecond'): string {
   const perDay = unit === 'second' ? 86_400 : 86_400_000;
   return `date_add('${unit}', ${count} % ${perDay}, date_add('day', ${count} / ${perDay}, ${start}))`;

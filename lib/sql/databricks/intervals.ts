@@ -5,7 +5,7 @@ import { castTo, sharing, unsupported, type Site, type Value } from './values.js
 
 export type Unit = NonNullable<Value['unit']>;
 
-/** Longest first. */
+/** The longest unit comes first. */
 const MICROSECONDS = { day: 864e8, hour: 36e8, minute: 6e7, second: 1e6, millisecond: 1e3, microsecond: 1 };
 const MULTIPLES: Record<string, [Unit, number]> = {
   year: ['month', 12],
@@ -19,7 +19,7 @@ export function intervalOf(sql: string, unit: Unit): Value {
   return { sql, unit, type: { kind: 'interval', unit: unit === 'month' ? 'month' : 'second' } };
 }
 
-/** A unit's name, as a number of one of the units that intervals are counted in. */
+/** Reads a unit's name as a multiple of one of the units that intervals are counted in. */
 export function unitNamed(name: string, site: Site): [Unit, number] {
   const singular = name.toLowerCase().replace(/s$/, '');
   if (Object.hasOwn(MICROSECONDS, singular)) return [singular as Unit, 1];
@@ -51,13 +51,13 @@ export function finestUnit(intervals: Value[], site: Site): Unit {
   return (Object.keys(MICROSECONDS) as Unit[]).findLast((unit) => units.has(unit)) ?? 'month';
 }
 
-/** An interval's count of a unit that is no longer than its own. */
+/** Converts an interval to a count of a unit that is no longer than its own. */
 export function inUnit({ sql, unit }: Value, finer: Unit): string {
   if (unit === finer || unit === 'month' || finer === 'month') return sql;
   return `(CAST(${sql} AS bigint) * ${MICROSECONDS[unit!] / MICROSECONDS[finer]})`;
 }
 
-/** A date stays one when whole days or months are added. */
+/** A date stays a date when whole days or months are added. */
 export function shifted(time: Value, { sql: count, unit }: Value): Value {
   if (time.type.kind === 'date' && (unit === 'month' || unit === 'day'))
     return { sql: `date_add('${unit}', ${count}, ${time.sql})`, type: DATE };

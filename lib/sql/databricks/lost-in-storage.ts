@@ -1,5 +1,5 @@
 // Iceberg on Athena keeps neither the case of a name nor all of Databricks' types. What was lost cannot be told from a
-// value, so these warn where it could show.
+// value, so these functions warn where it could show.
 import { identifier } from '../quote.js';
 import { isNtz, typesWithin, type Field, type SqlType } from '../types.js';
 import type { Site } from './values.js';
@@ -30,7 +30,7 @@ export function warnOfInferredWidth({ warn }: Site, column: string): void {
   );
 }
 
-/** For the columns that a query gives to its dataset. */
+/** Checks the columns that a query gives to its dataset. */
 export function warnOfWidenedColumns({ warn }: Site, columns: Field[]): void {
   const report = (what: string, effect: string, test: (type: SqlType) => boolean): void => {
     const names = columns.filter(({ type }) => typesWithin(type).some(test)).map(({ name }) => name);
@@ -40,7 +40,7 @@ export function warnOfWidenedColumns({ warn }: Site, columns: Field[]): void {
   report('TIMESTAMP_NTZ', NTZ, isNtz);
 }
 
-/** For the columns of a read of files that the query's Athena SQL names. */
+/** Checks those columns of a file read that the query's Athena SQL names. */
 export function warnOfWidenedInput({ warn }: Site, columns: Field[], sql: string): void {
   const names = columns
     .filter(({ name, type }) => typesWithin(type).some((part) => 'widened' in part) && sql.includes(identifier(name)))
@@ -54,7 +54,7 @@ export function warnOfWidenedInput({ warn }: Site, columns: Field[], sql: string
 /** A type follows a name or opens a bracket, which tells it from a column called `short`. */
 const LOST_IN_SCHEMA = /(?:[\w`]\s+|[:<]\s*|<\s*\w+\s*,\s*)(tinyint|smallint|byte|short|timestamp_ntz)\b/gi;
 
-/** For the text of a `schema` or `schemaHints` option. */
+/** Checks the text of a `schema` or `schemaHints` option. */
 export function warnOfWidenedSchema({ warn }: Site, schema: string): void {
   for (const [, written = ''] of schema.matchAll(LOST_IN_SCHEMA)) {
     const type = written.toUpperCase();

@@ -2,12 +2,12 @@
 
 export const MARK_CHARACTERS = /[\uFDD1-\uFDD3]/;
 
-/** What follows was written at this offset. */
+/** Marks the SQL that follows as written at this offset. */
 export function placeMark({ start }: { start: number }): string {
   return `\uFDD1${start}\uFDD1`;
 }
 
-/** What follows is the read with this index. */
+/** Marks the SQL that follows as the read with this index. */
 export function readMark(index: number): string {
   return `\uFDD3${index}\uFDD3`;
 }

@@ -3,19 +3,19 @@ import { isFloating } from '../coercion.js';
 import { BOOLEAN, typeName, type SqlType } from '../types.js';
 import { sharing, type Value } from './values.js';
 
-/** Of a value that is about to be compared as a float. */
+/** Tells whether a value that is about to be compared as a float may be NaN. */
 export function mayBeNaN({ type, constant }: Value): boolean {
   return (isFloating(type) || type.kind === 'varchar') && !Number.isFinite(Number(constant));
 }
 
-/** Two values that are both equal exactly when Databricks takes the floats to be, so that a join can hash them. */
+/** Returns two keys that are both equal exactly when Databricks takes the floats as equal, so a join can hash them. */
 function equalityKeys(sql: string): string[] {
   return [`if(is_nan(${sql}), 0, ${sql})`, `is_nan(${sql})`];
 }
 
 const OPPOSITES: Record<string, string> = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' };
 
-/** `left` and `right` say which side may be NaN. Undefined where Athena's own comparison is right. */
+/** `left` and `right` say which side may be NaN. Returns undefined where Athena's own comparison is right. */
 export function floatComparison(operator: string, sides: Value[], [left, right]: boolean[]): string | undefined {
   const isEquality = operator === '=' || operator === '<>';
   if (isEquality ? !(left && right) : !(operator in OPPOSITES && (left || right))) return undefined;

@@ -1,5 +1,5 @@
-// Databricks puts a NULL within a struct or an array first. Athena may fail to compare one, so each member is given
-// a flag that says whether it is there, and a stand-in if not.
+// Databricks puts a NULL within a struct or an array first. Athena may fail to compare one, so each member is given a
+// flag that says whether it is there, and a stand-in if it is not.
 import { isFloating, isNumeric } from '../coercion.js';
 import { isNested, type SqlType } from '../types.js';
 import { nanAs } from './nan.js';
@@ -11,7 +11,7 @@ function standIn(type: SqlType): string {
   return type.kind === 'varbinary' ? "X''" : "''";
 }
 
-/** A value with no NULL or NaN in it, which sorts as the given one does on Databricks. */
+/** Builds a value with no NULL or NaN in it, which sorts as the given one does on Databricks. */
 function flagged(value: Value): string {
   const { sql, type } = value;
   if (isFloating(type))
@@ -40,12 +40,12 @@ function unflagged(sql: string, type: SqlType): string {
   return `if(${sql}[1], ${content})`;
 }
 
-/** What to compare in place of a value. NULL stays NULL. */
+/** Returns what to compare in place of a value. NULL stays NULL. */
 export function orderKey(value: Value): string {
   return isNested(value.type) ? flaggedKey(value) : value.sql;
 }
 
-/** The same for an aggregate, which unlike ORDER BY would pass over a NaN. */
+/** Works like `orderKey`, but for an aggregate, which unlike ORDER BY would skip a NaN. */
 export function rankKey(value: Value): string {
   return isFloating(value.type) ? flaggedKey(value) : orderKey(value);
 }
@@ -55,7 +55,7 @@ function flaggedKey(value: Value): string {
     .sql;
 }
 
-/** An array of structs or arrays, sorted with its NULLs first. */
+/** Sorts an array of structs or arrays, with its NULLs first. */
 export function sortedNested(array: string, element: SqlType): string {
   const keys = `transform(${array}, _x -> ${flagged({ sql: '_x', type: element })})`;
   return `transform(array_sort(${keys}), _x -> ${unflagged('_x', element)})`;

@@ -11,7 +11,7 @@ export interface Output extends Column {
   item: SelectItem;
 }
 
-/** A SELECT's result columns, and the generators among them, which have to join its FROM. */
+/** Returns a SELECT's result columns, and the generators among them, which have to join its FROM. */
 export function selectOutputs(select: Select, rows: Scope): { outputs: Output[]; generators: Generated[] } {
   const outputs: Output[] = [];
   const generators: Generated[] = [];
@@ -55,7 +55,7 @@ function ownName(node: Expression): string | undefined {
   const step =
     node.name === JSON_PATH ? node.args.findLast(({ kind }) => kind !== 'number' && kind !== 'null') : undefined;
   if (step) return step.kind === 'string' ? storableName(step.value) : ownName(step);
-  // These are casts by another spelling.
+  // These functions are casts by another name.
   return /^(string|int|bigint|double|float|decimal|boolean|date|timestamp)$/.test(node.name) && node.args[0]
     ? ownName(node.args[0])
     : undefined;

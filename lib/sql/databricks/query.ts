@@ -56,7 +56,7 @@ function translateBody(body: QueryBody, scope: Scope): Rows {
   }
 }
 
-/** A query as a relation for FROM, whatever its columns are called. */
+/** Wraps a query as a relation for FROM, whatever its columns are called. */
 export function asRelation({ sql, columns }: Rows, scope: Scope): { from: string; columns: Column[] } {
   const alias = identifier(scope.statement.newAlias());
   return {

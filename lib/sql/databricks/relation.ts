@@ -11,7 +11,7 @@ import { plainType, unsupported } from './values.js';
 export interface From {
   sql: string;
   columns: Column[];
-  /** Conditions for WHERE, which is where a semi or anti join goes. */
+  /** These conditions go into WHERE, which is where a semi or anti join is written. */
   filters: string[];
 }
 

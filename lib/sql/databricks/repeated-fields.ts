@@ -22,7 +22,7 @@ export function checkUnambiguous(fields: Field[], name: string, offset: number):
   if (repeatedNames(fields).includes(name)) throw new SqlError(`the field "${name}" is ambiguous; ${WAY_OUT}`, offset);
 }
 
-/** For the columns that a query gives to its dataset. */
+/** Checks the columns that a query gives to its dataset. */
 export function checkNoRepeats(columns: Field[], offset: number): void {
   const [name] = typesWithin({ kind: 'row', fields: columns }).flatMap((type) =>
     type.kind === 'row' ? repeatedNames(type.fields) : [],

@@ -8,9 +8,9 @@ import { isVolatile, unsupported, type Site, type Value } from './values.js';
 export type InputColumn = Field & { hidden?: boolean };
 
 export interface Column extends Value, InputColumn {
-  /** The table name or alias that may qualify it. */
+  /** This table name or alias may qualify the column. */
   relation?: string;
-  /** Reached only through its relation, as one side's column of a join with USING is. */
+  /** Such a column is reached only through its relation, as one side's column of a join with USING is. */
   qualifiedOnly?: boolean;
 }
 
@@ -19,26 +19,26 @@ export interface Rows {
   columns: Field[];
 }
 
-/** What all the scopes of one statement share. */
+/** All the scopes of one statement share this state. */
 export interface Statement {
   source: string;
   ansi: boolean;
   warn?(message: string, offset: number): void;
-  /** A read's columns, and the SQL to write in its place. */
+  /** Returns a read's columns, and the SQL to write in its place. */
   read(read: Read): { sql: string; columns: InputColumn[] };
   query(query: Query, outer: Scope): Rows;
-  /** A name for a relation that the user left without one. */
+  /** Makes a name for a relation that the user left without one. */
   newAlias(): string;
 }
 
-/** The names that an expression can see. */
+/** A scope holds the names that an expression can see. */
 export class Scope {
   namedQueries = new Map<string, Field[]>();
   windows: Select['windows'] = [];
   groupBy: Grouping[] = [];
-  /** The SELECT's own results so far, which Databricks lets later expressions use. */
+  /** The aliases are the SELECT's own results so far, which Databricks lets later expressions use. */
   aliases: Column[] = [];
-  /** Whether an alias wins over this column of the same name. */
+  /** Tells whether an alias wins over this column of the same name. */
   prefersAlias: (column: Column) => boolean = () => false;
 
   constructor(

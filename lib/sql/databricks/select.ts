@@ -92,7 +92,7 @@ export function translateSelect(select: Select, orderBy: SortKey[], outer: Scope
   };
 }
 
-/** Grouping by window(…) brings a column `window`. */
+/** Grouping by window(…) adds a column `window`. */
 function timeWindow(select: Select, scope: Scope): Column[] {
   const call = ownNodes(select).find((node) => node.kind === 'call' && node.name === 'window');
   return call ? [{ ...translate(call as Expression, scope), name: 'window', hidden: true }] : [];
@@ -119,7 +119,7 @@ export function sortValues({ expression }: SortKey, outputs: Value[], scope: Sco
 interface Key {
   sql: string;
   values: string[];
-  /** In ROLLUP, CUBE or GROUPING SETS. */
+  /** `inSets` is true for a key in ROLLUP, CUBE or GROUPING SETS. */
   inSets?: boolean;
 }
 
@@ -137,7 +137,7 @@ function groupingOf({ form, sets }: Grouping, outputs: Output[], scope: Scope): 
   };
 }
 
-/** GROUP BY ALL: every result column that holds no aggregate, and is not a constant. */
+/** GROUP BY ALL groups by every result column that holds no aggregate and is not a constant. */
 function implicitKeys(outputs: Output[], scope: Scope): Key[] {
   const aggregated: Output[] = [];
   return outputs.flatMap((output, index) => {

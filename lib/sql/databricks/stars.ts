@@ -5,7 +5,7 @@ import { relationNamed, translate } from './expression.js';
 import type { Column, Scope } from './scope.js';
 import { fieldOf, structOf, type Value } from './values.js';
 
-/** What `*`, `table.*` or `struct.*` stands for, less what EXCEPT names. */
+/** Returns the columns that `*`, `table.*` or `struct.*` stands for, less those that EXCEPT names. */
 export function starColumns({ of, except = [], start }: SelectItem & { kind: 'star' }, scope: Scope): Column[] {
   const relation = of && relationNamed(of, scope);
   const columns =

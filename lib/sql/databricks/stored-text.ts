@@ -6,7 +6,7 @@ export function limitsLength(type: SqlType): boolean {
   return typesWithin(type).some((part) => 'length' in part);
 }
 
-/** Holds the text in a value to the lengths of its column's CHAR(n) and VARCHAR(n), as a table does and a cast does not. */
+/** Limits a value's text to the lengths of its column's CHAR(n) and VARCHAR(n). A table does so; a cast does not. */
 export function withinLengths(value: Value, declared: SqlType, column: string): Value {
   if (!limitsLength(declared)) return value;
   return sharing([value], (shared) => ({ sql: checked(shared, declared, column), type: value.type }));
@@ -33,7 +33,7 @@ function checked(value: Value, declared: SqlType, column: string): string {
   const { kind, length = 0 } = declared;
   const named = `${column}, which is ${kind.toUpperCase()}(${length})`;
   const tooLong = failure(literal(`A value is too long for ${named}; declare it STRING`), VARCHAR);
-  // Databricks pads such a value and what it is compared with. Readers here would not know to pad the latter.
+  // Databricks pads a short CHAR value and what it is compared with. Readers here would not know to pad the latter.
   const tooShort =
     kind === 'char'
       ? ` WHEN length(${sql}) < ${length} OR ${sql} LIKE '% ' THEN ${refusal(`padding a value for ${named}; declare it VARCHAR(${length}) or STRING`, VARCHAR)}`

@@ -22,7 +22,7 @@ function timestampFrom(text: string): string {
 const REST_OF_DATE = String.raw`(?:-(?:0?[1-9]|1[0-2])(?:-\d\d?(?:[ T].*)?)?)?`;
 const farDate = (digits: number): string => String.raw`(?:[+\-]\d{4,${digits}}|\d{5,${digits}})${REST_OF_DATE}`;
 const TIME_ALONE = String.raw`T\d\d?|T?(?:[01]?\d|2[0-3]):[0-5]?\d(?::[0-5]?\d(?:[.Z+\-].*)?)?`;
-/** Java's names for zones, which Athena may lack. */
+/** Athena may lack these names that Java has for zones. */
 const SHORT_ZONES = String.raw`(?:[ABCEHIJMNPSV]S|A[CEGR]|[BIN]E|C[ANT]|E[AC]|MI|P[LNR]|U)T|(?:UTC?|GMT)?[+\-][\d:]+`;
 
 const ZONE_AT_END = String.raw`'(:\d\d?:\d\d?(?:\.\d*)?) *(?:Z|UTC|GMT|[CEMW]ET|[A-Z]\w+/\S+|${SHORT_ZONES})\s*\z'`;
@@ -35,7 +35,7 @@ export function unlessZoned(text: string): string {
   return `if(NOT regexp_like(${text}, ${ZONE_AT_END}), ${text})`;
 }
 
-/** A test for text that Databricks reads as a date or a timestamp, and `fromText` may not. */
+/** Tests for text that Databricks reads as a date or a timestamp, but that `fromText` may not read. */
 export function isOddTime(text: string, { kind }: SqlType): string {
   const odd =
     kind === 'date'
@@ -44,7 +44,7 @@ export function isOddTime(text: string, { kind }: SqlType): string {
   return String.raw`regexp_like(${text}, '^\s*(?:${odd})\s*\z')`;
 }
 
-/** Text read as Databricks reads it, or NULL. Undefined if there is no such cast. */
+/** Reads text as Databricks does, or gives NULL. Returns undefined if there is no such cast. */
 export function fromText(text: string, to: SqlType, cutsFraction: boolean): string | undefined {
   const attempt = (sql: string): string => `TRY_CAST(${sql} AS ${typeName(to)})`;
   if (isInteger(to) && cutsFraction)
@@ -64,8 +64,8 @@ export function fromText(text: string, to: SqlType, cutsFraction: boolean): stri
 }
 
 /**
- * A double or real in JSON. Athena's cast to text would give 1.5E0, but for a very large or small double it is the cast
- * that has the last digits of Java 17, on which Databricks runs.
+ * Writes a double or real as JSON. Athena's cast to text would give 1.5E0, so it serves only for a very large or small
+ * double. There it has the same last digits as Java 17, on which Databricks runs.
  */
 export function floatJson(value: Value): string {
   const json = (sql: string): string => `json_format(CAST(${sql} AS json))`;
@@ -89,7 +89,7 @@ function withSmallExponent(value: Value, scale: number): string {
   }).sql;
 }
 
-/** A value as Databricks prints it. Only a cast in ANSI mode has `plainDecimals`; elsewhere zero can be 0E-18. */
+/** Writes a value as Databricks prints it. Only a cast in ANSI mode has `plainDecimals`; elsewhere 0 can be 0E-18. */
 export function asText(value: Value, plainDecimals = false): string {
   const { type } = value;
   const member = (inner: Value): string => `coalesce(${asText(inner, plainDecimals)}, 'null')`;

@@ -19,14 +19,14 @@ export type { InputColumn } from './scope.js';
 
 export interface DatabricksSql {
   sql: string;
-  /** Whether a bad cast, a division by zero or a missing element fails, rather than giving NULL. */
+  /** In ANSI mode, a bad cast, a division by zero or a missing element fails rather than giving NULL. */
   ansi: boolean;
-  /** Hears of each place where a value may differ from Databricks' without an error. */
+  /** `warn` is called for each place where a value may differ from Databricks' without an error. */
   warn?: Statement['warn'];
 }
 
 export interface Translated extends Rows {
-  /** For each read in the Athena SQL, its index among those of the Databricks SQL. */
+  /** Gives, for each read in the Athena SQL, its index among the reads of the Databricks SQL. */
   reads: number[];
 }
 
@@ -37,7 +37,7 @@ function rootScope({ sql, ansi, warn }: DatabricksSql, read: Statement['read']):
   return new Scope({ source: sql, ansi, warn, read, query: translateQuery, newAlias: () => `_t${++aliases}` });
 }
 
-/** A Databricks query as Athena SQL, given the columns of each of its reads. Reads keep their DLT spelling. */
+/** Translates a Databricks query to Athena SQL, given the columns of each read. Reads keep their DLT spelling. */
 export function queryToAthena(text: DatabricksSql, inputs: InputColumn[][], declared?: Declared): Translated {
   const query = queryFromText(text.sql, 'databricks');
   const { reads } = resolveReads(query);
@@ -58,7 +58,7 @@ export function queryToAthena(text: DatabricksSql, inputs: InputColumn[][], decl
   };
 }
 
-/** The `schema` and `schemaHints` of a read, given by name or in a map(…) of options. */
+/** Returns the `schema` and `schemaHints` of a read, given by name or in a map(…) of options. */
 function schemasOf(read: Read): ExpressionOf<'string'>[] {
   const isSchema = (key: string | undefined): boolean => /^(cloudfiles\.)?schema(hints)?$/i.test(key ?? '');
   return (read.kind === 'table' ? [] : read.args)
@@ -83,7 +83,7 @@ function rowScope(text: DatabricksSql, table: string, columns: Field[]): Scope {
   return scope.child(row);
 }
 
-/** A Databricks expression over one row of a table, as Athena SQL. */
+/** Translates a Databricks expression over one row of a table to Athena SQL. */
 export function expressionToAthena(text: DatabricksSql, table: string, columns: Field[]): Value {
   return translate(expressionFromText(text.sql, 'databricks'), rowScope(text, table, columns));
 }
@@ -94,7 +94,7 @@ export function conditionToAthena(text: DatabricksSql, table: string, columns: F
   return condition(rule, scope);
 }
 
-/** Databricks lets a rule qualify a column by a table of the query. Here it sees only the result. */
+/** Databricks lets an expectation qualify a column by a table of the query. Here it sees only the query's result. */
 function refuseQueryAliases(rule: Expression, scope: Scope): void {
   for (const node of descendants(rule, ({ kind }) => kind !== 'lambda')) {
     if (node.kind !== 'field' || node.base.kind !== 'column') continue;
@@ -107,7 +107,7 @@ function refuseQueryAliases(rule: Expression, scope: Scope): void {
   }
 }
 
-/** Every call of a function that has no translation. This needs no columns, so all can be reported at once. */
+/** Finds every call of a function that has no translation. It needs no columns, so all can be reported at once. */
 export function unknownFunctions(root: Node): SqlError[] {
   return descendants(root, ({ kind }) => kind !== 'tableFunction').flatMap((node) => {
     const name = node.kind === 'call' ? node.name : node.kind === 'unnest' ? node.generator : undefined;

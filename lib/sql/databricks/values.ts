@@ -5,21 +5,24 @@ import { typedNull } from '../storage.js';
 import { INTEGER, TIMESTAMP, typeName, VARCHAR, type Field, type SqlType } from '../types.js';
 import { withDistinctNames } from './repeated-fields.js';
 
-/** Athena SQL for a Databricks expression. It needs no brackets, and Athena gives it the type that Databricks would. */
+/**
+ * A value is the Athena SQL for a Databricks expression. It needs no brackets, and Athena gives it the type that
+ * Databricks would.
+ */
 export interface Value {
   sql: string;
   type: SqlType;
-  /** A literal's text, digits, `true` or `false`. */
+  /** For a literal, `constant` holds its text, its digits, `true` or `false`. */
   constant?: string;
-  /** Set on `raise_error`, which takes whatever type it is cast to: its message, as SQL. */
+  /** For `raise_error`, which takes whatever type it is cast to, `raises` holds the message as SQL. */
   raises?: string;
-  /** Set on make_interval() of less than days, which Databricks would cut off from a date. */
+  /** `notForDates` marks a make_interval() with units under a day, which Databricks would cut off from a date. */
   notForDates?: boolean;
-  /** Set on an interval, whose SQL is then a count of this unit: Athena's own intervals can do too little. */
+  /** An interval has a unit, and its SQL is a count of that unit, because Athena's own intervals can do too little. */
   unit?: 'month' | 'day' | 'hour' | 'minute' | 'second' | 'millisecond' | 'microsecond';
 }
 
-/** Where an expression stands, and whether a bad value fails there (`ansi`) or gives NULL. */
+/** A site says where an expression stands, and whether a bad value fails there (`ansi`) or gives NULL. */
 export interface Site {
   offset: number;
   ansi: boolean;
@@ -52,7 +55,7 @@ function withScalars(type: SqlType, change: (scalar: SqlType) => SqlType): SqlTy
   return change(type);
 }
 
-/** A type for CAST, which cannot name the type of a bare NULL. */
+/** Casts SQL to a type. CAST cannot name the type of a bare NULL, so text stands in for it. */
 export function castTo(sql: string, type: SqlType): Value {
   const named = withScalars(type, (scalar) => (scalar.kind === 'unknown' ? VARCHAR : scalar));
   return { sql: `CAST(${sql} AS ${typeName(named)})`, type: named };
@@ -70,14 +73,17 @@ export function fieldOf({ sql }: Value, { name, type }: Field): Value {
   return { sql: withBareNulls(`${sql}.${identifier(name)}`, type), type };
 }
 
-/** What has no type yet, as in NULL or `array()`, is text in a struct's SQL, but takes the type that it is combined with. */
+/**
+ * A member with no type yet, such as NULL or `array()`, is text in the struct's SQL, but takes the type that it is
+ * combined with.
+ */
 export function structOf(members: (Value & Omit<Field, 'type'>)[]): Value {
   const fields = withDistinctNames(members.map(({ name, written, type }) => ({ name, written, type })));
   const type: SqlType = { kind: 'row', fields };
   return { sql: castTo(`ROW(${members.map(({ sql }) => sql).join(', ')})`, type).sql, type };
 }
 
-/** Takes that text off a field that is read. */
+/** When a field is read, turns the text that `structOf` used for an untyped member back into a bare NULL. */
 export function withBareNulls(sql: string, type: SqlType): string {
   if (type.kind === 'unknown') return 'NULL';
   if (type.kind !== 'array' && type.kind !== 'map') return sql;
@@ -87,7 +93,7 @@ export function withBareNulls(sql: string, type: SqlType): string {
   return type.kind === 'array' ? `transform(${sql}, _x -> ${item})` : `transform_values(${sql}, (_k, _x) -> ${item})`;
 }
 
-/** Fails with a message, unless that is NULL. Athena documents no function for this, so a cast does it. */
+/** Fails with a message, unless the message is NULL. Athena documents no function for this, so a cast does it. */
 export function failure(messageSql: string, type: SqlType): string {
   return `if(CAST(${marked(messageSql)} AS boolean), ${typedNull(type)})`;
 }
@@ -109,7 +115,7 @@ function withoutText(sql: string): string {
   return sql.replace(/'[^']*'|"[^"]*"/g, "''");
 }
 
-/** What Athena allows in no lambda: aggregates, windows and subqueries. */
+/** Athena allows no aggregate, window or subquery in a lambda. */
 const MANY_ROWS =
   /\bOVER \(|\bSELECT\b|\b(?:count|count_if|sum|avg|min|max|min_by|max_by|arbitrary|\w+_agg|bool_\w+|approx_\w+|(?:stddev|var|covar|regr)_\w+|corr|grouping)\(/;
 const LONGEST_REPEATED = 100;

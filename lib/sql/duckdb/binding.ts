@@ -28,7 +28,7 @@ export function isConstant(sql: string): boolean {
   return CONSTANT.test(withoutText(sql));
 }
 
-/** Whether evaluating it is free and cannot fail. */
+/** Tells whether evaluating the SQL is free and cannot fail. */
 export function isSimple(sql: string): boolean {
   return isConstant(sql) || REFERENCE.test(withoutText(sql));
 }
@@ -77,7 +77,7 @@ export function bind(values: string[], body: (...names: string[]) => string): st
   return `(${body(...values.map((sql) => (isSimple(sql) ? sql : `(${sql})`)))})`;
 }
 
-/** As `bind`, and NULL if any value is. */
+/** Works like `bind`, but gives NULL if any value is NULL. */
 export function strict(values: string[], body: (...names: string[]) => string): string {
   return bind(values, (...names) => {
     const present = names.filter((name) => !isConstant(name));
@@ -86,7 +86,7 @@ export function strict(values: string[], body: (...names: string[]) => string): 
   });
 }
 
-/** `strict` for a body that works out its own type. */
+/** Works like `strict`, for a body that works out its own type. */
 export function strictTyped(values: Typed[], body: (...names: Typed[]) => Typed): Typed {
   let result!: Typed;
   const sql = strict(
@@ -96,7 +96,7 @@ export function strictTyped(values: Typed[], body: (...names: Typed[]) => Typed)
   return { sql, type: result.type };
 }
 
-/** `bind` for a body that also holds `lazy`, which must not be evaluated ahead of its turn. */
+/** Works like `bind`, for a body that also holds `lazy`, which must not be evaluated ahead of its turn. */
 export function bindBefore(value: string, lazy: string, body: (name: string) => string): string {
   if (!hasSubquery(lazy)) return bind([value], body);
   if (isVolatile(value)) throw new NotLocalError('a random value that decides whether a subquery is used', 0);

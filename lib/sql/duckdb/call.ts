@@ -15,7 +15,7 @@ import type { Scope } from './scope.js';
 import { typed, type Typed } from './values.js';
 import { orderBySql, windowSql, withBase } from './windows.js';
 
-/** https://docs.aws.amazon.com/athena/latest/ug/engine-versions-reference-0003.html */
+/** The limit is documented at https://docs.aws.amazon.com/athena/latest/ug/engine-versions-reference-0003.html */
 const MOST_ARGUMENTS = 127;
 const TAKES_BYTES = /^(md5|sha\d+|xxhash64|crc32|hmac_\w+|to_hex|to_base64\w*)$/;
 const MOST_INTEGER_FLAGS = 31;
@@ -80,7 +80,7 @@ function rejectOutputNames(call: Call, scope: Scope): void {
   }
 }
 
-/** What is wrong with each call of a function that the local engine lacks, so that all can be reported at once. */
+/** Returns an error for each call of a function that the local engine lacks, so that all can be reported at once. */
 export function missingFunctions(root: Node): SqlError[] {
   return descendants(root, ({ kind }) => kind !== 'tableFunction').flatMap((node) =>
     node.kind === 'call' && ![SCALARS, AGGREGATES, WINDOW_FUNCTIONS].some((table) => table.has(node.name))

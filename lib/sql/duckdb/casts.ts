@@ -47,7 +47,7 @@ export function coerceTo(value: Typed, type: SqlType, where: string, offset: num
   throw new SqlError(`${where} needs ${typeName(type)}, not ${typeName(value.type)}`, offset);
 }
 
-/** CAST, or with `orNull` TRY_CAST. */
+/** Translates CAST, or with `orNull` TRY_CAST. */
 export function cast(value: Typed, to: SqlType, orNull: boolean, offset: number): Typed {
   const from = value.type;
   refuseUnheld(to, offset);
@@ -84,7 +84,7 @@ function castComposite(value: Typed, to: SqlType, offset: number): string {
     );
   }
   if (from.kind !== 'row' || to.kind !== 'row' || from.fields.length !== to.fields.length) noSuchCast(from, to, offset);
-  // By position: DuckDB's own cast would match the fields by name.
+  // Fields go by position. DuckDB's own cast would match them by name.
   return strict([sql], (row) =>
     rowOf(
       to.fields.map(({ type }, index) => part(fieldOf({ sql: row, type: from }, index), type)),

@@ -13,12 +13,12 @@ export function containsType(type: SqlType, test: (part: SqlType) => boolean): b
   return typesWithin(type).some(test);
 }
 
-/** Whether DuckDB could tell apart two values that Athena takes as the same. */
+/** Tells whether DuckDB could tell apart two values that Athena takes as the same. */
 export function needsKey(type: SqlType): boolean {
   return containsType(type, (part) => part.kind === 'map' || isZoned(part));
 }
 
-/** What to group, sort or match a value by. */
+/** Returns what to group, sort or match a value by. */
 export function keyOf(value: Typed): string {
   const { sql, type } = value;
   if (!needsKey(type)) return sql;
@@ -37,7 +37,7 @@ export function keyOf(value: Typed): string {
   );
 }
 
-/** As `keyOf`, for a value that must have an order. */
+/** Works like `keyOf`, for a value that must have an order. */
 export function sortKeyOf(value: Typed, offset: number): string {
   if (!containsType(value.type, ({ kind }) => kind === 'map' || kind === 'json')) return keyOf(value);
   throw new SqlError(`values of type ${typeName(value.type)} have no order; sort or compare by a part of them`, offset);
@@ -56,7 +56,7 @@ export function equals(left: Typed, right: Typed): string {
   const { type } = left;
   if (!isNested(type)) return scalarComparison('=', left, right);
   if (type.kind === 'row') {
-    // Left as a conjunction, so that a join on rows can still use a hash table.
+    // The test stays a conjunction, so that a join on rows can still use a hash table.
     return bind([left.sql, right.sql], (a, b) =>
       type.fields
         .map((_, index) => equals(fieldOf({ sql: a, type }, index), fieldOf({ sql: b, type }, index)))
@@ -74,7 +74,7 @@ export function equals(left: Typed, right: Typed): string {
   });
 }
 
-/** AND over a list of truth values, some of which may be unknown. */
+/** Computes AND over a list of truth values, some of which may be unknown. */
 export function allTrue(list: string): string {
   return bind(
     [list],

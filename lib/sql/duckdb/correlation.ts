@@ -33,7 +33,7 @@ function hasMixedLambda(sql: string, isOwn: (column: string) => boolean): boolea
   return false;
 }
 
-/** Where it is needed, passes the columns of an expression into its lambdas as arguments. */
+/** Passes the columns of an expression into its lambdas as arguments, where DuckDB needs that. */
 export function withResolvableLambdas(sql: string, scope: Scope): string {
   const { columns: own, chain } = scope.select;
   if (scope.role === 'lambda' || chain.slice(1).every(({ columns }) => columns.length === 0)) return sql;

@@ -11,14 +11,14 @@ type Operand = [sql: string, type: Decimal];
 
 /** Whole numbers of this many digits survive scaling as doubles, and their quotient is rounded the right way. */
 const DOUBLE_DIGITS = 14;
-/** Leaves room in 128 bits to double a number and add another. */
+/** This many digits leave room in 128 bits to double a number and add another. */
 const WIDE_DIGITS = 37;
 
 function asDouble([sql]: Operand): string {
   return `CAST(${sql} AS DOUBLE)`;
 }
 
-/** Whether each operand has at most `digits` digits once its point has moved right by so many places. */
+/** Tests whether each operand has at most `digits` digits once its point has moved right by so many places. */
 function fit(digits: number, ...moved: [Operand, places: number][]): string {
   const tests = moved
     .filter(([[, { precision, scale }], places]) => precision - scale + places > digits)
@@ -41,7 +41,7 @@ export function decimalProduct(left: Operand, right: Operand, type: Decimal): st
   return `CASE WHEN ${isShort} THEN ${typed(`${x} * ${y}`, type).sql} ELSE ${typed(wide, type).sql} END`;
 }
 
-/** Rounds a half away from zero. The operands are repeated. */
+/** Rounds a half away from zero. The SQL repeats the operands. */
 export function decimalQuotient(left: Operand, right: Operand, type: Decimal): string {
   const [[x, a], [y, b]] = [left, right];
   const places = type.scale + b.scale;
@@ -56,7 +56,7 @@ export function decimalQuotient(left: Operand, right: Operand, type: Decimal): s
     ELSE ${typed(fallibleInNode('decimalQuotient', x, y), type).sql} END`;
 }
 
-/** The operands are repeated. */
+/** The SQL repeats the operands. */
 export function decimalRemainder(left: Operand, right: Operand, type: Decimal): string {
   const wide = scaled(`${digitsAt(left, type.scale)} % ${digitsAt(right, type.scale)}`, type);
   return `CASE WHEN ${fit(WIDE_DIGITS, [left, type.scale], [right, type.scale])} THEN ${wide}

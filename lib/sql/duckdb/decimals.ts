@@ -10,7 +10,7 @@ export function powerOfTen(exponent: number): string {
   return `CAST('1${'0'.repeat(exponent)}' AS HUGEINT)`;
 }
 
-/** The digits of a decimal without its point. */
+/** Returns the digits of a decimal without its point. */
 export function unscaled(sql: string, { precision, scale }: TypeOf<'decimal'>): string {
   if (scale === 0) return `CAST(${sql} AS HUGEINT)`;
   if (precision + scale > MAX_DECIMAL_DIGITS) return `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') AS HUGEINT)`;

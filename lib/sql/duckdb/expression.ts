@@ -18,7 +18,7 @@ import { translateSubquery } from './subqueries.js';
 import { subscript } from './subscript.js';
 import { fieldOf, rowOf, typed, type Typed } from './values.js';
 
-/** https://docs.aws.amazon.com/athena/latest/ug/other-notable-limitations.html */
+/** The limit is documented at https://docs.aws.amazon.com/athena/latest/ug/other-notable-limitations.html */
 const MOST_ARRAY_ITEMS = 254;
 
 export function translateExpression(expression: Expression, scope: Scope): Typed {
@@ -29,7 +29,7 @@ export function translateExpression(expression: Expression, scope: Scope): Typed
   return { ...result, sql: withResolvableLambdas(result.sql, scope) };
 }
 
-/** A condition that picks rows. Its outer ANDs stay as they are, so that DuckDB can see the keys of a join. */
+/** Translates a condition that picks rows. Its outer ANDs stay as they are, so that DuckDB can see a join's keys. */
 export function translateCondition(expression: Expression, scope: Scope): string {
   if (expression.kind === 'logical' && expression.operator === 'AND' && !scope.groups) {
     return `(${expression.operands.map((operand) => translateCondition(operand, scope)).join(' AND ')})`;

@@ -4,7 +4,7 @@ const FAILURE_MARK = 'lakeline-failure: ';
 const REFUSAL_MARK = 'lakeline-refusal: ';
 const ENGINE_FAULT = '(a fault of the local engine; report the query, and try computing its parts in subqueries)';
 
-/** A message whose `${…}` parts are SQL values: message`Cannot cast ${sql}`. It is NULL if any part is. */
+/** Builds a message whose `${…}` parts are SQL values: message`Cannot cast ${sql}`. It is NULL if any part is. */
 export function message(words: TemplateStringsArray, ...values: string[]): string {
   const parts = words.flatMap((text, index) => [
     ...(text ? [literal(text)] : []),
@@ -14,7 +14,7 @@ export function message(words: TemplateStringsArray, ...values: string[]): strin
 }
 
 /**
- * An expression of any type that fails as Athena would, unless `text` is NULL. It fails through a cast, because
+ * Builds an expression of any type that fails as Athena would, unless `text` is NULL. It fails through a cast, because
  * DuckDB allows no `error()` inside `TRY`.
  */
 export function failure(text: string): string {
@@ -29,7 +29,7 @@ export function refusal(what: string): string {
   return refusalOf(literal(`${what} is not supported on the local engine`));
 }
 
-/** As `refusal`, with the whole message given as SQL. */
+/** Works like `refusal`, with the whole message given as SQL. */
 export function refusalOf(text: string): string {
   return `CAST(timezone('${REFUSAL_MARK}' || ${text}, TIMESTAMP '2000-01-01') AS "NULL")`;
 }
@@ -57,7 +57,7 @@ export function mayFail(sql: string): boolean {
   return sql.includes(FAILURE_MARK) || sql.includes(REFUSAL_MARK);
 }
 
-/** DuckDB's message without its stack trace or the generated SQL that it quotes, which would mean nothing to the user. */
+/** Strips DuckDB's message of its stack trace and the generated SQL that it quotes, which mean nothing to the user. */
 export function plainMessage(duckdbMessage: string): string {
   const raised = new RegExp(`'${FAILURE_MARK}([^]*?)' to INT32|'${REFUSAL_MARK}(.*?)'!`).exec(duckdbMessage);
   return (

@@ -1,12 +1,12 @@
 import type { Grouping } from '../ast.js';
 
-/** One element of GROUP BY, with its keys as SQL. */
+/** Holds one element of GROUP BY, with its keys as SQL. */
 export interface GroupingKeys {
   form: Grouping['form'];
   sets: string[][];
 }
 
-/** What follows GROUP BY. DuckDB has no GROUP BY DISTINCT, so for that the sets are written out. */
+/** Writes what follows GROUP BY. DuckDB has no GROUP BY DISTINCT, so for that the sets are written out. */
 export function groupBySql(elements: GroupingKeys[], distinct = false): string {
   if (!distinct) return elements.map(elementSql).join(', ');
   const all = elements.map(expanded).reduce(product);

@@ -4,7 +4,7 @@ import { keyOf, needsKey } from './comparison.js';
 import type { Scope } from './scope.js';
 import type { Typed } from './values.js';
 
-/** The same for two expressions that differ only in spacing, case, brackets and how their columns are qualified. */
+/** Returns the same text for expressions that differ only in spacing, case, brackets and how columns are qualified. */
 export function fingerprint(expression: Expression, scope: Scope): string {
   return (
     columnSql(expression, scope) ??
@@ -23,14 +23,14 @@ function columnSql(node: Expression, scope: Scope): string | undefined {
 }
 
 /**
- * The keys and aggregates of one SELECT. They are computed in a subquery, so that everything after GROUP BY reads
- * plain columns, which can be repeated and can stand inside TRY.
+ * Collects the keys and aggregates of one SELECT. They are computed in a subquery, so that everything after GROUP BY
+ * reads plain columns, which can be repeated and can stand inside TRY.
  */
 export class Groups {
   aggregated = false;
   private readonly computed: string[] = [];
   private readonly keys = new Map<string, { name: string; value: Typed }>();
-  /** The first column met outside any aggregate or key. */
+  /** `loose` is the first column met outside any aggregate or key. */
   private loose?: Name;
 
   constructor(readonly alias: string) {}
@@ -52,7 +52,7 @@ export class Groups {
     return this.keys.get(fingerprint(expression, scope))?.name;
   }
 
-  /** The key that an expression repeats. A literal stays a literal, since many functions need to read it. */
+  /** Returns the key that an expression repeats. A literal stays a literal, since many functions need to read it. */
   keyFor(expression: Expression, scope: Scope): Typed | undefined {
     if (this.keys.size === 0 || ['column', 'number', 'string', 'null', 'boolean'].includes(expression.kind))
       return undefined;
@@ -70,7 +70,7 @@ export class Groups {
     return `${this.alias}.${this.nameFor(sql)}`;
   }
 
-  /** The subquery, given its clauses from FROM to GROUP BY. */
+  /** Writes the subquery, given its clauses from FROM to GROUP BY. */
   over(input: string): string {
     if (this.loose) {
       const { written, start } = this.loose;

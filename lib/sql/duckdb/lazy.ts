@@ -1,4 +1,4 @@
-// The forms that skip some of their operands. What they skip must not fail.
+// These forms skip some of their operands. A skipped operand must not fail.
 import type { Expression, ExpressionOf } from '../ast.js';
 import { BOOLEAN } from '../types.js';
 import { bindBefore, evaluated, hasSubquery, letSql, withVariable } from './binding.js';
@@ -60,7 +60,7 @@ export function logical({ operator, operands }: ExpressionOf<'logical'>, scope: 
   });
 }
 
-/** TRY. The lambda stops DuckDB from hoisting a common subexpression out of it. */
+/** Translates TRY. The lambda stops DuckDB from hoisting a common subexpression out of it. */
 export function attempt(expression: Expression, outer: Scope): Typed {
   const isOfColumn = expression.kind === 'cast' && expression.operand.kind === 'column';
   if (isOfColumn) return translateExpression({ ...expression, orNull: true }, outer);

@@ -87,7 +87,7 @@ function typedLiteral({ type, value, start }: ExpressionOf<'typedLiteral'>): Typ
   }
 }
 
-/** Whether DuckDB's own cast is sure to read it as Athena does. */
+/** Tells whether DuckDB's own cast is sure to read the text as Athena does. */
 function isPlainMoment(text: string, offset: number): boolean {
   if (!/^[1-9]\d{3}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{1,6})?$/.test(text)) return false;
   const moment = new Date(`${text.replace(' ', 'T')}Z`);

@@ -1,7 +1,7 @@
 import { each, keep, strict } from './binding.js';
 import { failure, message } from './failures.js';
 
-/** A map from its keys and values, with Athena's failures. */
+/** Builds a map from its keys and values, and fails where Athena does. */
 export function mapFrom(keyList: string, valueList: string): string {
   return strict(
     [keyList, valueList],
@@ -13,7 +13,7 @@ export function mapFrom(keyList: string, valueList: string): string {
   );
 }
 
-/** As `mapFrom`, for a list of key and value structs. The list is repeated. */
+/** Works like `mapFrom`, for a list of key and value structs. The SQL repeats the list. */
 export function mapOfEntries(entries: string): string {
   return mapFrom(
     each(entries, (entry) => `${entry}.key`),
@@ -21,7 +21,7 @@ export function mapOfEntries(entries: string): string {
   );
 }
 
-/** A map of a list of key and value structs, in which the first entry of each key counts. */
+/** Builds a map from a list of key and value structs, in which the first entry of each key counts. */
 export function mapOfFirstEntries(entryList: string): string {
   return strict([entryList], (entries) =>
     strict(
@@ -32,7 +32,7 @@ export function mapOfFirstEntries(entryList: string): string {
   );
 }
 
-/** A map from each key in a list of key and value structs to all of its values. */
+/** Builds a map from each key in a list of key and value structs to all of its values. */
 export function multimapOf(entryList: string): string {
   return strict([entryList], (entries) => {
     const valuesOf = (key: string): string =>

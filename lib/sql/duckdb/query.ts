@@ -17,7 +17,7 @@ export function selectList(items: string[]): string {
   return items.map((sql, index) => `${sql} AS ${positional(index)}`).join(', ');
 }
 
-/** The DISTINCT of a SELECT with these outputs. */
+/** Writes the DISTINCT of a SELECT with these outputs. */
 export function distinctSql(outputs: Typed[]): string {
   return outputs.some(({ type }) => needsKey(type)) ? `DISTINCT ON (${outputs.map(keyOf).join(', ')})` : 'DISTINCT';
 }
@@ -87,7 +87,7 @@ function sorted(body: TranslatedQuery, orderBy: SortKey[], outer: Scope, ranks?:
   };
 }
 
-/** The common type of each column of several rows or queries. */
+/** Returns the common type of each column of several rows or queries. */
 function columnTypes(branches: { type: SqlType }[][], where: string, offset: number): SqlType[] {
   const width = branches[0]!.length;
   const odd = branches.find((branch) => branch.length !== width);

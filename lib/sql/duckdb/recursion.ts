@@ -6,10 +6,10 @@ import { failure, message } from './failures.js';
 import { positional, renamed, selectList, translateBody } from './query.js';
 import type { Scope, TranslatedQuery } from './scope.js';
 
-/** https://docs.aws.amazon.com/athena/latest/ug/select.html */
+/** The limit is documented at https://docs.aws.amazon.com/athena/latest/ug/select.html */
 export const DEEPEST_RECURSION = 10;
 
-/** A WITH query that reads itself, unrolled to Athena's greatest depth as Athena does. Others give undefined. */
+/** Unrolls a WITH query that reads itself to Athena's greatest depth, as Athena does. Other queries give undefined. */
 export function translateRecursion(
   { name, columns: names, query }: Query['with'][number],
   outer: Scope,

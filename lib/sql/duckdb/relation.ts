@@ -72,7 +72,7 @@ function read(relation: Read, scope: Scope): TranslatedRelation {
 function unnest({ args, ordinality }: Relation & { kind: 'unnest' }, scope: Scope): TranslatedQuery {
   const inputs = scope.translation.newAlias();
   const computed: string[] = [];
-  // Inside a lambda over a constant list, DuckDB cannot see a column of the outer query. So those are passed in as a row.
+  // Inside a lambda over a constant list, DuckDB cannot see the outer query's columns, so they are passed in as a row.
   const row = scope.translation.newAlias();
   const inner = scope.parent!.child(
     scope.columns.map((column, index) => ({ ...column, sql: `${row}.${positional(index)}` })),

@@ -7,16 +7,16 @@ import type { Groups } from './groups.js';
 import type { Typed } from './values.js';
 import type { WindowCalls } from './window-calls.js';
 
-/** A table as the translator needs it. `*` leaves out the hidden columns. */
+/** Describes a table as the translator needs it. `*` leaves out the hidden columns. */
 export interface CatalogTable {
   sql: string;
   columns: (Field & { hidden?: boolean })[];
 }
 
-/** Looks up what a query reads, and throws if there is no such thing. */
+/** A catalog looks up what a query reads, and throws if there is no such thing. */
 export type Catalog = (read: Read) => CatalogTable;
 
-/** A translated query. In `sql` its columns are named c1, c2 and so on. */
+/** In `sql`, the query's columns are named c1, c2 and so on. */
 export interface TranslatedQuery {
   sql: string;
   columns: Field[];
@@ -24,15 +24,15 @@ export interface TranslatedQuery {
 
 export interface ScopeColumn extends Typed {
   name: string;
-  /** The table name or alias that may qualify it. */
+  /** This table name or alias may qualify the column. */
   relation?: string;
   hidden?: boolean;
 }
 
-/** What one statement's scopes share. */
+/** All the scopes of one statement share a translation. */
 export class Translation {
   private aliases = 0;
-  /** How many expressions so far can fail without reading any column. */
+  /** Counts the expressions so far that can fail without reading any column. */
   fallibleConstants = 0;
 
   constructor(
@@ -46,16 +46,16 @@ export class Translation {
   }
 }
 
-/** The names that an expression can see. */
+/** A scope holds the names that an expression can see. */
 export class Scope {
   namedQueries = new Map<string, TranslatedQuery>();
   windows: Select['windows'] = [];
-  /** Set where aggregates and window functions are allowed. */
+  /** `groups` and `windowCalls` are set where aggregates and window functions are allowed. */
   groups?: Groups;
   windowCalls?: WindowCalls;
-  /** Set on a scope that adds names within a SELECT: a lambda's parameters, or the outputs that ORDER BY sees. */
+  /** A scope has a role if it adds names within a SELECT: a lambda's parameters, or the outputs that ORDER BY sees. */
   role?: 'lambda' | 'outputs' | 'try';
-  /** Inside TRY: what DuckDB must evaluate outside it, and the variable through which it is read. */
+  /** Inside TRY, `hoisted` holds what DuckDB must evaluate outside it, and the variable through which that is read. */
   hoisted?: { variable: string; values: string[] };
 
   constructor(
@@ -68,17 +68,17 @@ export class Scope {
     return new Scope(this.translation, columns, this);
   }
 
-  /** This scope and those around it, innermost first. */
+  /** Returns this scope and those around it, innermost first. */
   get chain(): Scope[] {
     return [this, ...(this.parent?.chain ?? [])];
   }
 
-  /** The scope of the SELECT that an expression belongs to. */
+  /** Returns the scope of the SELECT that an expression belongs to. */
   get select(): Scope {
     return this.chain.find((scope) => !scope.role)!;
   }
 
-  /** Whether this is within a lambda of its own SELECT. */
+  /** Tells whether this scope is within a lambda of its own SELECT. */
   get inLambda(): boolean {
     return this.role === 'lambda' || (this.role !== undefined && this.parent!.inLambda);
   }
@@ -90,7 +90,7 @@ export class Scope {
     return { sql: `${this.hoisted.variable}.a${position}`, type: value.type };
   }
 
-  /** What a name stands for here. After GROUP BY, that is the column's key. */
+  /** Returns what a name stands for here. After GROUP BY, that is the column's key. */
   resolve(name: Name, relation?: string): Typed | undefined {
     const column = this.find(name, relation);
     if (!column) return undefined;

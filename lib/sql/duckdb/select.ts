@@ -95,7 +95,7 @@ function outputsOf(item: SelectItem, scope: Scope): ScopeColumn[] {
   }));
 }
 
-/** Only a chain of names gives its last to the column: `a.b` does, and `a[1].b` does not. */
+/** Only a chain of names gives its last name to the column: `a.b` does, and `a[1].b` does not. */
 export function ownName(expression: Expression): Name | undefined {
   if (expression.kind === 'column') return expression.name;
   return expression.kind === 'field' && ownName(expression.base) ? expression.name : undefined;
@@ -107,7 +107,7 @@ function rowFields(row: Expression, scope: Scope): ScopeColumn[] {
   return base.type.fields.map(({ name }, index) => ({ name, ...fieldOf(base, index) }));
 }
 
-/** The item that a bare number in GROUP BY or ORDER BY points at. */
+/** Returns the item that a bare number in GROUP BY or ORDER BY points at. */
 export function ordinalOf<Item>(expression: Expression, items: Item[]): Item | undefined {
   if (expression.kind !== 'number' || !/^-?\d+$/.test(expression.value)) return undefined;
   const item = items[Number(expression.value) - 1];

@@ -40,7 +40,7 @@ function matchKey({ sql, type }: Typed): string {
   return isNested(type) ? strict([sql], (name) => `[${keyOf({ sql: name, type })}]`) : keyOf({ sql, type });
 }
 
-/** A subquery as one value for each of its rows. Several columns make a row. */
+/** Translates a subquery as one value for each of its rows. Several columns make a row. */
 function rowsOf(query: Query, scope: Scope): { from: string; value: Typed } {
   const { sql, columns } = scope.translation.translateQuery(query, scope);
   const alias = scope.translation.newAlias();

@@ -5,7 +5,7 @@ import { coerce, coerceTo, unify } from './casts.js';
 import { failIf, message } from './failures.js';
 import { fieldOf, typed, type Typed, type TypeOf } from './values.js';
 
-/** `x[i]`. Where DuckDB would give NULL for a missing element, Athena fails. */
+/** Translates `x[i]`. Where DuckDB would give NULL for a missing element, Athena fails. */
 export function subscript(base: Typed, index: Typed, offset: number): Typed {
   const { sql, type } = base;
   if (type.kind === 'array') {
@@ -33,7 +33,7 @@ export function subscript(base: Typed, index: Typed, offset: number): Typed {
   throw new SqlError(`this subscript does not apply to ${typeName(type)}`, offset);
 }
 
-/** A map and a key to look up in it, with the keys of both in one type. */
+/** Returns a map and a key to look up in it, with the keys of both in one type. */
 export function mapAndKey(map: string, type: TypeOf<'map'>, key: Typed, offset: number): [string, string] {
   const common = unify([type.key, key.type], 'a map lookup', offset);
   return [coerce({ sql: map, type }, { ...type, key: common }).sql, coerce(key, common).sql];

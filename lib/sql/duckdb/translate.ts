@@ -23,7 +23,7 @@ export function checkCondition(condition: Expression, columns: Field[], catalog:
   translateCondition(condition, rootScope(catalog).child(columns.map((column) => ({ ...column, sql: 'NULL' }))));
 }
 
-/** Athena SQL to DuckDB SQL that gives the same values, types and failures. A write has no columns. */
+/** Translates Athena SQL to DuckDB SQL that gives the same values, types and failures. A write has no columns. */
 export function translateStatement(statement: Statement, catalog: Catalog): TranslatedQuery {
   const scope = rootScope(catalog);
   if (statement.kind === 'query') return translateQuery(statement, scope);

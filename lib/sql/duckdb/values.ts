@@ -3,19 +3,19 @@ import type { Field, SqlType } from '../types.js';
 
 export { plainMessage } from './failures.js';
 
-/** DuckDB SQL for an Athena expression. In DuckDB its value has exactly `duckType(type)`. */
+/** Holds the DuckDB SQL for an Athena expression. In DuckDB its value has exactly the type `duckType(type)`. */
 export interface Typed {
   sql: string;
   type: SqlType;
-  /** The text of a string literal or the digits of a number literal. */
+  /** `constant` holds the text of a string literal or the digits of a number literal. */
   constant?: string;
-  /** For a call of json_parse: its text. Athena casts that straight to an array, map or row, and sorts no keys. */
+  /** `parsedFrom` is json_parse's argument. Athena casts that straight to an array, map or row, and sorts no keys. */
   parsedFrom?: string;
 }
 
 export type TypeOf<Kind extends SqlType['kind']> = SqlType & { kind: Kind };
 
-/** How DuckDB holds an Athena type. A timestamp with a time zone is its instant, its wall clock and its zone. */
+/** Returns the DuckDB type for an Athena type. A timestamp with a time zone is its instant, wall clock and zone. */
 export function duckType(type: SqlType): string {
   switch (type.kind) {
     case 'unknown':
@@ -58,15 +58,15 @@ export function fieldOf(row: Typed, index: number): Typed {
   return { sql: `(${row.sql}).${identifier(fieldKey(name, index))}`, type };
 }
 
-/** The column list of a CREATE TABLE. */
+/** Writes the column list of a CREATE TABLE. */
 export function duckColumns(columns: Field[]): string {
   return columns.map(({ name, type }) => `${identifier(name)} ${duckType(type)}`).join(', ');
 }
 
-/** Text as DuckDB SQL. Its parser stops at a NUL character, so that is spelled out. */
+/** Writes text as DuckDB SQL. DuckDB's parser stops at a NUL character, so that is spelled out. */
 export function textLiteral(text: string): string {
   return text.includes('\0') ? `(${text.split('\0').map(literal).join(' || chr(0) || ')})` : literal(text);
 }
 
-/** The type of a table's text, which on Athena has no length. Told from other text by its identity, through any subquery. */
+/** On Athena a table's text has no length. This object's identity tells it from other text, through any subquery. */
 export const TABLE_TEXT: SqlType = { kind: 'varchar' };

@@ -10,7 +10,7 @@ export function orderBySql(keys: SortKey[], scope: Scope): string {
   return `ORDER BY ${keys.map((key) => sortKeySql(key, translateExpression(key.expression, scope))).join(', ')}`;
 }
 
-/** What stands inside OVER (…). */
+/** Writes what stands inside OVER (…). */
 export function windowSql(written: Window, scope: Scope): string {
   const window = withBase(written, scope);
   const sqlOf = (node: Expression): string => keyOf(translateExpression(node, scope));
@@ -24,7 +24,7 @@ export function windowSql(written: Window, scope: Scope): string {
   return clauses.filter(Boolean).join(' ');
 }
 
-/** DuckDB would take a number for days. */
+/** A RANGE over dates needs an interval, but DuckDB would take a number for days. */
 function checkDateRange({ frame, orderBy: [key] }: Window, scope: Scope): void {
   if (frame?.unit !== 'RANGE' || !key) return;
   const kindOf = (node: Expression): string => translateExpression(node, scope).type.kind;

@@ -41,7 +41,7 @@ function setOperationBlock({ operator, all, ...operands }: SetOperation, source:
   if (!all) source.operators.add('aggregate');
 
   const stable = columns.flatMap((column, index) => (column.stable ? [numbered(index)] : []));
-  // A side with no change is there all the same, because the result's types depend on it.
+  // A side with no change is still included, because the result's types depend on it.
   const none = (body: QueryBody): string => `SELECT * FROM (${source.text(body)}) WHERE false`;
   const touched = (): string =>
     sides

@@ -4,7 +4,7 @@ import { identifier } from '../quote.js';
 import { childrenOf, descendants } from '../walk.js';
 import type { Column } from './model.js';
 
-/** The columns that a name, or a qualified name, may stand for. Undefined if the node is neither. */
+/** Returns the columns that a name, or a qualified name, may stand for, or undefined if the node is neither. */
 export function referenced(node: Node, inputs: Column[]): Column[] | undefined {
   if (node.kind === 'column') return inputs.filter(({ name }) => name === node.name.value);
   if (node.kind !== 'field' || node.base.kind !== 'column') return undefined;
@@ -22,7 +22,7 @@ export function isAggregation(node: Node): boolean {
   return Boolean(node.distinct || node.filter) || node.name === 'grouping' || isAggregate(node);
 }
 
-/** Whether an expression is computed from stable columns of one row. */
+/** Tells whether an expression is computed from stable columns of one row. */
 export function isStable(node: Node, inputs: Column[], inSubquery = false): boolean {
   const columns = referenced(node, inputs);
   if (columns) return columns.every(({ stable }) => stable);
@@ -34,7 +34,7 @@ export function isConstant(expression: Expression, inputs: Column[]): boolean {
   return descendants(expression).every((node) => referenced(node, inputs)?.every(({ constant }) => constant) ?? true);
 }
 
-/** Text that is the same for two spellings of one expression. */
+/** Returns text that is the same for two spellings of one expression. */
 export function canonical(expression: Node, inputs: Column[]): string {
   return JSON.stringify(expression, (key, value: unknown) => {
     if (key === 'start' || key === 'end' || key === 'written') return undefined;
@@ -48,7 +48,7 @@ export function canonicalColumn(column: Column, inputs: Column[]): number {
   return inputs.indexOf(column);
 }
 
-/** Whether an expression depends on the row only through `keys`, which are in their `canonical` form. */
+/** Tells whether an expression depends on the row only through `keys`, which are in their `canonical` form. */
 export function followsFrom(node: Node, keys: Set<string>, inputs: Column[]): boolean {
   if (keys.has(canonical(node, inputs))) return true;
   return !referenced(node, inputs)?.length && childrenOf(node).every((child) => followsFrom(child, keys, inputs));

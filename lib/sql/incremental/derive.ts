@@ -7,7 +7,10 @@ import { blockOf } from './blocks.js';
 import { checkedLength, withoutNamedQueries } from './inlining.js';
 import { NotIncremental, numbered, Source, type Column, type Tables } from './model.js';
 
-/** A place in a query for a bound on the time from which a key is cut. `marker` stands there until the keys are known. */
+/**
+ * A time bound limits the time from which a key is truncated. `marker` holds its place in the query until the keys are
+ * known.
+ */
 export interface TimeBound {
   marker: string;
   key: string;
@@ -15,28 +18,29 @@ export interface TimeBound {
   unit: string;
 }
 
-/** How a query's result follows the changes of its tables. */
+/** A derivation says how a query's result follows the changes of its tables. */
 export type Derivation =
   | { technique: 'APPEND_ONLY'; added: string }
   | {
       technique: 'ROW_BASED' | 'GROUP_AGGREGATE' | 'WINDOW_FUNCTION';
       keys: string[];
-      /** A query of the keys whose rows may have changed. */
+      /** This query gives the keys whose rows may have changed. */
       touched: string;
-      /** The query itself, with the markers of `timeBounds`. */
+      /** `sql` is the query itself, with the markers of `timeBounds`. */
       sql: string;
       timeBounds: TimeBound[];
     };
 
 export interface Wishes {
-  /** The result's names, in order. */
+  /** `names` lists the result's columns, in order. */
   names: string[];
-  /** Picks the keys to go by among the columns that could be. */
+  /** Picks the keys to refresh by among the candidate columns. */
   chooseKeys: (candidates: string[]) => string[];
   mayAppend: boolean;
 }
 
-// Only Lakeline writes this, to read an existing table, and the parser lacks it. Meanwhile it passes for part of the name.
+// Only Lakeline writes this clause, to read an existing table. The parser lacks it, so it is disguised as part of the
+// table's name while the query is analysed.
 const TIME_TRAVEL = /" FOR VERSION AS OF (\d+)/g;
 
 function finished(sql: string): string {

@@ -5,7 +5,7 @@ import { applyEdits, type Edit } from '../rewrite.js';
 import { descendants, resolveReads } from '../walk.js';
 import { NotIncremental } from './model.js';
 
-/** Leaves room within Athena's limit for the statement around it, which may hold it twice. */
+/** This limit leaves room within Athena's own for the statement around the query, which may hold the query twice. */
 const LONGEST_SQL = 100_000;
 
 export function checkedLength(sql: string): string {
@@ -13,7 +13,7 @@ export function checkedLength(sql: string): string {
   return sql;
 }
 
-/** A query with each WITH query written out where it is read, as Athena runs it, so that any part can stand alone. */
+/** Writes out each WITH query where it is read, as Athena runs it, so that any part of the query can stand alone. */
 export function withoutNamedQueries(sql: string): { sql: string; query: Query } {
   const root = queryFromText(sql);
   const queries = descendants(root).filter((node): node is Query => node.kind === 'query' && node.with.length > 0);

@@ -3,30 +3,30 @@ import { identifier, identifierList } from '../quote.js';
 import { aliased, isStable } from './columns.js';
 import { NotIncremental, numbered, type Block, type Column, type Source, type State } from './model.js';
 
-/** A FROM clause and conditions on it, which together give some of the rows that may have changed. */
+/** A variant is a FROM clause and conditions on it, which together give some of the rows that may have changed. */
 export interface Variant {
   from: string;
   filters: string[];
-  /** Set if only its rows in one state matter. */
+  /** `state` is set if only the variant's rows in that state matter. */
   state?: State;
 }
 
-/** A FROM clause, or a part of one. */
+/** A side is a FROM clause, or a part of one. */
 export interface Side {
   columns: Column[];
   text(state: State): string;
-  /** The reads of changed tables that `change` accounts for. */
+  /** Counts the reads of changed tables that `change` accounts for. */
   changes: number;
   change?: {
     variants: () => Variant[];
-    /** Set if rows have only been added: FROM clauses that together give exactly those. */
+    /** `added` is set if rows have only been added. It returns FROM clauses that together give exactly those rows. */
     added?: () => string[];
   };
 }
 
 const STATES: State[] = ['before', 'after'];
 
-/** `left` are the columns that UNNEST and LATERAL can see. */
+/** `left` holds the columns that UNNEST and LATERAL can see. */
 export function sideOf(
   relation: Relation,
   source: Source,
@@ -116,7 +116,7 @@ function joined(join: Join, left: Side, right: Side, source: Source): Side {
   const render = (first: string, type: Join['type'], second: string): string =>
     `${first} ${type} JOIN ${join.right.kind === 'join' ? `(${second})` : second}${clause}`;
 
-  /** Whether each side keeps its rows that have no partner. */
+  /** Says whether each side keeps its rows that have no partner. */
   const keeps = { left: ['LEFT', 'FULL'].includes(join.type), right: ['RIGHT', 'FULL'].includes(join.type) };
   const matches = ({ from, filters }: Variant): string => {
     const where = (conditions: string[]): string => (conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : '');
@@ -133,7 +133,7 @@ function joined(join: Join, left: Side, right: Side, source: Source): Side {
       return place === 'left' ? render(ours, type, theirs) : render(theirs, type, ours);
     };
     const changed = own.change?.variants() ?? [];
-    // The changed rows, with their partners.
+    // These variants give the changed rows, with their partners.
     const direct = changed.flatMap((variant) =>
       (variant.state || !other.change ? [variant.state] : STATES).map((state) => ({
         ...variant,

@@ -47,7 +47,7 @@ export function selectBlock(select: Select, source: Source, blockOf: (query: Que
   const { variants, added } = from!.change!;
   const touched = (): string => {
     const stable = items.flatMap((item, index) => (item.stable ? [`${item.sql} AS ${numbered(index)}`] : []));
-    // Without the other conditions it only gives more rows.
+    // Only the stable conditions are kept. Leaving out the others merely gives more rows.
     const conditions = conjuncts(select.where)
       .filter((each) => isStable(each, inputs))
       .map((each) => `(${source.text(each)})`);

@@ -87,7 +87,7 @@ export function parseOrderBy(cursor: Cursor): SortKey[] {
     const expression = parseExpression(cursor);
     const descending = cursor.takeOneOf('ASC', 'DESC') === 'DESC';
     const nulls = cursor.takeOneOf('NULLS FIRST', 'NULLS LAST');
-    // Unless told, Databricks takes NULL for the least value, and Athena puts it last.
+    // By default, Databricks takes NULL for the least value, and Athena puts it last.
     return { expression, descending, nullsFirst: nulls ? nulls === 'NULLS FIRST' : cursor.databricks && !descending };
   });
 }

@@ -1,6 +1,6 @@
 import type { Dialect } from '../ast.js';
 
-/** Where the comment that opens at `start` ends, or undefined if it never does. In Databricks SQL comments nest. */
+/** Returns the end of the comment that opens at `start`, or undefined if it has none. Databricks' comments nest. */
 export function blockCommentEnd(sql: string, start: number, dialect: Dialect): number | undefined {
   // A hint opens no comment of its own.
   const marks = dialect === 'databricks' ? /\/\*(?!\+)|\*\//g : /\*\//g;
@@ -14,7 +14,7 @@ export function blockCommentEnd(sql: string, start: number, dialect: Dialect): n
 
 const BLANK = /(?:\s+|--[^\n]*)*/y;
 
-/** The first offset from `start` that is in neither white space nor a comment. */
+/** Returns the first offset from `start` that is in neither white space nor a comment. */
 export function skipBlank(sql: string, start: number, dialect: Dialect): number {
   for (let at = start; ;) {
     BLANK.lastIndex = at;

@@ -5,7 +5,7 @@ import { storableName } from '../storage.js';
 import { NEVER_A_NAME, NOT_AN_ALIAS } from './databricks/tokens.js';
 import { tokenize, type Token } from './tokens.js';
 
-/** Words that Athena accepts as names only in double quotes. */
+/** Athena accepts these words as names only in double quotes. */
 const RESERVED = new Set(
   `ALTER AND AS BETWEEN BY CASE CAST CONSTRAINT CREATE CROSS CUBE CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP
    CURRENT_USER DEALLOCATE DELETE DESCRIBE DISTINCT DROP ELSE END ESCAPE EXCEPT EXECUTE EXISTS EXTRACT FALSE FOR FROM
@@ -14,13 +14,13 @@ const RESERVED = new Set(
    UNNEST USING VALUES WHEN WHERE WITH`.split(/\s+/),
 );
 
-/** A position in a list of tokens. Keywords and symbols are given in upper case, several separated by spaces. */
+/** A cursor is a position in a list of tokens. It takes keywords and symbols in upper case, separated by spaces. */
 export class Cursor {
   private readonly tokens: Token[];
-  /** Each token as a keyword is spelled, unless it is quoted. */
+  /** Holds each token in upper case, as a keyword is spelled, unless the token is quoted. */
   private readonly keywords: (string | undefined)[];
   position = 0;
-  /** Keywords tried in vain, by position: the candidates for "did you mean". */
+  /** Holds the keywords tried in vain at each position, which are the candidates for "did you mean". */
   private readonly tried = new Map<number, string[]>();
 
   constructor(
@@ -51,7 +51,7 @@ export class Cursor {
     return this.peek().kind === 'end';
   }
 
-  /** From `start` to the end of the last token taken. */
+  /** Returns the span from `start` to the end of the last token taken. */
   spanFrom(start: number): Span {
     return { start, end: this.tokens[this.position - 1]?.end ?? start };
   }
@@ -103,7 +103,7 @@ export class Cursor {
     );
   }
 
-  /** A name in the dialect's spelling. */
+  /** Reads a name in the dialect's spelling. */
   name(): Name {
     const { kind, text, start } = this.peek();
     if (this.databricks)
@@ -113,7 +113,7 @@ export class Cursor {
     return this.fail('a name', kind === 'word' ? `; as a name, write "${text.toLowerCase()}" in double quotes` : '');
   }
 
-  /** A name where no keyword could be meant, quoted in either way or not at all. */
+  /** Reads a name where no keyword could be meant, quoted in either way or not at all. */
   looseName(): Name {
     const { kind, text, start, end } = this.peek();
     if (!['word', 'quoted', 'backticked'].includes(kind) || text === '') this.fail('a name');

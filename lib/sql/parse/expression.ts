@@ -4,7 +4,7 @@ import { parseDatabricksPredicate, parseDatabricksValue } from './databricks/ope
 import { parsePrimary } from './primary.js';
 import { parseQuery, seesQuery } from './query.js';
 
-// One function per level of Trino's operator precedence, loosest first.
+// Each level of Trino's operator precedence has one function, loosest first.
 
 export function parseExpression(cursor: Cursor): Expression {
   return logical(cursor, 'OR', () => logical(cursor, 'AND', () => negation(cursor)));
@@ -70,7 +70,7 @@ export function positiveTest(cursor: Cursor, test: string, operand: Expression, 
   return { kind: 'inList', operand, items, ...cursor.spanFrom(start) };
 }
 
-/** An expression that stops before any comparison or logical operator. */
+/** Parses an expression that stops before any comparison or logical operator. */
 export function parseValue(cursor: Cursor): Expression {
   if (cursor.databricks) return parseDatabricksValue(cursor);
   const { start } = cursor.peek();

@@ -7,12 +7,12 @@ import { parseExpression } from './expression.js';
 import { parseQuery, seesQuery } from './query.js';
 import { parseType } from './type.js';
 
-/** No table can hold these, so a cast to one is kept as a call, of a function whose name starts with `CAST_TO`. */
+/** No table can hold these types, so a cast to one is kept as a call of a function whose name starts with `CAST_TO`. */
 export const TYPES_ONLY_ON_ATHENA = ['IPADDRESS', 'HYPERLOGLOG', 'P4HYPERLOGLOG', 'SETDIGEST', 'TDIGEST', 'BINGTILE'];
 export const CAST_TO = 'a cast to ';
 const INTERVAL_UNITS = ['YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND'];
 
-/** The expressions that no operator holds together: literals, names, calls and bracketed forms. */
+/** Parses the expressions that no operator holds together: literals, names, calls and bracketed forms. */
 export function parsePrimary(cursor: Cursor): Expression {
   const { kind, start } = cursor.peek();
   const own = cursor.databricks && parseDatabricksPrimary(cursor);
@@ -56,7 +56,7 @@ function keywordForm(cursor: Cursor): Expression | undefined {
   return unicodeText(cursor) ?? interval(cursor) ?? typedLiteral(cursor);
 }
 
-/** U&'caf\00e9' */
+/** Parses text such as U&'caf\00e9'. */
 function unicodeText(cursor: Cursor): Expression | undefined {
   const { start } = cursor.peek();
   if (cursor.databricks || cursor.peek(2).kind !== 'string' || !cursor.take('U &')) return undefined;

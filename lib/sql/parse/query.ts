@@ -150,7 +150,7 @@ function selectItem(cursor: Cursor): SelectItem {
   return { kind: 'item', expression, alias: parseAliasName(cursor), ...cursor.spanFrom(start) };
 }
 
-/** Unreserved words that start a clause, and so are no alias unless AS says so. */
+/** These unreserved words start a clause, so they are aliases only after AS. */
 const CLAUSE_WORDS = [
   'LIMIT',
   'OFFSET',

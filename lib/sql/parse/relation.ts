@@ -82,7 +82,7 @@ function bracketedJoin(cursor: Cursor): Relation {
   return named ? { kind: 'opaque', feature: 'an alias for a join in brackets', input, ...span, alias: named } : input;
 }
 
-/** A table or table function, with DLT's STREAM forms. */
+/** Parses a table or table function, with DLT's STREAM forms. */
 function read(cursor: Cursor): TableRead | FunctionRead {
   const { start } = cursor.peek();
   const stream = (cursor.sees('(', 1) || cursor.seesName(1)) && cursor.take('STREAM');

@@ -3,7 +3,7 @@ import type { Cursor } from './cursor.js';
 import { parseExpression, parseValue } from './expression.js';
 import { parseType } from './type.js';
 
-/** What each function may give ON EMPTY or ON ERROR. */
+/** Lists what each function may give ON EMPTY or ON ERROR. */
 const OUTCOMES = new Map([
   ['json_exists', ['TRUE', 'FALSE', 'UNKNOWN', 'ERROR']],
   ['json_value', ['NULL', 'ERROR', 'DEFAULT']],
@@ -14,7 +14,7 @@ export function isSqlJson(name: string): boolean {
   return OUTCOMES.has(name) || name === 'json_object' || name === 'json_array';
 }
 
-/** The brackets of an SQL/JSON function. A form that only Athena needs to understand is skipped. */
+/** Parses an SQL/JSON function's bracketed arguments. A form that only Athena needs to understand is skipped. */
 export function parseSqlJson(cursor: Cursor, name: string): Partial<Call> {
   const skip = (): Partial<Call> => {
     cursor.skipBrackets();

@@ -5,7 +5,7 @@ import { databricksTokenAt } from './databricks/tokens.js';
 
 export interface Token extends Span {
   kind: 'word' | 'quoted' | 'backticked' | 'string' | 'number' | 'symbol' | 'end';
-  /** Without quotes and escapes. */
+  /** The text has no quotes or escapes. */
   text: string;
 }
 

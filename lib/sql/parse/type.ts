@@ -157,7 +157,7 @@ export function columnsFromText(text: string): Column[] {
   });
 }
 
-/** The items of a schema's text, which may be written as one STRUCT, as Spark prints it. */
+/** Parses the items of a schema's text, which may be written as one STRUCT, as Spark prints it. */
 export function schemaItems<Item>(text: string, parseItem: (cursor: Cursor) => Item): Item[] {
   const cursor = new Cursor(text);
   const list = (): Item[] => cursor.list(() => parseItem(cursor));

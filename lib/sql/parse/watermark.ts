@@ -4,7 +4,7 @@ import { DURATION_HINT, secondsIn } from '../durations.js';
 import type { Cursor } from './cursor.js';
 
 interface WrittenWatermark {
-  /** The column, after any qualifier. */
+  /** The path is the column's name, after any qualifier. */
   path: Name[];
   delaySeconds: number;
 }

@@ -29,7 +29,7 @@ import {
 } from './rule.js';
 import { refuseClausesOverWindow } from './windows.js';
 
-/** An Athena aggregate with the call's DISTINCT, FILTER and OVER. */
+/** Calls an Athena aggregate with the call's DISTINCT, FILTER and OVER. */
 export function applied(call: CallSite, name: string, args: string[], order = ''): string {
   const { written, filter, over } = call;
   refuseClausesOverWindow(call, order);
@@ -105,7 +105,7 @@ const average: Rule = (call) => {
   return { sql: applied(call, 'avg', [cast(value, type, call).sql]), type };
 };
 
-/** The values that are not NULL. With none it is an empty array, where Athena gives NULL. */
+/** Collects the values that are not NULL. If there are none, the result is an empty array, where Athena gives NULL. */
 function collected(call: CallSite, { sql, type }: Value, order = ''): Value {
   return {
     sql: `coalesce(${withoutNulls(applied(call, 'array_agg', [sql], order))}, ${castTo('ARRAY[]', arrayOf(type)).sql})`,
@@ -113,7 +113,7 @@ function collected(call: CallSite, { sql, type }: Value, order = ''): Value {
   };
 }
 
-/** In a window, the first or last of the frame. In a group, whose rows have no order, the first or last to arrive. */
+/** Takes the first or last value of a window's frame or, since a group has no order, the first or last to arrive. */
 function endmost(windowed: string): Rule {
   return (call) => {
     const [{ sql, type }, flag] = call.args(1, 2);
@@ -176,7 +176,7 @@ const listAgg: Rule = (call) => {
   }));
 };
 
-/** Of tied values, the lowest if asked to be deterministic, and by WITHIN GROUP the first in that order. */
+/** Among tied values, takes the lowest if asked to be deterministic, and with WITHIN GROUP the first in that order. */
 const mode: Rule = (call) => {
   const [key] = call.sortKeys();
   const [{ sql, type }, deterministic] = key ? [key.value] : call.args(1, 2);

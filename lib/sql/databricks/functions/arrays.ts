@@ -25,7 +25,7 @@ export function elementOf(call: CallSite, { type }: Value): SqlType {
   return type.kind === 'array' ? type.element : call.mismatch();
 }
 
-/** A function of an array and a value, brought to one type of element. The result is such an array unless it says otherwise. */
+/** Defines a function of an array and a value, cast to one element type. `result` defaults to that array's type. */
 function withElement(build: (array: string, element: string, type: SqlType) => string, result?: SqlType): Rule {
   return (call) => {
     const [array, element] = call.args(2);
@@ -49,7 +49,7 @@ function searching(name: string, own: (array: string, element: string) => string
   );
 }
 
-/** Position -1 appends, and one beyond either end leaves NULLs between. */
+/** Position -1 appends, and a position beyond either end leaves NULLs in the gap. */
 const arrayInsert: Rule = (call) => {
   const [array, position, item] = call.args(3);
   const type = widestType([elementOf(call, array), item.type], call);
@@ -83,10 +83,10 @@ function ofTwoArrays(build: (a: string, b: string, element: SqlType) => string, 
     );
 }
 
-/** Here NULL equals NULL. */
+/** Tests whether the array holds `_x`. Here NULL equals NULL. */
 const holds = (array: string): string => `any_match(${array}, _y -> _y IS NOT DISTINCT FROM _x)`;
 
-/** The greatest or least item of an array, passing over NULLs. */
+/** Returns the greatest or least item of an array, skipping NULLs. */
 export function extremeItem(name: 'array_max' | 'array_min', array: Value, type: SqlType): Value {
   const present = withoutNulls(array.sql);
   if (isNested(type))
@@ -101,7 +101,7 @@ export function extremeItem(name: 'array_max' | 'array_min', array: Value, type:
   });
 }
 
-/** Without its NULLs. */
+/** Sorts an array and drops its NULLs. */
 function sortedItems(call: CallSite, array: Value): string {
   const element = elementOf(call, array);
   return isNested(element) ? sortedNested(withoutNulls('#1'), element) : `array_sort(${withoutNulls('#1')})`;

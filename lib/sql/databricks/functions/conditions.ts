@@ -38,7 +38,7 @@ function nullIf(call: CallSite, ...pair: [Value, Value]): Value {
   return sharing(pair, (value, other) => choice(call, comparison('=', [value, other], call), NULL, value));
 }
 
-/** Athena's gives NULL if any argument is. */
+/** Athena's own greatest and least give NULL if any argument is NULL. */
 function extreme(name: 'array_max' | 'array_min'): Rule {
   return (call) => {
     const all = unified(call.args(2, Infinity), call);

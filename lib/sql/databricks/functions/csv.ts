@@ -7,7 +7,7 @@ import { argumentAs, checkedOptions, type CallSite, type Rules } from './rule.js
 
 const SEPARATOR = /^[^\w"\\]$/;
 
-/** Stricter than a cast about spaces and about the words for true and NaN. */
+/** Reads a cell as a type. It is stricter than a cast about spaces and about the words for true and NaN. */
 function typed(call: CallSite, cell: string, type: SqlType): string {
   if (isNested(type) || type.kind === 'varbinary') call.refuse(`to ${typeName(type)}`);
   if (type.kind === 'boolean') return `CASE lower(${cell}) WHEN 'true' THEN true WHEN 'false' THEN false END`;

@@ -50,7 +50,7 @@ const dateFormat = define('timestamp, string -> string', (call, _, pattern) =>
   formatted('#1', constantOf(call, pattern, 'pattern'), call.refuse),
 );
 
-/** Java's short names, which Athena lacks. */
+/** Athena lacks Java's short names for zones. */
 const ZONES: Record<string, string> = {
   EST: '-05:00',
   MST: '-07:00',

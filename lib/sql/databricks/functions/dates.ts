@@ -92,7 +92,7 @@ const addUnits = define('string, bigint, timestamp -> timestamp', (call, name, c
 
 const timestampAdd: Rule = (call) => (isNtz(call.args(3)[2].type) ? givingNtz(addUnits) : addUnits)(call);
 
-/** Whole units only. Athena would count 31 January to 29 February as a month. */
+/** Counts whole units only. Athena would count 31 January to 29 February as a month. */
 const timestampDiff = define('string, timestamp, timestamp -> bigint', (call, name) => {
   const [unit, times] = unitNamed(constantOf(call, name, 'unit'), call);
   if (unit !== 'month')
@@ -117,7 +117,7 @@ function made(call: CallSite, spelling: string, type: SqlType): string {
   return call.ansi ? orInvalid(attempt, `(${spelling})`, type) : attempt;
 }
 
-/** An interval from a count of each of these units. */
+/** Makes an interval from a count of each of these units. */
 function madeInterval(units: string, finest?: Unit): Rule {
   const names = units.split(' ');
   return (call) => {
@@ -189,7 +189,7 @@ export const dates: Rules = {
   make_ym_interval: madeInterval('year month', 'month'),
   make_interval: madeInterval('year month week day hour minute second'),
   make_dt_interval: madeInterval('day hour minute second', 'second'),
-  // Left for the step that writes out time windows in both dialects.
+  // The call is left for the step that writes out time windows in both dialects.
   window(call) {
     const [time, ...lengths] = call.args(2, 4);
     const bounds = ['start', 'end'].map((name) => ({

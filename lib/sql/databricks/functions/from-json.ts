@@ -42,7 +42,7 @@ export function schemaOf(call: CallSite): SqlType {
   }
 }
 
-/** Text as a value of this type, or NULL. A date or timestamp follows the pattern in the call's options, if there is one. */
+/** Reads text as this type, or gives NULL. A date or timestamp follows the pattern in the call's options, if any. */
 export function fieldFromText(call: CallSite, sql: string, type: SqlType): string {
   // Unlike a cast, a reader takes no zone for TIMESTAMP_NTZ. Nor does timestampFormat apply to it.
   if (isNtz(type)) return cast({ sql: unlessZoned(sql), type: VARCHAR }, TIMESTAMP, call, true).sql;
@@ -53,11 +53,11 @@ export function fieldFromText(call: CallSite, sql: string, type: SqlType): strin
 
 export const READING_OPTIONS = { mode: /^permissive$/i, timestampformat: /./, dateformat: /./, timezone: /^UTC$/ };
 
-/** Where a value stands: the path to it within a document, which is text or json. */
+/** A place is the path to a value within a document. The document is text or json. */
 interface Place {
   document: string;
   path: (string | number)[];
-  /** Whether the document's long fractions have been quoted. */
+  /** Says whether the document's long fractions have been quoted. */
   quotesLong: boolean;
 }
 
@@ -78,7 +78,7 @@ function read(call: CallSite, place: Place, type: SqlType): string {
   // An object that is read as text keeps its repeated keys. The outermost cast would lose them all.
   const intact = (items: string, inner: SqlType, result: string): string => {
     if (document === '_j' || !holds(inner, 'varchar')) return result;
-    // Most text has no such object, which is quicker to see.
+    // Most text has no such object, and this test sees that more quickly.
     const opening = holds(type, 'row') || holds(type, 'map') ? String.raw`":[{\[]` : '[{]';
     const isLost = `if(regexp_like(json_format(${json}), '${opening}'), ${losesKeys(json, items)})`;
     return `if(${isLost}, ${repeatedKey(type)}, ${result})`;

@@ -1,5 +1,5 @@
-// Spark's Murmur3 and XXH64. Both start from 42, and take the hash of each value as the seed of the next.
-// Athena's own xxhash64 takes no seed, and its integers do not wrap.
+// This file computes Spark's Murmur3 and XXH64. Both start from 42, and take the hash of each value as the seed of the
+// next. Athena's own xxhash64 takes no seed, and its integers do not wrap.
 import { isInteger } from '../../coercion.js';
 import { BIGINT, INTEGER, type SqlType } from '../../types.js';
 import { epochMicros } from '../instants.js';
@@ -13,7 +13,7 @@ function swapped(hex: string, bytes: number): string {
   return `regexp_replace(${hex}, '${'(..)'.repeat(bytes)}', '${groups.join('')}')`;
 }
 
-/** IEEE 754, with one zero and one NaN, by arithmetic that both engines do exactly. */
+/** Computes a float's IEEE 754 bits, with one zero and one NaN, by arithmetic that both engines do exactly. */
 function floatBits(float: string, exponentBits: number, fractionBits: number): string {
   const [bias, unit] = [2n ** BigInt(exponentBits - 1) - 1n, 2n ** BigInt(fractionBits)];
   const infinity = (2n * bias + 1n) * unit;
@@ -41,7 +41,7 @@ function scalarBytes(call: CallSite, { sql, type }: Value): string {
   return word(`${sql} * DECIMAL '1${'0'.repeat(type.scale)}'`, 8);
 }
 
-/** An array of the bytes, in hex, of each scalar in these values. */
+/** Builds an array of the bytes, in hex, of each scalar in these values. */
 function bytesOf(call: CallSite, values: Value[]): string {
   const lists = values.map((value) => {
     const { sql, type } = value;
@@ -89,7 +89,10 @@ const [P1, P2, P3, P4, P5] = [
   0x27d4eb2f165667c5n,
 ];
 
-/** https://github.com/Cyan4973/xxHash/blob/dev/doc/xxhash_spec.md. The product of two signed words fits a decimal. */
+/**
+ * Follows https://github.com/Cyan4973/xxHash/blob/dev/doc/xxhash_spec.md. The product of two signed words fits a
+ * decimal.
+ */
 function xxh64(): string {
   const constant = (value: bigint): string => `DECIMAL '${BigInt.asIntN(64, value)}'`;
   const wide = (sql: string): string => `CAST(${sql} AS decimal(19,0))`;

@@ -34,7 +34,7 @@ const SCALAR_TOPICS: Record<string, Rules> = {
   'Hashes, bytes and URLs': { ...encodings, ...hashes },
 };
 
-/** The functions under the headings of docs/databricks-sql.md. */
+/** Lists the functions under the headings of docs/databricks-sql.md. */
 export const TOPICS: Record<string, Rules> = {
   ...SCALAR_TOPICS,
   Aggregates: { ...aggregates, ...statistics },
@@ -45,7 +45,7 @@ function table(...groups: Rules[]): ReadonlyMap<string, Rule> {
   return new Map(groups.flatMap((group) => Object.entries(group)));
 }
 
-/** What the parser writes as a call, though no function has the name. */
+/** The parser writes these forms as calls, though no function has their names. */
 const SYNTAX: Rules = { ...operators, ...pivots };
 
 export const SCALARS = table(SYNTAX, ...Object.values(SCALAR_TOPICS));

@@ -1,6 +1,6 @@
-// Java's regular expressions, respelled where Athena would read them otherwise.
+// This file respells Java's regular expressions where Athena would read them differently.
 
-/** In Java these hold only ASCII. */
+/** In Java these classes hold only ASCII. */
 const POSIX_CLASSES: Record<string, string> = {
   Alpha: 'a-zA-Z',
   Lower: 'a-z',
@@ -16,7 +16,7 @@ const POSIX_CLASSES: Record<string, string> = {
 };
 
 const RARE_ENDS = String.raw`\x{85}\x{2028}\x{2029}`;
-/** What ends a line in Java, and not on Athena. */
+/** These characters end a line in Java, but not on Athena. */
 export const OTHER_LINE_END = String.raw`[\r${RARE_ENDS}]`;
 const END_OF_TEXT = String.raw`(?:\z|(?=(?:\r\n|${OTHER_LINE_END})\z)|(?<!\r)(?=\n\z))`;
 const END_OF_LINE = String.raw`(?:\z|(?=${OTHER_LINE_END})|(?<!\r)(?=\n))`;
@@ -40,7 +40,7 @@ function codeOf(token: string): number {
   return /^\\\w/.test(token) ? 0 : token.codePointAt(token.startsWith('\\') ? 1 : 0)!;
 }
 
-/** The ASCII letters whose other case lies in a range. */
+/** Returns the ASCII letters whose other case lies in a range. */
 function otherCases(from: string, to = from): string {
   const isInside = (code: number): boolean => code >= codeOf(from) && code <= codeOf(to);
   return LETTERS.filter((letter) => isInside(letter.charCodeAt(0) ^ 32)).join('');
@@ -85,7 +85,7 @@ function atom(token: string, flags: string, allLineEnds: boolean): string {
  * after it. `allLineEnds` makes `$` right for text that holds an OTHER_LINE_END, at the price of a slower search.
  */
 export function respelled(pattern: string, allLineEnds: boolean): string {
-  // With (?u), Java's (?i) is Athena's.
+  // With (?u), Java's (?i) means the same as Athena's.
   const spelledOut = /\(\?[a-zA-Z]*[uU]/.test(pattern) ? /[msu]/g : /[ims]/g;
   const scopes = [''];
   let [result, classDepth] = ['', 0];

@@ -13,10 +13,13 @@ const CONTROL_ESCAPES = ['\t', '\n', '\r'].map(
   (character) => `chr(${character.charCodeAt(0)}), '${JSON.stringify(character).slice(1, -1)}'`,
 );
 
-/** Stands on both sides of a bare NaN or Infinity once it is a string. Read as text, such a number has quotes. */
+/** This mark surrounds a bare NaN or Infinity once it is a string. Read as text, such a number has quotes. */
 export const BARE = '~bare:7f3a9c~';
 
-/** Besides single quotes, Spark's parser of paths takes line breaks and tabs in a string, and that of from_json takes NaN. */
+/**
+ * Both of Spark's parsers take single quotes. That of paths also takes line breaks and tabs in a string, and that of
+ * from_json takes NaN.
+ */
 export type Reader = 'path' | 'schema';
 
 function repaired(text: string, reader: Reader): string {
@@ -43,7 +46,7 @@ export function withDocument(text: Value, reader: Reader, build: (document: stri
   });
 }
 
-/** Of a repeated key, Spark mostly takes the last and Athena the first. Athena's cast to a map finds one out. */
+/** Fails at a repeated key, as Spark mostly takes its last value and Athena its first. A cast to a map detects one. */
 export function withoutRepeats(json: string, result: string, type: SqlType = VARCHAR): string {
   return `if(${hasRepeats(json)}, ${repeatedKey(type)}, ${result})`;
 }
@@ -62,17 +65,17 @@ export function losesKeys(json: string, items: string): string {
   return `${keys(json)} > ${keys(`CAST(${items} AS json)`)}`;
 }
 
-/** Starts a long fraction once it is a string. */
+/** This mark starts a long fraction once it is a string. */
 export const LONG = '~long:7f3a9c~';
 
-/** Athena makes a double of a fraction in an array or a map, so one with more digits than that holds is quoted. */
+/** Athena makes a double of a fraction in an array or a map, so a fraction too long for a double is quoted. */
 export function withLongFractions(document: string): string {
   const tokens = String.raw`("(?:[^"\\]|\\.)*")|(-?\d+\.\d+(?:[eE][+\-]?\d+)?)`;
   const token = `coalesce(_m[1], if(length(_m[2]) > 16, '"${LONG}' || _m[2] || '"', _m[2]))`;
   return `if(regexp_like(${document}, '[0-9.]{17}'), regexp_replace(${document}, ${literal(tokens)}, _m -> ${token}), ${document})`;
 }
 
-/** JSON text with those fractions as the doubles that Spark writes for them. */
+/** Rewrites the quoted long fractions in JSON text as the doubles that Spark writes for them. */
 export function withoutLongFractions(text: string): string {
   return `regexp_replace(${text}, '"${LONG}([^"]*)"', _m -> json_format(CAST(CAST(_m[1] AS double) AS json)))`;
 }

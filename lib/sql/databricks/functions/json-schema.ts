@@ -3,7 +3,7 @@ import { storableName } from '../../storage.js';
 import { arrayOf, BIGINT, BOOLEAN, DOUBLE, sameType, UNKNOWN, VARCHAR, type Field, type SqlType } from '../../types.js';
 import type { CallSite } from './rule.js';
 
-/** The type that schema_of_json gives a sample. */
+/** Returns the type that schema_of_json gives a sample. */
 export function inferredType(sample: string, call: CallSite): SqlType {
   let value: unknown;
   try {
@@ -50,7 +50,7 @@ function merged(a: SqlType, b: SqlType): SqlType {
   return sortedRow([...fields.values()]);
 }
 
-/** What the sample leaves open is text. */
+/** A type that the sample leaves open becomes text. */
 function settled(type: SqlType): SqlType {
   if (type.kind === 'row')
     return { ...type, fields: type.fields.map((field) => ({ ...field, type: settled(field.type) })) };

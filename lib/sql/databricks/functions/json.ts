@@ -9,14 +9,14 @@ import { castTo, fieldOf, sharing, unsupported, type Site, type Value } from '..
 import { hasRepeats, losesKeys, repeatedKey, withDocument, withoutRepeats } from './json-document.js';
 import { argumentAs, checkedOptions, constantOf, type CallSite, type Rule, type Rules } from './rule.js';
 
-/** A JSON path of Athena's, as SQL. A number is an index. */
+/** Writes a JSON path for Athena, as SQL. A number is an index. */
 export function keyPath(steps: (string | number)[], site: Site): string {
   const odd = steps.find((step) => typeof step === 'string' && /["\\]/.test(step));
   if (odd !== undefined) unsupported(`the JSON key ${odd}`, site);
   return literal(`$${steps.map((step) => (typeof step === 'number' ? `[${step}]` : `["${step}"]`)).join('')}`);
 }
 
-/** The json at a path. To Athena a number is both an index and a key, and to Spark only the one that was written. */
+/** Extracts the json at a path. To Athena a number is both an index and a key; to Spark it is only the one written. */
 export function jsonAt(document: string, steps: (string | number)[], site: Site): string {
   const kinds = steps.flatMap((step, index) => {
     const parent = `json_format(json_extract(${document}, ${keyPath(steps.slice(0, index), site)}))`;
@@ -26,7 +26,7 @@ export function jsonAt(document: string, steps: (string | number)[], site: Site)
   return kinds.length > 0 ? `if(${kinds.join(' AND ')}, ${found})` : found;
 }
 
-/** Athena looks only under the first of a repeated key. Spark goes on if it finds nothing there, so that fails. */
+/** Athena looks only under the first of a repeated key. Spark goes on if it finds nothing there, so that case fails. */
 function orRepeated(found: string, document: string, steps: (string | number)[], site: Site): string {
   const repeats = steps.flatMap((step, index) => {
     if (typeof step === 'number') return [];
@@ -36,7 +36,7 @@ function orRepeated(found: string, document: string, steps: (string | number)[],
   return repeats.length > 0 ? `coalesce(${found}, if(${repeats.join(' OR ')}, ${repeatedKey(VARCHAR)}))` : found;
 }
 
-/** A json value as Databricks gives it: a string without its quotes, and null as NULL. */
+/** Returns a json value as Databricks gives it: a string without its quotes, and null as NULL. */
 export function jsonText(json: string): string {
   return sharing([{ sql: json, type: VARCHAR }], ({ sql }) => ({
     sql: `coalesce(json_extract_scalar(${sql}, '$'), if(json_format(${sql}) <> 'null', json_format(${sql})))`,
@@ -56,7 +56,7 @@ function stepsOf(path: Expression[], site: Site): (string | number)[] {
   );
 }
 
-/** The json at the steps of a `:` path. A name matches in any case, unless it is in brackets. */
+/** Extracts the json at the steps of a `:` path. A name matches in any case, unless it is in brackets. */
 function follow(document: string, path: Expression[], site: Site, text = document): string {
   const steps = stepsOf(path, site);
   const exact = jsonAt(document, steps, site);
@@ -72,7 +72,7 @@ function follow(document: string, path: Expression[], site: Site, text = documen
   return `coalesce(${exact}, if(strpos(lower(${text}), ${literal(String(lastName).toLowerCase())}) > 0, ${anyCase}))`;
 }
 
-/** The JSON text of what `within` finds in each item `_j` of an array, or `null`. */
+/** Returns the JSON text of what `within` finds in each item `_j` of an array, or `null`. */
 function ofEachItem(array: string, within: string): string {
   const items = `transform(TRY_CAST(_r AS array(json)), _j -> coalesce(json_format(${within}), 'null'))`;
   const checked = `if(${losesKeys('_r', 'TRY_CAST(_r AS array(json))')}, ${repeatedKey(arrayOf(VARCHAR))}, ${items})`;
@@ -81,7 +81,7 @@ function ofEachItem(array: string, within: string): string {
 
 const asJsonArray = (items: string): string => `('[' || array_join(${items}, ',') || ']')`;
 
-/** `text:a.b[0]`, or `text:a[*].b`. */
+/** Translates `text:a.b[0]` or `text:a[*].b`. */
 export function atPath(text: Value, path: Expression[], site: Site): Value {
   if (text.type.kind !== 'varchar')
     unsupported(`the : operator on a ${text.type.kind === 'row' ? 'struct (write a dot)' : text.type.kind}`, site);
@@ -103,7 +103,7 @@ function withoutSurrogates(json: string): string {
   return String.raw`transform(ARRAY[${json}], _x -> if(strpos(_x, '${'\\u'}D') > 0, regexp_replace(_x, '(\\\\|\\uD[89AB]\w\w\\uD\w\w\w)', _e -> ${character}), _x))[1]`;
 }
 
-/** NULL for a NULL. A struct leaves out its NULL fields, and keeps its order. */
+/** A NULL gives NULL. A struct leaves out its NULL fields, and keeps its order. */
 function toJson(call: CallSite, value: Value, options: Map<string, string>): string {
   const { sql, type } = value;
   const quoted = (text: string): string => `json_format(CAST(${text} AS json))`;

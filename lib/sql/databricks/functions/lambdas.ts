@@ -18,7 +18,7 @@ function overElements(name: string, resultOf: (array: Value, body: Value) => Sql
   };
 }
 
-/** A lambda may also take the element's index, which Athena's cannot. */
+/** A Databricks lambda may also take the element's index, which Athena's cannot. */
 function orWithIndex(plain: Rule, keeps: boolean): Rule {
   return (call) => {
     const [array] = call.args(1);

@@ -4,7 +4,7 @@ import { VARCHAR } from '../../types.js';
 import { refusal, type Value } from '../values.js';
 import { define, spelled, type Rules } from './rule.js';
 
-/** Those of living languages and of text taken from print. The rest fail, to keep the SQL short. */
+/** These letters occur in living languages or in text taken from print. The others fail, to keep the SQL short. */
 const EXPANDED = [...'ßﬁﬂΐև'];
 const OTHERS_THAT_EXPAND = 'ŉǰΰẖ-ẚὐ-ὖᾀ-ῼﬀﬃ-ﬗ';
 const OWN_TITLE_CASE = `${EXPANDED.join('')}${OTHERS_THAT_EXPAND}Ǆ-ǌǱ-ǳა-ჿᲐ-Ჿ`;

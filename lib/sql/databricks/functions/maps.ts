@@ -10,7 +10,7 @@ export function mapOf(call: CallSite, { type }: Value): SqlType & { kind: 'map' 
   return type.kind === 'map' ? type : call.mismatch();
 }
 
-/** The arguments in odd places, and those in even ones. */
+/** Splits the arguments into those in odd places and those in even ones. */
 function alternating(call: CallSite): [Value[], Value[]] {
   const args = call.args(0, Infinity);
   if (args.length % 2 === 1) call.mismatch();
@@ -64,7 +64,7 @@ export const maps: Rules = {
     return { sql: `contains(map_keys(${map.sql}), ${cast(key, mapOf(call, map).key, call).sql})`, type: BOOLEAN };
   },
   map_concat(call) {
-    // Athena's own lets the last of two equal keys win, where Databricks fails.
+    // Athena's map_concat lets the last of two equal keys win, where Databricks fails.
     const all = unified(call.args(2, Infinity), call);
     return {
       sql: `map_from_entries(${all.map(({ sql }) => `map_entries(${sql})`).join(' || ')})`,

@@ -9,7 +9,7 @@ const FORMAT = /^(S|MI)?(\$)?([09]+(?:[,G][09]+)*)(?:([.D])([09]*))?(\$)?(S|MI)?
 
 const digits = (fewest: number, most: number): string => String.raw`(?:\s*\d){${fewest},${most}}\s*`;
 
-/** A group that starts with 0 must be full. Groups on the left may be absent, unless one of them is such. */
+/** A group that starts with 0 must be full. Groups on the left may be absent, unless one of them starts with 0. */
 function wholePattern(groups: string[]): string {
   const last = groups.at(-1)!;
   const own = digits(last.startsWith('0') ? last.length : 0, last.length);
@@ -43,7 +43,7 @@ function toNumber(orNull: boolean): Rule {
   };
 }
 
-/** The usual formats: those whose groups all start with 9, for spaces on the left, or all with 0. */
+/** Supports the usual formats, whose groups all start with 9 (for spaces on the left) or all start with 0. */
 export const numberAsText: Rule = (call) => {
   const [value, given] = call.args(2);
   const format = constantOf(call, given, 'format');
@@ -68,7 +68,7 @@ export const numberAsText: Rule = (call) => {
     const start = dollarBefore
       ? `${sign(signBefore)} || '$' || ${aligned(digits, length)}`
       : aligned(`${sign(signBefore)} || ${digits}`, length + (signBefore ? 1 : 0));
-    // After no digits at all, the sign comes before the spaces.
+    // If there are no digits at all, the sign comes before the spaces.
     const text = signAfter ? `regexp_replace(${start} || ${sign(signAfter)}, '( +)[+]', '+$1')` : start;
     const tooLong = refusal(`a number with more digits than the format ${format}; round it`, VARCHAR);
     return {

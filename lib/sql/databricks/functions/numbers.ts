@@ -16,8 +16,8 @@ const factorial = (n: bigint): bigint => (n === 0n ? 1n : n * factorial(n - 1n))
 const FACTORIALS = Array.from({ length: 21 }, (_, n) => factorial(BigInt(n)));
 
 /**
- * Databricks' numbers here have 64 bits and no sign, one more than a bigint has room for, so the last digit goes apart.
- * A sign is made to fail like any other bad digit.
+ * Databricks' numbers here are unsigned and have 64 bits, one more than a bigint has room for, so the last digit is
+ * handled separately. A sign is made to fail like any other bad digit.
  */
 const conv = define('string, int, int -> string', () => {
   const digits = "'0' || translate(trim(#1), '+-', '??')";
@@ -92,7 +92,7 @@ export const numbers: Rules = {
     1: logarithm('ln'),
     2: define('double, double -> double', 'if(NOT (#1 <= 0 OR #2 <= 0), ln(#2) / ln(#1))'),
   }),
-  // Both make up for the digits that adding or taking 1 loses.
+  // log1p and expm1 both make up for the digits that are lost in adding or subtracting 1.
   log1p: ofDouble('if(NOT (#1 <= -1), if(1 + #1 = 1 OR is_infinite(#1), #1, ln(1 + #1) * (#1 / (1 + #1 - 1))))'),
   expm1: ofDouble(
     'CASE WHEN exp(#1) = 1 THEN #1 WHEN abs(#1) < 1 THEN (exp(#1) - 1) * #1 / ln(exp(#1)) ELSE exp(#1) - 1 END',

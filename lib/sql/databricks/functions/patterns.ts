@@ -6,10 +6,10 @@ import { lowered, withDottedI } from './letter-case.js';
 import { argumentAs, constantOf, define, spelled, type CallSite, type Rule, type Rules } from './rule.js';
 
 const BEYOND_ASCII = String.raw`[^\x00-\x7f]`;
-/** Letters such as ß and the Kelvin sign, which under (?i) Athena takes for ASCII ones. */
+/** Under (?i), Athena takes letters such as ß and the Kelvin sign for ASCII ones. */
 const FOLDS_TO_ASCII = String.raw`[\x{df}\x{130}\x{149}\x{17f}\x{1f0}\x{1e96}-\x{1e9e}\x{212a}\x{fb00}-\x{fb06}]`;
 
-/** Tests of a computed pattern and of its text, which together mean that Athena may find other matches than Java. */
+/** Each pair tests a computed pattern and its text. If both tests hold, Athena may find other matches than Java. */
 const MISREAD: [pattern: string, text: string][] = [
   [String.raw`[.$]|\\Z|\(\?[a-z]*m`, OTHER_LINE_END],
   [String.raw`\(\?[a-z]*i.*(?:${BEYOND_ASCII}|\\[xu])`, BEYOND_ASCII],
@@ -18,7 +18,7 @@ const MISREAD: [pattern: string, text: string][] = [
   [String.raw`\{Punct\}|\[[^\]]*(?:\\[dswDSW]|[^\\\[]-[^\]])-[^\]]|[^(]\(\?[a-z]+\).*\|`, ''],
 ];
 
-/** `search` with a Java pattern, over the text `source`. */
+/** Runs `search` with a Java pattern over the text `source`. */
 function searching(source: string, { sql, constant }: Value, search: (pattern: string) => string): string {
   if (constant === undefined) {
     const misread = MISREAD.map(
@@ -34,7 +34,7 @@ function searching(source: string, { sql, constant }: Value, search: (pattern: s
   return usual === exact ? usual! : `if(regexp_like(${source}, ${literal(OTHER_LINE_END)}), ${exact}, ${usual})`;
 }
 
-/** A function of a text and then a pattern. */
+/** Defines a function of a text and then a pattern. */
 function search(signature: string, template: (pattern: string) => string): Rule {
   return define(signature, (_, __, pattern) => searching('#1', pattern, template));
 }

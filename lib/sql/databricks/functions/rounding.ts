@@ -6,7 +6,7 @@ import { decimalOf } from '../coercion.js';
 import { castTo, integer, sharing, type Value } from '../values.js';
 import { constantOf, spelled, type CallSite, type Rule, type Rules } from './rule.js';
 
-/** `ceil` or `floor` with a number of places, for which Databricks first makes a decimal of any number. */
+/** Translates `ceil` or `floor` with a number of places, for which Databricks first makes a decimal of any number. */
 function toPlaces(call: CallSite, value: Value, places: number, up: boolean): Value {
   if (value.type.kind === 'real' || Math.abs(places) > 15) call.refuse('of a float, or to more than 15 places');
   const given = value.type.kind === 'double' ? decimal(30, 15) : decimalOf({ type: value.type });
@@ -65,7 +65,7 @@ function rounded(call: CallSite, value: Value, places: number, toEven: boolean):
   });
 }
 
-/** Rounds a double by its exact binary value. Split into halves (Veltkamp), it can be scaled without error. */
+/** Rounds a double by its exact binary value. Split into halves (Veltkamp), the double can be scaled without error. */
 function nearestEven(x: string, places: number): string {
   const scale = `1e${places}`;
   const high = `(${x} * 134217729e0 - (${x} * 134217729e0 - ${x}))`;

@@ -17,20 +17,20 @@ import {
 import { cast } from '../casts.js';
 import { sharing, type Site, type Value } from '../values.js';
 
-/** An argument, with the name that it would have in a struct. */
+/** A member is an argument, with the name that it would have in a struct. */
 export type Member = Value & { name: string; written?: string };
 
 export interface CallSite extends Site {
   written: Call;
-  /** The arguments other than lambdas, with any star written out. Throws unless there are this many. */
+  /** Returns the arguments other than lambdas, with any star written out. Throws unless their number is in range. */
   args(fewest: number, most?: number): [Member, Member, Member, ...Member[]];
-  /** One argument, which may be an interval. */
+  /** Returns one argument, which may be an interval. */
   operand(index: number): Value;
-  /** The keys of WITHIN GROUP. */
+  /** Returns the keys of WITHIN GROUP. */
   sortKeys(): (SortKey & { value: Value })[];
-  /** The keys of the SELECT's GROUP BY. */
+  /** Returns the keys of the SELECT's GROUP BY. */
   groupKeys(): Value[];
-  /** The entries of an argument such as `map('sep', ';')`, with their names in lower case. */
+  /** Returns the entries of an argument such as `map('sep', ';')`, with their names in lower case. */
   options(index: number): Map<string, string>;
   /** Translates a lambda. It may take fewer parameters than are offered: `used` says how many. */
   lambda(index: number, types: SqlType[]): { names: string[]; used: number; body: Value };
@@ -56,7 +56,7 @@ const TYPES: Record<string, SqlType> = {
   strings: arrayOf(VARCHAR),
 };
 
-/** An argument in the type that a parameter wants, as Databricks converts it unasked. */
+/** Converts an argument to the type that a parameter wants, as Databricks does implicitly. */
 export function argumentAs(call: CallSite, value: Value, wanted: string): Value {
   const { type } = value;
   if (wanted === 'any') return value;
@@ -72,12 +72,12 @@ export function argumentAs(call: CallSite, value: Value, wanted: string): Value 
     : cast(value, TYPES[wanted]!, call);
 }
 
-/** `#1` is the first argument, and `#?` the test that none is NULL. */
+/** In a template, `#1` is the first argument, and `#?` is the test that no argument is NULL. */
 type Template = string | ((call: CallSite, ...args: [Value, Value, Value, ...Value[]]) => string);
 
 /**
- * A function of fixed types, such as `'string, int = 1 -> string'`. A parameter with a default may be left out: `''` and
- * `' '` are text. The result `same` is the first argument's type.
+ * Defines a function of fixed types, such as `'string, int = 1 -> string'`. A parameter with a default may be left out:
+ * `''` and `' '` are text. The result `same` is the first argument's type.
  */
 export function define(signature: string, template: Template): Rule {
   const [list = '', result = ''] = signature.split(/ ?-> /);
@@ -108,7 +108,7 @@ function noneIsNull(values: Value[]): string {
   );
 }
 
-/** In brackets, unless it is one call. */
+/** Puts SQL in brackets, unless it is a single call. */
 function atomic(sql: string): string {
   let outline = sql.replace(/'[^']*'|"[^"]*"/g, '');
   while (/\([^()]*\)/.test(outline)) outline = outline.replace(/\([^()]*\)/g, '');
@@ -120,12 +120,12 @@ export function byCount(rules: Record<number, Rule>): Rule {
   return (call) => (rules[call.written.args.length] ?? call.mismatch)(call);
 }
 
-/** The try_ form of a function: NULL where that would fail for a bad value. */
+/** Makes the try_ form of a function, which gives NULL where the function would fail for a bad value. */
 export function lenient(rule: Rule): Rule {
   return (call) => rule({ ...call, ansi: false });
 }
 
-/** The form of a function that gives TIMESTAMP_NTZ. */
+/** Makes the form of a function that gives TIMESTAMP_NTZ. */
 export function givingNtz(rule: Rule): Rule {
   return (call) => ({ ...rule(call), type: TIMESTAMP_NTZ });
 }
@@ -134,7 +134,7 @@ export function constantOf(call: CallSite, { constant }: Value, what: string): s
   return constant ?? call.refuse(`with a ${what} that is not a literal`);
 }
 
-/** A call's options. `known` gives the values that each may have; any other is refused. */
+/** Returns a call's options. `known` gives the values that each may have; any other is refused. */
 export function checkedOptions(call: CallSite, index: number, known: Record<string, RegExp>): Map<string, string> {
   const options = call.options(index);
   for (const [name, value] of options)
@@ -142,7 +142,7 @@ export function checkedOptions(call: CallSite, index: number, known: Record<stri
   return options;
 }
 
-/** The same rule under each of these names. */
+/** Gives the same rule each of these names. */
 export function spelled(names: string, rule: Rule): Rules {
   return Object.fromEntries(names.split(' ').map((name) => [name, rule]));
 }

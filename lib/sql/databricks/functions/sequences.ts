@@ -8,14 +8,14 @@ import { sqlList, type Rule } from './rule.js';
 
 const PIECE = 10_000;
 
-/** `short` if the sequence has few `steps`, and otherwise the `item` at each index `_i`, made in pieces. */
+/** Gives `short` if the sequence has few `steps`. Otherwise builds it in pieces, from the `item` at each index `_i`. */
 function anyLength(steps: string, short: string, item: string): string {
   const piece = `sequence(_n * ${PIECE}, least(_n * ${PIECE} + ${PIECE - 1}, ${steps}))`;
   const indexes = `flatten(transform(sequence(0, ${steps} / ${PIECE}), _n -> ${piece}))`;
   return `if(${steps} >= ${PIECE}, transform(${indexes}, _i -> ${item}), ${short})`;
 }
 
-/** Of bigints. Without a step it counts up or down by one. */
+/** Builds a sequence of bigints. Without a step it counts up or down by one. */
 export function numbersBetween(...args: Value[]): Value {
   return sharing(args, (from, to, given?: Value) => {
     const step = given?.sql ?? `if(${to.sql} < ${from.sql}, -1, 1)`;

@@ -1,11 +1,11 @@
-// Aggregates that are worked out from those that Athena has.
+// These aggregates are worked out from those that Athena has.
 import { BIGINT, DOUBLE } from '../../types.js';
 import { applied } from './aggregates.js';
 import { argumentAs, type Rule, type Rules } from './rule.js';
 
 type Aggregate = (name: string, ...args: string[]) => string;
 
-/** Athena has no answer for very few rows, for which `build` knows it. */
+/** Athena has no answer for very few rows, so `build` supplies one. */
 function shape(build: (own: string, count: string) => string): Rule {
   return (call) => {
     const { sql } = argumentAs(call, call.args(1)[0], 'double');
@@ -14,7 +14,7 @@ function shape(build: (own: string, count: string) => string): Rule {
   };
 }
 
-/** Over the rows in which neither value is NULL. */
+/** Defines an aggregate over the rows in which neither value is NULL. */
 function ofPairs(build: (of: Aggregate, y: string, x: string) => string, type = DOUBLE): Rule {
   return (call) => {
     const [y, x] = call.args(2).map((value) => argumentAs(call, value, 'double').sql);
@@ -25,7 +25,7 @@ function ofPairs(build: (of: Aggregate, y: string, x: string) => string, type = 
 
 export const statistics: Rules = {
   skewness: shape((own, count) => `if(${count} = 2, 0, ${own})`),
-  // Athena's is corrected for the size of the sample.
+  // Athena's kurtosis is corrected for the size of the sample.
   kurtosis: shape(
     (own, n) =>
       `CASE ${n} WHEN 2 THEN -2 WHEN 3 THEN -15e-1 ELSE (${own} * (${n} - 2) * (${n} - 3) / (${n} - 1) - 6) / (${n} + 1) END`,

@@ -26,7 +26,7 @@ function substring(source: string, { sql: position, constant }: Value, length?: 
   return `substr(${source}, greatest(${start}, 0) + 1${length ? `, ${length} + least(${start}, 0)` : ''})`;
 }
 
-/** Athena's own strips all white space, not just spaces. */
+/** Athena's own trim strips all white space, not just spaces. */
 function trim(name: string): Rule {
   return byCount({ 1: ofText(`${name}(#1, ' ')`), 2: define('string, string -> string', `${name}(#2, #1)`) });
 }
@@ -39,23 +39,23 @@ function pad(name: string): Rule {
   );
 }
 
-/** A rule for text, and another for bytes. */
+/** Picks one rule for text, and another for bytes. */
 function orBytes(ofStrings: Rule, ofBytes: Rule): Rule {
   return (call) => (call.operand(0).type.kind === 'varbinary' ? ofBytes : ofStrings)(call);
 }
 
-/** Databricks would work on the bytes, and not on the text that they spell. */
+/** Refuses bytes, because Databricks would work on the bytes themselves and not on the text that they spell. */
 function notOfBytes(rule: Rule): Rule {
   return orBytes(rule, (call) => call.refuse('of bytes (cast them to a string)'));
 }
 
-/** H and W (7) do not part two equal sounds, as vowels and all that is no letter (0) do. */
+/** Vowels and non-letters (0) separate two equal sounds, but H and W (7) do not. */
 const SOUNDS = String.raw`translate(upper(regexp_replace(#1, '[^A-Za-z]', 'A')), 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', '01230127022455012623017202')`;
 const SINGLE_SOUNDS = `regexp_replace(${SOUNDS}, '(1)[17]*|(2)[27]*|(3)[37]*|(4)[47]*|(5)[57]*|(6)[67]*', '$1$2$3$4$5$6')`;
 
 const mask: Rule = (call) => {
   const [value, ...given] = call.args(1, 5);
-  // NULL keeps the character.
+  // A NULL filler keeps the character.
   const [upper, lower, digit, other] = ["'X'", "'x'", "'n'", '_x'].map((usual, index) => {
     const filler = given[index];
     return !filler ? usual : filler.type.kind === 'unknown' ? '_x' : literal(constantOf(call, filler, 'character'));

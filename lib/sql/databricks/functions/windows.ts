@@ -3,7 +3,7 @@ import { cast } from '../casts.js';
 import { castTo, type Value } from '../values.js';
 import { constantOf, sqlList, type CallSite, type Rule, type Rules } from './rule.js';
 
-/** These have no translation, and leaving them out would give another value. */
+/** These clauses have no translation, and leaving them out would give another value. */
 export function refuseClausesOverWindow({ written, filter, over, refuse }: CallSite, order = ''): void {
   if (over !== undefined && (written.distinct || filter || order))
     refuse('with DISTINCT, FILTER or WITHIN GROUP over a window');

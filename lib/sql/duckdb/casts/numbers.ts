@@ -7,7 +7,7 @@ import { duckType, type Typed, type TypeOf } from '../values.js';
 
 const DIGITS = '(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][+-]?\\d+)?';
 const HEXADECIMAL = '[+-]?0[xX](?:[\\da-fA-F]+\\.?[\\da-fA-F]*|\\.[\\da-fA-F]+)[pP][+-]?\\d+[dDfF]?';
-/** What Java's `trim` removes. */
+/** Java's `trim` removes these characters. */
 export const PADDING = '[\\x00-\\x20]*';
 /** A double holds any whole number of this many digits. */
 const EXACT_DOUBLE_DIGITS = 15;
@@ -15,7 +15,7 @@ const EXACT_DOUBLE_DIGITS = 15;
 /** A greater power of ten makes any decimal overflow or vanish just the same. */
 const WIDEST_POWER = 100;
 
-/** A cast between numbers that cannot fail, if there is one. */
+/** Returns a cast between numbers that cannot fail, if there is one. */
 export function widenedNumber({ sql, type: from }: Typed, to: SqlType): string | undefined {
   if (from.kind === 'decimal' && isFloating(to)) return decimalToFloat(sql, from, to);
   if (from.kind === 'double' && to.kind === 'real') return toReal(sql);
@@ -37,7 +37,7 @@ function decimalToFloat(sql: string, from: TypeOf<'decimal'>, to: SqlType): stri
   return `CAST(${sql} AS VARCHAR)`;
 }
 
-/** A cast between numbers that gives NULL where the value does not fit. */
+/** Returns a cast between numbers that gives NULL where the value does not fit. */
 export function narrowedNumber({ sql, type: from }: Typed, to: SqlType): string {
   if (!isFloating(from)) return `TRY_CAST(${sql} AS ${duckType(to)})`;
   if (from.kind === 'real' && to.kind === 'bigint') {
@@ -60,8 +60,8 @@ export function narrowedNumber({ sql, type: from }: Typed, to: SqlType): string 
 }
 
 /**
- * The fewest digits that read back as a double or real. DuckDB miswrites a few large doubles, such as 2 ** 81, and
- * where two short texts are as near to a real, it writes every digit.
+ * Writes the fewest digits that read back as a double or real. DuckDB miswrites a few large doubles, such as 2 ** 81,
+ * and where two short texts are as near to a real, it writes every digit.
  */
 function shortestText(x: string): string {
   const own = `CAST(${x} AS VARCHAR)`;
@@ -101,7 +101,7 @@ function withoutExponent(text: string): string {
   });
 }
 
-/** NULL unless the text is a number as Athena reads them. DuckDB alone would also take 1_000, 0x1F or 1.5 as integers. */
+/** Gives NULL unless Athena reads the text as a number. DuckDB alone would also take 1_000, 0x1F or 1.5 as integers. */
 export function numberFromText(text: string, to: SqlType): string {
   const when = (pattern: string, result: string): string =>
     `WHEN regexp_full_match(${text}, '${pattern}') THEN ${result}`;
@@ -123,14 +123,14 @@ export function numberFromText(text: string, to: SqlType): string {
       ${when(padded, trimmed('[+-]?\\d+'))} ${inOtherScripts(padded)} END`;
   }
   const plain = `[+-]?(?:${DIGITS}|NaN|Infinity)`;
-  // Of text that starts with a digit or a point, DuckDB takes no more than Athena does, but for underscores.
+  // If text starts with a digit or a point, DuckDB accepts no more than Athena does, except for underscores.
   const startsPlainly = `(${text} BETWEEN '.' AND ':' OR ${text} BETWEEN '-.' AND '-:') AND NOT contains(${text}, '_')`;
   return `coalesce(CASE WHEN ${startsPlainly} THEN ${read(text)} END,
     CASE ${when(`${PADDING}(?:[+-]?${DIGITS}[dDfF]?|${plain})${PADDING}`, trimmed(plain))}
       ${when(`${PADDING}${HEXADECIMAL}${PADDING}`, read(inNode('hexadecimalDouble', text)))} END)`;
 }
 
-/** Whether text is just what DuckDB writes for the value that it reads there. This is quicker than a pattern. */
+/** Tests whether text is just what DuckDB writes for the value that it reads there. This is quicker than a pattern. */
 function readsBack(text: string, value: string): string {
   return `CAST(${value} AS VARCHAR) = ${text}`;
 }
@@ -140,7 +140,7 @@ export function decimalText(sql: string, { precision, scale }: TypeOf<'decimal'>
   return precision > scale ? text : `replace(${text}, '.', '0.')`;
 }
 
-/** 1.25E2 from the 125.0 or 1.25e+02 that DuckDB writes for a finite number other than zero. */
+/** Makes 1.25E2 from the 125.0 or 1.25e+02 that DuckDB writes for a finite number other than zero. */
 function scientific(written: string): string {
   return bind([partsOf(written)], (number) =>
     bind([`ltrim(${number}.whole || ${number}.part, '0')`], (digits) => {
@@ -154,7 +154,7 @@ function unlessSpecial(x: string, text: string): string {
   return `CASE WHEN isnan(${x}) THEN 'NaN' WHEN isinf(${x}) THEN replace(CAST(${x} AS VARCHAR), 'inf', 'Infinity') ELSE ${text} END`;
 }
 
-/** A double or real as CAST writes it: always with an exponent, and a real to seven digits. */
+/** Writes a double or real as CAST does: always with an exponent, and a real to seven digits. */
 export function floatCastText({ sql, type }: Typed): string {
   return bind([sql], (x) => {
     const written = type.kind === 'real' ? sevenDigits(x) : `CAST(${x} AS VARCHAR)`;
@@ -169,7 +169,7 @@ export function floatCastText({ sql, type }: Typed): string {
   });
 }
 
-/** A double or real as Java writes it, which is how it appears in JSON and in `format`. */
+/** Writes a double or real as Java does, which is how it appears in JSON and in `format`. */
 export function javaFloatText(sql: string): string {
   return bind([sql], (x) => {
     const isPlain = `${x} = 0 OR (abs(${x}) >= 1e-3 AND abs(${x}) < 1e7)`;

@@ -13,7 +13,7 @@ import {
   timestampFromText,
 } from './temporal.js';
 
-/** A cast that always succeeds is its SQL. One that can fail is an attempt, which gives NULL in place of failing. */
+/** A cast that always succeeds is plain SQL. One that can fail is a function, whose SQL gives NULL for a failure. */
 export type Conversion = string | ((input: string) => string);
 
 const UUID = '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}';
@@ -58,7 +58,7 @@ function fromText(sql: string, to: SqlType): Conversion | undefined {
   }
 }
 
-/** What a cast to varchar gives, if Athena has one for the type. */
+/** Casts a value to varchar, if Athena has that cast for the type. */
 export function asText(value: Typed): string | undefined {
   const { sql, type } = value;
   if (type.kind === 'decimal') return decimalText(sql, type);

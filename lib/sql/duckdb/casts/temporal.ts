@@ -14,7 +14,7 @@ export function isTemporal(type: SqlType): boolean {
   return type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'time';
 }
 
-/** A cast among dates, times and timestamps, if Athena has it. */
+/** Casts among dates, times and timestamps, if Athena has that cast. */
 export function convertedTemporal(value: Typed, to: SqlType): string | undefined {
   const from = value.type;
   if (to.kind === 'date') return from.kind === 'time' ? undefined : wallClockOf(value);
@@ -24,7 +24,7 @@ export function convertedTemporal(value: Typed, to: SqlType): string | undefined
   const narrows = 'precision' in from && from.precision > to.precision;
   const narrowed = (timestamp: string): string => (narrows ? truncatedTo(to.precision, timestamp) : timestamp);
   if (to.kind === 'time' && from.kind === 'timestamp' && !isZoned(from)) {
-    // Trino takes a second off such a time.
+    // Trino takes a second off a time before 1970 that has a fraction of a second.
     return bind([value.sql], (timestamp) =>
       refuseIf(
         `epoch_us(${timestamp}) % 1000000 < 0`,
@@ -54,7 +54,7 @@ export function dateFromText(text: string): string {
     ELSE ${unlessBeforeYearZero(text, 'NULL')} END`;
 }
 
-/** A timestamp from its fields as text, or NULL if there is no such time. An empty field is zero. */
+/** Builds a timestamp from its fields as text, or gives NULL if there is no such time. An empty field is zero. */
 export function timestampOf(date: string, hour: string, minute: string, second: string, fraction: string): string {
   const time = [hour, minute, second].map((field) => `lpad(${field}, 2, '0')`).join(" || ':' || ");
   // DuckDB reads 24:00:00 as the next midnight.

@@ -12,7 +12,7 @@ import { instantOf, wallClockOf } from './zones.js';
 export const DAY_TO_SECOND: SqlType = { kind: 'interval', unit: 'second' };
 const MILLISECONDS_PER_DAY = 86_400_000;
 
-/** An operator on dates, timestamps and intervals, if Athena has it for these types. */
+/** Applies an operator to dates, timestamps and intervals, if Athena has it for these types. */
 export function temporalArithmetic(operator: ArithmeticOperator, left: Typed, right: Typed): Typed | undefined {
   const [a, b] = [left.type, right.type];
   if (operator === '+' || operator === '-') {

@@ -1,4 +1,4 @@
-// Arithmetic that dates, times and timestamps share.
+// Dates, times and timestamps share this arithmetic.
 import { bind } from '../binding.js';
 import { typed, type Typed } from '../values.js';
 import { atInstant, atWallClock, instantOf, isZoned, wallClockOf, zoneOf } from './zones.js';

@@ -1,5 +1,5 @@
-// The formats of date_format and date_parse (MySQL's) and of format_datetime and parse_datetime (Joda's), read into
-// one form.
+// This file reads the formats of date_format and date_parse (MySQL's) and of format_datetime and parse_datetime
+// (Joda's) into one form.
 
 export type DateField =
   | 'year'
@@ -29,7 +29,7 @@ export type DateField =
 export interface FieldPiece {
   field: DateField;
   width: number;
-  /** The most digits to read, where that is not the field's usual. */
+  /** `most` limits the digits to read, where the field's usual limit does not apply. */
   most?: number;
 }
 
@@ -123,7 +123,7 @@ const STRFTIME: Partial<Record<`${DateField}${number}`, string>> = {
   second2: '%S',
 };
 
-/** A piece in the format of DuckDB's strftime and strptime, if it is text or a number that they treat as Athena does. */
+/** Spells a piece for DuckDB's strftime and strptime, if it is text or a number that they treat as Athena does. */
 export function nativePiece(piece: Piece): string | undefined {
   if (typeof piece !== 'string') return STRFTIME[`${piece.field}${piece.width}`];
   return piece.replaceAll('%', '%%');

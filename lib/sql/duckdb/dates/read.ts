@@ -135,7 +135,10 @@ function escaped(text: string): string {
   return text.replace(/[!-/:-@[-^`{-~]/g, '\\$&');
 }
 
-/** NULL, unless the text would fit with a year that has a sign or, in Joda's formats, more digits. Athena reads those. */
+/**
+ * Gives NULL, but refuses text that would fit with a year that has a sign or, in Joda's formats, more digits. Athena
+ * reads such years.
+ */
 function unlessOddYear(text: string, pieces: Piece[], pattern: string[]): string {
   const at = pieces.findIndex((piece) => typeof piece !== 'string' && ['year', 'nearYear'].includes(piece.field));
   if (at < 0) return 'NULL';

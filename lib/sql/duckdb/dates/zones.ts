@@ -11,7 +11,7 @@ export const UTC = "'UTC'";
 
 const UTC_NAMES = 'Z|(?:Etc/)?(?:UTC?|UCT|GMT(?:[+-]?0)?|Greenwich|Universal|Zulu)|(?:UTC?|GMT)?[+-]00?(?::?00)?';
 const OFFSET = '(?:UTC?|GMT)?([+-])(0?\\d|1[0-3]|14)(?::?([0-5]\\d))?';
-/** Its sign is the reverse of the usual one. */
+/** The sign of a POSIX offset is the reverse of the usual one. */
 const POSIX_OFFSET = 'Etc/GMT[+-](?:[1-9]|1[0-4])';
 const REGION =
   '(?:Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Brazil|Canada|Chile|Europe|Indian|Mexico|Pacific|US)' +
@@ -34,7 +34,7 @@ export function zoneOf({ sql, type }: Typed): string {
   return isZoned(type) ? `(${sql}).tz` : UTC;
 }
 
-/** Athena's spelling of the zone that `text` names, or NULL. */
+/** Returns Athena's spelling of the zone that `text` names, or NULL. */
 export function zoneNamed(text: string): string {
   const part = (group: number): string => `lpad(regexp_extract(${text}, '^${OFFSET}$', ${group}), 2, '0')`;
   return `CASE WHEN regexp_full_match(${text}, '${UTC_NAMES}') THEN ${UTC}
@@ -43,7 +43,7 @@ export function zoneNamed(text: string): string {
     WHEN regexp_full_match(${text}, '${REGION}') THEN ${text} END`;
 }
 
-/** The zone that a function's argument names. */
+/** Returns the zone that a function's argument names. */
 export function zoneArgument({ sql, constant }: Typed, offset: number): string {
   const checked = bind([sql], (text) => orFail(text, zoneNamed(text), message`'${text}' is not a valid time zone`));
   if (constant === undefined) return checked;
@@ -72,7 +72,7 @@ function regionalClock(instant: string, zone: string): string {
   return `timezone(${zone}, timezone('UTC', ${instant}))`;
 }
 
-/** What the clocks of a zone show at an instant. */
+/** Returns what the clocks of a zone show at an instant. */
 export function clockIn(instant: string, zone: string): string {
   if (zone === UTC) return instant;
   return bind(
@@ -97,7 +97,7 @@ function regionalInstant(wall: string, zone: string, near: string): string {
   );
 }
 
-/** Of a time that the clocks show twice, takes the one with the offset that held at `near`, by default the earlier. */
+/** If the clocks show a time twice, takes the one with the offset that held at `near`, by default the earlier. */
 export function atWallClock(
   clock: string,
   zone: string,
@@ -120,7 +120,7 @@ export function offsetMinutes(value: Typed): string {
   );
 }
 
-/** The offset from UTC as +05:30, or with another separator. */
+/** Writes the offset from UTC as +05:30, or with another separator. */
 export function offsetText(value: Typed, separator = ':'): string {
   return bind(
     [offsetMinutes(value)],

@@ -1,4 +1,4 @@
-/** Functions of other dialects, or of a later Trino than Athena's, with what to write instead. */
+/** Maps functions of other dialects, or of a later Trino than Athena's, to what to write instead. */
 export const NOT_ON_ATHENA: ReadonlyMap<string, string> = new Map(
   Object.entries({
     any_value: 'arbitrary(x)',
@@ -36,7 +36,7 @@ const ONLY_ON_ATHENA = new Set(
    values_at_quantiles wilson_interval_lower wilson_interval_upper word_stem`.split(/\s+/),
 );
 
-/** Whether Athena has a function that the local engine lacks. */
+/** Tells whether Athena has a function that the local engine lacks. */
 export function isOnlyOnAthena(name: string): boolean {
   return ONLY_ON_ATHENA.has(name) || /^(st_|bing_tile)/.test(name);
 }

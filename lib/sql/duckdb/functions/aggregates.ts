@@ -23,7 +23,7 @@ function howMany(call: CallSite, index: number): string {
   throw new SqlError(`${call.name}() needs a count of 1 or more`, call.offset);
 }
 
-/** NaN loses either way on Athena, but is the greatest number to DuckDB, so `max` is `min` of the negated values. */
+/** NaN never wins on Athena, but is the greatest number to DuckDB, so `max` is `min` of the negated values. */
 function ranked(call: CallSite, value: Typed): { name: 'min' | 'max'; key: string } {
   const key = sortKeyOf(value, call.offset);
   if (call.name.startsWith('min')) return { name: 'min', key };
@@ -42,7 +42,7 @@ const extremeBy: Rule = (call) => {
   const [{ sql, type }, by] = call.args(2, 3);
   const { name, key } = ranked(call, by);
   if (call.count === 2) return typed(call.apply(`arg_${name}_null`, [sql, key]), type);
-  // In a list of its own, a NULL value is kept.
+  // Each value is wrapped in a list of its own, so that a NULL is kept.
   return typed(
     each(call.apply(`arg_${name}`, [`[${sql}]`, key, howMany(call, 2)]), (item) => `${item}[1]`),
     arrayOf(type),

@@ -1,4 +1,4 @@
-// The functions that look for elements in arrays.
+// These functions look for elements in arrays.
 import { arrayOf, BIGINT, BOOLEAN, isNested, type SqlType } from '../../types.js';
 import { bind, each, keep, strict } from '../binding.js';
 import { coerce, coerceAll, unify } from '../casts.js';

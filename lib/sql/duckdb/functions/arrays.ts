@@ -14,7 +14,7 @@ import { argumentAs, argumentOf, expectCount, type CallSite, type Rule } from '.
 
 const LONGEST_SEQUENCE = 10_000;
 
-/** Arrays joined end to end, or an array with one more element at either end. */
+/** Joins arrays end to end, or adds one element at either end of an array. */
 export function concatArrays(call: CallSite): Typed {
   const args = call.args();
   const [first, second] = args;
@@ -39,7 +39,7 @@ export function concatArrays(call: CallSite): Typed {
   );
 }
 
-/** A function of an array and whole numbers that gives an array of the same type. */
+/** Defines a function of an array and whole numbers that gives an array of the same type. */
 function reshaping(numbers: number, build: (list: string, ...numbers: string[]) => string): Rule {
   return (call) => {
     const [, ...rest] = call.args(numbers + 1);
@@ -54,7 +54,7 @@ const extreme: Rule = (call) => {
   sortKeyOf({ sql, type }, call.offset);
   const pick = (list: string): string => {
     if (call.name === 'array_min') return `list_min(${list})`;
-    // NaN loses either way on Athena, but is the greatest number to DuckDB.
+    // On Athena NaN loses in both array_min and array_max, but to DuckDB it is the greatest number.
     return isFloating(type.element) ? `-list_min(${each(list, (x) => `-${x}`)})` : `list_max(${list})`;
   };
   return typed(

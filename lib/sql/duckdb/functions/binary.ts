@@ -7,7 +7,7 @@ import { expectCount, signatures, type Rule } from './rule.js';
 
 const toText = (build: (bytes: string) => string): Rule => signatures([[VARBINARY], VARCHAR, build]);
 
-/** These take their digits as text or as bytes. */
+/** Defines a function that takes its digits as text or as bytes. */
 function fromText(build: (text: string) => string): Rule {
   return signatures(
     [[VARCHAR], VARBINARY, build],
@@ -15,7 +15,7 @@ function fromText(build: (text: string) => string): Rule {
   );
 }
 
-/** Java does without the padding, but takes no wrong padding. */
+/** Java accepts missing padding, but not wrong padding. */
 function fromBase64(text: string, extra: string): string {
   const digit = `[A-Za-z0-9${extra}]`;
   const valid = `regexp_full_match(${text}, '(?:${digit}{4})*(?:${digit}{2}(?:==)?|${digit}{3}=?)?')`;
@@ -23,7 +23,7 @@ function fromBase64(text: string, extra: string): string {
   return failIf(`NOT ${valid}`, message`Not valid base64: ${text}`, `from_base64(${padded})`);
 }
 
-/** Text from bytes. Athena puts U+FFFD in place of what is not UTF-8, by rules that DuckDB lacks. */
+/** Decodes bytes to text. Athena puts U+FFFD in place of what is not UTF-8, by rules that DuckDB lacks. */
 export function decoded(bytes: string): string {
   return evaluated(
     [bytes],

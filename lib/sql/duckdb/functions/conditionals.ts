@@ -20,7 +20,7 @@ const extreme: Rule = (call) => {
   const { type } = values[0]!;
   sortKeyOf(values[0]!, call.offset);
   const pick = (...names: string[]): string => {
-    // NaN loses either way on Athena, but is the greatest number to DuckDB.
+    // On Athena NaN loses in both least and greatest, but to DuckDB it is the greatest number.
     if (call.name === 'greatest' && isFloating(type)) return `-least(${names.map((name) => `-(${name})`).join(', ')})`;
     const keys = names.map((sql) => keyOf({ sql, type })).join(', ');
     return needsKey(type)

@@ -16,9 +16,9 @@ import { ZONED_MILLISECONDS } from './time-zones.js';
 const ISO_DATE = '(\\d{1,4})(?:-(\\d\\d?)(?:-(\\d\\d?))?)?';
 const ISO_TIME = `(?:[Tt](?:(\\d\\d?)(?::(\\d\\d?)(?::(\\d\\d?)(?:[.,](\\d+))?)?)?)?(${ISO_OFFSET})?)?`;
 const WEEK_OR_ORDINAL_DATE = '^[1-9]\\d{3}-(?:W\\d\\d?(?:-\\d)?|\\d{3})(?:T|$)';
-/** What most writers of ISO 8601 give, and DuckDB's own cast reads. */
+/** Most writers of ISO 8601 give this form, and DuckDB's own cast reads it. */
 const PLAIN_UTC = '\\d{4}-\\d\\d-\\d\\dT(?:[01]\\d|2[0-3]):\\d\\d:\\d\\d(?:\\.\\d{1,9})?(?:Z|\\+00:00)?';
-/** Weeks and days of the year in odd years, signed or long years, a time alone, and fractions of hours or minutes. */
+/** Matches weeks and ordinal days in odd years, signed or long years, a time alone, and fractional hours or minutes. */
 const RARE_ISO = '^\\d+-(?:W|\\d{3}(?:T|$))|^[+-]\\d|^\\d{5,9}(?:-|$)|^T\\d|T\\d+(?::\\d+)?[.,]';
 
 function mysqlFormat(call: CallSite): Piece[] {
@@ -65,7 +65,7 @@ function inUtc(parsed: string): string {
   return evaluated([parsed], (instant) => atInstant(instant, UTC));
 }
 
-/** NULL for a time that the zone's clocks skip. */
+/** Gives NULL for a time that the zone's clocks skip. */
 function unlessSkipped(clock: string, zone: string): string {
   if (zone === UTC) return inUtc(clock);
   return bind([clock, zone], (wall, tz) =>
@@ -98,7 +98,7 @@ function fromIso(
   return orFail(text, either, message`Invalid format: "${text}"`);
 }
 
-/** Stricter than from_iso8601_timestamp: the date, hour and minute must be there in full. */
+/** This is stricter than from_iso8601_timestamp: the date, hour and minute must be there in full. */
 function fromFullIso(text: string): string {
   const pattern =
     '^(\\d{4}-\\d\\d-\\d\\d)[Tt](\\d\\d):(\\d\\d)(?::(\\d\\d)(?:\\.(\\d{0,9}))?)?([Zz]|[+-]\\d\\d:\\d\\d)?$';

@@ -16,10 +16,10 @@ import { argumentAs, argumentOf, expectCount, signatures, type CallSite, type Ru
 const MILLISECONDS: Record<string, number> = { millisecond: 1, second: 1000, minute: 60_000, hour: 3_600_000 };
 const DAYS: Record<string, number> = { day: 1, week: 7 };
 const MONTHS: Record<string, number> = { month: 1, quarter: 3, year: 12 };
-/** The same throughout a statement, and in whole milliseconds as on Athena. */
+/** The time is the same throughout a statement, and is in whole milliseconds as on Athena. */
 const NOW = "date_trunc('millisecond', timezone('UTC', now()))";
 
-/** Builds a result from the values for the unit in the first argument. One that is not a literal is looked up at each row. */
+/** Builds a result from the values for the unit in the first argument. A computed unit is looked up at each row. */
 function byUnit(call: CallSite, values: Typed[], build: (unit: string, ...values: Typed[]) => Typed): Typed {
   const { kind } = values.at(-1)!.type;
   const units = Object.keys({ ...(kind !== 'date' && MILLISECONDS), ...(kind !== 'time' && { ...DAYS, ...MONTHS }) });
@@ -77,7 +77,7 @@ function difference(unit: string, from: Typed, to: Typed): string {
     );
     return `(${b} - ${a}) // ${MILLISECONDS[unit]! * 1000}`;
   }
-  // Both are read on the clocks of the first one's zone.
+  // Both values are read on the clocks of the first value's zone.
   const [a, b] = [wallClockOf(from), clockIn(instantOf(to), zoneOf(from))].map((clock) =>
     from.type.kind === 'date' ? clock : truncatedTo(3, clock),
   );

@@ -22,7 +22,7 @@ function withKey(key: string, signature: string): string {
   return failIf(`octet_length(${key}) = 0`, message`The key is empty`, signature);
 }
 
-/** RFC 2104. */
+/** Follows RFC 2104. */
 function hmac(name: string): Rule {
   const sign = (bytes: string, key: string): string => {
     const block = `rpad(CASE WHEN octet_length(${key}) > ${BLOCK_BYTES} THEN ${name}(${key}) ELSE hex(${key}) END, ${2 * BLOCK_BYTES}, '0')`;

@@ -25,7 +25,7 @@ import { windows } from './windows.js';
 
 type Rules = Record<string, Rule>;
 
-/** The scalar functions under the headings of docs/athena-functions.md. */
+/** Lists the scalar functions under the headings of docs/athena-functions.md. */
 export const SCALAR_TOPICS: Record<string, Rules> = {
   Conditions: conditionals,
   Numbers: { ...math, ...rounding, ...bits },

@@ -20,7 +20,7 @@ function documentOf(call: CallSite): Typed {
   return argumentOf(call, 0, 'json', 'varchar', 'unknown');
 }
 
-/** A function of a document, given as text or as json, and a path into it. */
+/** Defines a function of a document, given as text or as json, and a path into it. */
 function atPath(result: SqlType, build: (document: string, pointer: string) => string): Rule {
   return (call) => {
     expectCount(call, 2);
@@ -37,7 +37,7 @@ function ifArray(text: string, result: string): string {
   return `CASE WHEN ${isJson(text)} AND regexp_matches(${text}, '^\\s*\\[') THEN ${result} END`;
 }
 
-/** How to read an element so as to compare it with a value of this type. It is NULL if the element is of another. */
+/** Reads an element so as to compare it with a value of this type. An element of another type gives NULL. */
 function elementAs(type: SqlType, token: string): string | undefined {
   if (type.kind === 'varchar') return `CASE WHEN starts_with(${token}, '"') THEN ${unquoted(token)} END`;
   if (type.kind === 'boolean') return `CASE ${token} WHEN 'true' THEN TRUE WHEN 'false' THEN FALSE END`;

@@ -9,7 +9,7 @@ import { inNode } from '../node/call.js';
 import { duckType, typed, type Typed } from '../values.js';
 import { argumentOf, expectCount, type CallSite, type Rule } from './rule.js';
 
-/** As `each`, for a body that works out its own type. */
+/** Works like `each`, for a body that works out its own type. */
 export function mapped(list: string, body: (item: string) => Typed): Typed {
   let element = UNKNOWN;
   const sql = each(list, (item) => {
@@ -32,7 +32,7 @@ function matching(result: (tests: string) => string): Rule {
   };
 }
 
-/** The state of `reduce` widens until the step gives what it takes. */
+/** The state of `reduce` widens until the step gives the same type that it takes. */
 function stateType(call: CallSite, element: SqlType, guess: SqlType): SqlType {
   const next = call.lambda(2, [typed('NULL', guess), typed('NULL', element)]).type;
   const common = commonType(guess, next) ?? call.mismatch();

@@ -31,7 +31,7 @@ function ofMap(count: number, build: (map: string, type: TypeOf<'map'>, call: Ca
   };
 }
 
-/** A function of an array of rows of a key and a value. `build` is given them as DuckDB's entries. */
+/** Defines a function of an array of rows of a key and a value. `build` is given them as DuckDB's entries. */
 function ofEntries(valueType: (value: SqlType) => SqlType, build: (entries: string) => string): Rule {
   return (call) => {
     expectCount(call, 1);

@@ -15,7 +15,7 @@ const ofDouble = (build: (x: string) => string): Rule => signatures([[DOUBLE], D
 const plain = (name: string): Rule => ofDouble((x) => `${name}(${x})`);
 const testOfDouble = (name: string): Rule => signatures([[DOUBLE], BOOLEAN, (x) => `${name}(${x})`]);
 
-/** Outside its domain Java gives NaN, where DuckDB would fail. */
+/** Outside a function's domain Java gives NaN, where DuckDB would fail. */
 function within(domain: (x: string) => string, name: string): Rule {
   return ofDouble((x) => `CASE WHEN ${domain(x)} THEN ${name}(${x}) ELSE ${NAN} END`);
 }

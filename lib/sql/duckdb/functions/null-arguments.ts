@@ -14,7 +14,7 @@ const FIRST_PARAMETERS: [SqlType, string][] = [
   [{ kind: 'map', key: UNKNOWN, value: UNKNOWN }, 'map_keys map_values'],
 ];
 
-/** The type that Athena gives to a bare NULL as the first argument of a function that takes several types there. */
+/** Holds the type that Athena gives a bare NULL as the first argument of a function that takes several types there. */
 export const TYPE_OF_FIRST_NULL: ReadonlyMap<string, SqlType> = new Map(
   FIRST_PARAMETERS.flatMap(([type, names]) => names.split(/\s+/).map((name) => [name, type] as const)),
 );

@@ -9,18 +9,18 @@ import { misreadByRe2, toRe2 } from '../regex/re2.js';
 import { textLiteral, typed, type Typed } from '../values.js';
 import { argumentAs, checkedAt, expectCount, type CallSite, type Rule } from './rule.js';
 
-/** A noncharacter, which text does not hold. */
+/** The mark is a noncharacter, which text does not hold. */
 const CUT = 'chr(1114111)';
 const TEXTS = arrayOf(VARCHAR);
 const LAST_RE2_GROUP = 9;
 
-/** One use of a pattern, on either engine. */
+/** A search is one use of a pattern, on either engine. */
 interface Search {
   result: SqlType;
   node: [name: keyof typeof regexFunctions, ...more: string[]];
-  /** Absent where RE2 cannot serve, or the other arguments have not been checked. */
+  /** `re2` is absent where RE2 cannot serve, or the other arguments have not been checked. */
   re2?: (text: string, pattern: string) => string;
-  /** RE2 goes on otherwise after an empty match. */
+  /** A search for all matches is marked, because RE2 goes on differently after an empty match. */
   findsAll?: true;
 }
 

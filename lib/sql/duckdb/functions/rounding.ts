@@ -12,7 +12,7 @@ function numberOf(call: CallSite): Typed {
   return isNumeric(value.type) ? value : call.mismatch();
 }
 
-/** A decimal that has lost its fraction, and may have gained a digit by a carry. */
+/** Returns the type of a decimal that has lost its fraction, and may have gained a digit by a carry. */
 function wholeType({ precision, scale }: TypeOf<'decimal'>, carries: boolean): SqlType {
   return decimal(Math.max(1, precision - scale + (carries ? Math.min(scale, 1) : 0)), 0);
 }

@@ -5,24 +5,24 @@ import { strict } from '../binding.js';
 import { canCoerce, coerce } from '../casts.js';
 import { typed, type Typed, type TypeOf } from '../values.js';
 
-/** One call of a function, as its rule sees it. */
+/** A call site is one call of a function, as its rule sees it. */
 export interface CallSite {
   name: string;
   offset: number;
   count: number;
   written: Call;
-  /** The arguments, which must number `fewest`, or from `fewest` to `most`. */
+  /** Returns the arguments, which must number `fewest`, or from `fewest` to `most`. */
   args(fewest?: number, most?: number): [Typed, Typed, Typed, ...Typed[]];
   arg(index: number): Typed;
-  /** The body of a lambda argument, with these values for its parameters. */
+  /** Translates the body of a lambda argument, with these values for its parameters. */
   lambda(index: number, parameters: Typed[]): Typed;
-  /** The only argument, or NULL where it fails. */
+  /** Translates the only argument so that it gives NULL where it would fail. */
   attempt(): Typed;
   /** Builds a result that does not evaluate every argument. */
   lazily(build: () => Typed): Typed;
   /** Marks a value that differs each time it is evaluated. */
   volatile(value: Typed): Typed;
-  /** Which of the arguments the current grouping set leaves out, as bits. */
+  /** Returns, as bits, which of the arguments the current grouping set leaves out. */
   grouping(): Typed;
   /** Calls a DuckDB aggregate or window function with this call's DISTINCT, ORDER BY, FILTER and OVER. */
   apply(name: string, args: string[], onlyWhere?: string): string;
@@ -32,12 +32,15 @@ export interface CallSite {
   refuse(what: string): never;
 }
 
-/** Gives the value, the result type and the failures that Athena's function of the same name gives. */
+/** A rule gives the value, the result type and the failures that Athena's function of the same name gives. */
 export type Rule = (call: CallSite) => Typed;
 
 export type Signature = [parameters: SqlType[], result: SqlType, sql: (...args: string[]) => string];
 
-/** A function of fixed types that is NULL if any argument is. The first signature that the arguments widen to is taken. */
+/**
+ * Defines a function of fixed types that is NULL if any argument is. It takes the first signature that the arguments
+ * widen to.
+ */
 export function signatures(...candidates: Signature[]): Rule {
   return (call) => {
     const args = call.args();
@@ -50,7 +53,7 @@ export function signatures(...candidates: Signature[]): Rule {
   };
 }
 
-/** Whether the SQL uses each argument once, in plain calls that pass a NULL on. */
+/** Tells whether the SQL uses each argument once, in plain calls that pass a NULL on. */
 function passesStraightThrough(build: Signature[2], count: number): boolean {
   const marks = Array.from({ length: count }, (_, index) => `_argument${index}_`);
   const sql = build(...marks);
@@ -59,7 +62,7 @@ function passesStraightThrough(build: Signature[2], count: number): boolean {
   );
 }
 
-/** An argument that must be of one kind. */
+/** Returns an argument, which must be of one of these kinds. */
 export function argumentOf<Kind extends SqlType['kind']>(
   call: CallSite,
   index: number,
@@ -69,13 +72,13 @@ export function argumentOf<Kind extends SqlType['kind']>(
   return kinds.includes(value.type.kind as Kind) ? (value as Typed & { type: TypeOf<Kind> }) : call.mismatch();
 }
 
-/** An argument widened to a type. */
+/** Returns an argument widened to a type. */
 export function argumentAs(call: CallSite, index: number, type: SqlType): Typed {
   const value = call.arg(index);
   return canCoerce(value.type, type) ? coerce(value, type) : call.mismatch();
 }
 
-/** The text of an argument that the translation depends on, such as a format. */
+/** Returns the text of an argument that the translation depends on, such as a format. */
 export function literalArgument(call: CallSite, index: number, what: string): string {
   return argumentOf(call, index, 'varchar', 'unknown').constant ?? call.refuse(`with a ${what} that is not a literal`);
 }

@@ -1,4 +1,4 @@
-// The functions of standard SQL/JSON, whose paths start with lax or strict.
+// These are the functions of standard SQL/JSON, whose paths start with lax or strict.
 import { SqlError } from '../../../common/errors.js';
 import type { JsonClauses } from '../../ast.js';
 import { isNumeric } from '../../coercion.js';
@@ -25,7 +25,7 @@ function withPath(build: (call: CallSite, clauses: JsonClauses, operands: [strin
   };
 }
 
-/** NULL where the item does not convert. */
+/** Gives NULL where the item does not convert. */
 function converted(item: string, to: SqlType, offset: number): string {
   const takesAny = isNumeric(to) || to.kind === 'varchar' || to.kind === 'boolean';
   const branches = Object.entries(TAGGED_TYPES)

@@ -9,8 +9,8 @@ import { argumentAs, expectCount, type Rule } from './rule.js';
 const NAN = "CAST('nan' AS DOUBLE)";
 
 /**
- * A statistic of at least `fewest` values. Where one is not finite or the result is undefined, Athena gives NaN, and
- * DuckDB fails or gives NULL.
+ * Defines a statistic of at least `fewest` values. Where a value is not finite or the result is undefined, Athena gives
+ * NaN, and DuckDB fails or gives NULL.
  */
 function moment(name: string, fewest: number, adjust?: (result: string, count: string) => string): Rule {
   return (call) => {
@@ -27,7 +27,7 @@ function moment(name: string, fewest: number, adjust?: (result: string, count: s
   };
 }
 
-/** Unless an argument is a double, these give a real. Where they are undefined, Athena gives NULL and DuckDB NaN. */
+/** These statistics give a real unless an argument is a double. Where undefined, Athena gives NULL and DuckDB NaN. */
 function ofPairs(name: string): Rule {
   return (call) => {
     const sql = call.apply(
@@ -49,7 +49,7 @@ export const statistics: Record<string, Rule> = {
   variance: moment('var_samp', 2),
   var_samp: moment('var_samp', 2),
   var_pop: moment('var_pop', 1),
-  // DuckDB's is corrected for the size of the sample, and Athena's is not.
+  // DuckDB's skewness is corrected for the size of the sample, and Athena's is not.
   skewness: moment('skewness', 3, (result, count) => `${result} * (${count} - 2) / sqrt(${count} * (${count} - 1))`),
   kurtosis: moment('kurtosis', 4),
   corr: ofPairs('corr'),

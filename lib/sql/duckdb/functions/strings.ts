@@ -8,7 +8,7 @@ import { textLiteral, typed } from '../values.js';
 import { concatArrays } from './arrays.js';
 import { argumentAs, argumentOf, signatures, type Rule } from './rule.js';
 
-/** Java's whitespace, which leaves out the no-break spaces. */
+/** Java's whitespace leaves out the no-break spaces. */
 const SPACE = '[\\t-\\r\\x1c-\\x20\\x{1680}\\x{2000}-\\x{2006}\\x{2008}-\\x{200a}\\x{2028}\\x{2029}\\x{205f}\\x{3000}]';
 
 function trimming(name: string, pattern: string): Rule {

@@ -5,7 +5,7 @@ import { joined } from '../lists.js';
 import { decoded } from './binary.js';
 import { signatures, type Rule } from './rule.js';
 
-// The grammar of java.net.URI, which Athena uses. Text that does not fit it gives NULL.
+// Athena uses the grammar of java.net.URI. Text that does not fit it gives NULL.
 const OTHER = '%[0-9a-fA-F]{2}|[^\\x00-\\xa0\\pZ]';
 const anyOf = (extra: string): string => `(?:[\\w.!~*''()$&+,;=@${extra}-]|${OTHER})`;
 const SCHEME = '[A-Za-z][A-Za-z\\d+.-]*';
@@ -20,7 +20,7 @@ const LABEL_END = '(?:[A-Za-z\\d-]*[A-Za-z\\d])?';
 const OCTET = '(?:25[0-5]|2[0-4]\\d|[01]?\\d?\\d)';
 const HOST = `\\[.*\\]|${OCTET}(?:\\.${OCTET}){3}|(?:[A-Za-z\\d]${LABEL_END}\\.)+[A-Za-z]${LABEL_END}\\.?|[A-Za-z\\d]${LABEL_END}\\.?`;
 const SERVER = `^(?:${SCHEME}:)?//(?:[^/?#@]*@)?(${HOST})(?::(\\d*))?(?:[/?#]|$)`;
-/** RFC 3986, appendix B. */
+/** The pattern comes from RFC 3986, appendix B. */
 const PARTS = '^(?:([^:/?#]+):)?(?://[^/?#]*)?([^?#]*)(?:\\?([^#]*))?(?:#(.*))?';
 
 function ifValid(url: string, result: string): string {

@@ -1,4 +1,4 @@
-// XXH64 with seed 0: https://github.com/Cyan4973/xxHash/blob/dev/doc/xxhash_spec.md
+// This file computes XXH64 with seed 0: https://github.com/Cyan4973/xxHash/blob/dev/doc/xxhash_spec.md
 // DuckDB's integers do not wrap, so words are held in 128 bits and masked.
 import { bind, each, fold } from '../binding.js';
 
@@ -29,7 +29,7 @@ function rotated(value: string, bits: number): string {
   return bind([value], (x) => wrapped(`(${x} << ${word(BigInt(bits))}) | (${x} >> ${word(BigInt(64 - bits))})`));
 }
 
-/** The little-endian numbers of `size` bytes that start at each of the offsets. */
+/** Reads the little-endian numbers of `size` bytes that start at each of the offsets. */
 function numbersAt(bytes: string, offsets: string, size: number): string {
   return each(offsets, (at) => {
     const digits = Array.from(

@@ -7,7 +7,7 @@ import { isFraction, isJson, STRING, tokensOf, unquoted } from './text.js';
 
 const STEP = /\.([\p{L}\p{N}_:]+)|\[([\p{L}\p{N}_:]+)\]|\["((?:[^"\\]|\\["\\])*)"\]/uy;
 
-/** A JSON path as a JSON pointer, in which, as on Athena, a number is both an index and a key. */
+/** Turns a JSON path into a JSON pointer, in which, as on Athena, a number is both an index and a key. */
 export function pointerOf({ sql, constant }: Typed, offset: number): string {
   if (constant === undefined) {
     return bind([sql], (path) =>
@@ -30,8 +30,9 @@ export function pointerOf({ sql, constant }: Typed, offset: number): string {
 }
 
 /**
- * The document from which to extract. Athena stops reading at the value it wants, so text that is broken further on
- * still gives that value. Such text is cut after the value, and closed with the brackets that the pointer implies.
+ * Returns the document from which to extract. Athena stops reading at the value it wants, so text that is broken
+ * further on still gives that value. Such text is cut after the value, and closed with the brackets that the pointer
+ * implies.
  */
 export function readable(text: string, pointer: string): string {
   const closers = `reverse(regexp_replace(regexp_replace(${pointer}, '/\\d+\\b[^/]*', '/]', 'g'), '/[^\\]][^/]*|/(\\])', '\\1}', 'g'))`;
@@ -46,7 +47,7 @@ export function readable(text: string, pointer: string): string {
   return `CASE WHEN ${isJson(text)} THEN ${text} WHEN NOT ${startsWithBrokenNumber} THEN ${repaired} END`;
 }
 
-/** The text of the scalar at a pointer. DuckDB would respell 1.50 as 1.5, so a fraction is read again as a string. */
+/** Extracts the scalar at a pointer as text. DuckDB would respell 1.50 as 1.5, so a fraction is re-read as a string. */
 export function scalarAt(document: string, pointer: string): string {
   // The 0 at the end makes sure that the last match does not start inside a string.
   const numbersQuoted = `regexp_replace('[' || ${document} || ',0]', '((?:${STRING}|[^"\\d-])*)([\\d-][\\d.eE+-]*)', '\\1"\\2"', 'g')`;

@@ -11,17 +11,17 @@ import { withoutRepeatedKeys } from './repeats.js';
 import { isFraction, respelled, tokensOf, unquoted } from './text.js';
 import { isJsonKey } from './to-json.js';
 
-/** A noncharacter, which text does not hold. */
+/** The mark is a noncharacter, which text does not hold. */
 const FRACTION_MARK = '\uFDD0';
 
 type Cast = (value: Typed, to: SqlType) => string;
 
-/** CAST of a json value, if Athena has it for the type. */
+/** Casts a json value, if Athena has that cast for the type. */
 export function fromJson(json: string, to: SqlType, cast: Cast): string | undefined {
   return isReadable(to) ? read(json, to, cast) : undefined;
 }
 
-/** JSON text made ready for `fromJson`. DuckDB would read a long fraction as a double, so for a decimal it is marked. */
+/** Prepares JSON text for `fromJson`. DuckDB would read a long fraction as a double, so for a decimal it is marked. */
 export function asWritten(source: string, to: SqlType): string {
   const keepsDigits =
     containsType(to, ({ kind }) => kind === 'decimal') && !containsType(to, ({ kind }) => kind === 'json');
@@ -51,7 +51,7 @@ function read(sql: string, to: SqlType, cast: Cast): string {
   });
 }
 
-/** For each test of what the JSON holds, how to read it. */
+/** Maps each test of what the JSON holds to the SQL that reads it. */
 function readers(json: string, to: SqlType, cast: Cast): Record<string, string> {
   const starts = (character: string): string => `starts_with(${json}, '${character}')`;
   const [elements, values] = [`json_extract(${json}, '$[*]')`, `json_extract(${json}, '$.*')`];

@@ -1,9 +1,9 @@
-// JSON as json_value, json_query and json_exists see it in Node.
+// This file models JSON as json_value, json_query and json_exists see it in Node.
 
-/** A whole number is a bigint, and any other a number. */
+/** A whole number is a bigint, and any other number is a `number`. */
 export type Item = null | boolean | string | bigint | number | Item[] | Map<string, Item>;
 
-/** What the ON ERROR clause answers. */
+/** The ON ERROR clause handles this error. */
 export class JsonError extends Error {}
 
 const TOKEN =

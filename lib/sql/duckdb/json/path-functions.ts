@@ -1,4 +1,4 @@
-// json_exists, json_query and json_value as Node runs them. Their clauses arrive as their keywords.
+// Node runs json_exists, json_query and json_value here. Their clauses arrive as their keywords.
 import { NotLocalError, SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from '../node/functions.js';
 import { isContainer, itemText, JsonError, parseItem, type Item } from './items.js';
@@ -42,7 +42,7 @@ function wellFormed(text: string): string {
   return text;
 }
 
-/** A letter for the item's type, and its text. */
+/** Returns a letter for the item's type, followed by its text. */
 function tagged(item: Item): string | null {
   if (isContainer(item) || (typeof item === 'bigint' && item !== BigInt.asIntN(64, item)))
     throw new JsonError('JSON path found an item that cannot be converted to an SQL value');
@@ -72,7 +72,7 @@ export const sqlJsonFunctions = {
     };
     return evaluate(text, path, use, (fault) => outcome(onError, fault));
   },
-  /** A tagged item, `empty` or `fault`. */
+  /** Returns a tagged item, `empty` or `fault`. */
   jsonValue: (text, path) =>
     evaluate(
       text,

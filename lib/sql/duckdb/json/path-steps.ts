@@ -1,8 +1,8 @@
-// What the parts of an SQL/JSON path do. In lax mode arrays are wrapped and unwrapped as needed, and a part that is
-// missing is no error.
+// This file evaluates the parts of an SQL/JSON path. In lax mode arrays are wrapped and unwrapped as needed, and a part
+// that is missing is no error.
 import { isContainer, isNumber, JsonError, type Item } from './items.js';
 
-/** A truth value, or undefined for unknown. */
+/** Undefined stands for unknown. */
 export type Truth = boolean | undefined;
 
 export function unwrapped(items: Item[], lax: boolean): Item[] {
@@ -14,7 +14,7 @@ function missing(what: string, lax: boolean): [] {
   throw new JsonError(`path evaluation failed: there is no ${what}`);
 }
 
-/** Without a key, every member. */
+/** Without a key, returns every member. */
 export function members(items: Item[], key: string | undefined, lax: boolean): Item[] {
   return unwrapped(items, lax).flatMap((item) => {
     if (!(item instanceof Map)) return missing('object', lax);
@@ -49,7 +49,10 @@ function order(a: Item, b: Item): number {
   return x < y ? -1 : x > y ? 1 : 0;
 }
 
-/** True if it holds for any pair. A pair that cannot be compared makes it unknown, in lax mode only if met first. */
+/**
+ * Returns true if the comparison holds for any pair. A pair that cannot be compared makes the result unknown, though in
+ * lax mode only if it is met first.
+ */
 export function comparison(operator: string, left: Item[], right: Item[], lax: boolean): Truth {
   const pairs = left.flatMap((a) => right.map((b) => [a, b] as const));
   const valued = pairs.filter((pair) => !pair.includes(null));

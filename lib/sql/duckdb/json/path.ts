@@ -1,4 +1,5 @@
-// The SQL/JSON path language, without arithmetic and variables: https://trino.io/docs/current/functions/json.html
+// This file reads the SQL/JSON path language, without arithmetic and variables:
+// https://trino.io/docs/current/functions/json.html
 import { NotLocalError, SqlError } from '../../../common/errors.js';
 import { memoized } from '../node/memo.js';
 import { JsonError, type Item } from './items.js';
@@ -14,7 +15,7 @@ import {
   type Truth,
 } from './path-steps.js';
 
-/** Evaluated for a document, and for the item that a filter is testing. */
+/** A reading is evaluated for a document, and for the item that a filter is testing. */
 type Reading<Result> = (root: Item, current: Item) => Result;
 type Step = (items: Item[], root: Item) => Item[];
 

@@ -46,7 +46,7 @@ export function quoted(text: string): string {
   return bind([`CAST(to_json(${text}) AS VARCHAR)`], withSurrogates);
 }
 
-/** Athena's spelling of JSON that DuckDB wrote. A cast to an array, map or row leaves its characters unescaped. */
+/** Respells JSON that DuckDB wrote as Athena would. A cast to an array, map or row leaves its characters unescaped. */
 export function respelled(json: string, spellString = withSurrogates): string {
   return bind([`CAST(${json} AS VARCHAR)`], (text) => {
     const tokens = each(
@@ -59,7 +59,7 @@ export function respelled(json: string, spellString = withSurrogates): string {
   });
 }
 
-/** An object from a list of its keys and values in turn. Of a repeated key, the last counts. */
+/** Builds an object from a list of its keys and values in turn. If a key is repeated, its last value counts. */
 function sortedObject(items: string): string {
   const members = each(
     `range(1, len(${items}), 2)`,

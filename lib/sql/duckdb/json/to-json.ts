@@ -10,7 +10,7 @@ import { jsonNumber, quoted } from './text.js';
 
 const WITHOUT_JSON_FORM = ['varbinary', 'time', 'interval', 'uuid'];
 
-/** CAST(… AS json), if Athena has it for the type. */
+/** Translates CAST(… AS json), if Athena has that cast for the type. */
 export function toJson(value: Typed): string | undefined {
   return hasJsonForm(value.type) ? jsonText(value) : undefined;
 }

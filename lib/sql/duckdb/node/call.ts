@@ -1,12 +1,13 @@
-// What DuckDB cannot do exactly is done in Node, through one scalar function from texts to a text. It is NULL if any
-// argument is. It is slower than DuckDB's own functions and has one thread, so common cases stay in SQL.
+// What DuckDB cannot do exactly is done in Node, through one scalar function from texts to a text. The function gives
+// NULL if any argument is NULL. It is slower than DuckDB's own functions and has one thread, so common cases stay in
+// SQL.
 import { evaluated } from '../binding.js';
 import { failure, refusalOf } from '../failures.js';
 import type { NodeFunctionName } from './functions.js';
 
 export const NODE_FUNCTION = 'lakeline_node';
 
-/** The first character of an answer. Arguments start with `value` too, as the driver would drop a byte order mark. */
+/** A mark starts each answer. Arguments start with `value` too, as the driver would drop a byte order mark. */
 export const MARKS = { value: '=', failure: '!', refusal: '?' } as const;
 
 function marked(name: NodeFunctionName, args: string[]): string {
@@ -14,7 +15,7 @@ function marked(name: NodeFunctionName, args: string[]): string {
   return `CAST(${NODE_FUNCTION}('${MARKS.value}${name}', ${texts.join(', ')}) AS VARCHAR)`;
 }
 
-/** A call that cannot fail. */
+/** Builds a call that cannot fail. */
 export function inNode(name: NodeFunctionName, ...args: string[]): string {
   return `substr(${marked(name, args)}, 2)`;
 }

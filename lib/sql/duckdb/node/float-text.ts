@@ -1,6 +1,6 @@
-// The digits that Java gives a double or a real, where they are not DuckDB's.
+// This file works out the digits that Java gives a double or a real, where they are not DuckDB's.
 
-/** The decimal digits of a number, and the power of ten of the last. */
+/** Holds the decimal digits of a number, and the power of ten of the last digit. */
 type Digits = [digits: bigint, power: number];
 
 const bitsOf = (number: bigint): number => number.toString(2).length;
@@ -20,18 +20,18 @@ function wholeDigits(size: number, gap: number): Digits {
   return [(BigInt(size) + unit / 2n) / unit, dropped];
 }
 
-/** Long division, until the rest is within half a gap of either end of the last digit. */
+/** Does long division, until the remainder is within half a gap of either end of the last digit. */
 function dividedDigits(units: bigint, gap: number): Digits {
   const zeros = bitsOf(units & -units) - 1;
   const [odd, top] = [units >> BigInt(zeros), bitsOf(units) - 1];
-  // Java's estimate of the first digit's power. It can be one too high.
+  // Java estimates the first digit's power in this way. The estimate can be one too high.
   const first = Math.floor((Number(units) / 2 ** top - 1.5) * 0.289529654 + 0.176091259 + (top + gap) * Math.log10(2));
   const marginTwos = gap - (odd === 1n ? 2 : 1);
   const least = Math.min(marginTwos, first);
   const [fives, unitFives] = [Math.max(-first, 0), Math.max(first, 0)];
   const unit = scaled(first - least, unitFives);
   let [rest, margin] = [odd * scaled(gap + zeros - least, fives), scaled(marginTwos - least, fives)];
-  // Java uses longs where it expects them to do. There an exact end does not count, and a sum can wrap around.
+  // Java uses longs where it expects them to suffice. There an exact end does not count, and a sum can wrap around.
   const fiveBits = (count: number): number => (count > 0 ? bitsOf(scaled(0, count)) : 0);
   const inLongs =
     bitsOf(odd) + gap + zeros - least + fiveBits(fives) < 64 && first - least + 1 + fiveBits(unitFives + 1) < 64;
@@ -49,7 +49,7 @@ function dividedDigits(units: bigint, gap: number): Digits {
 }
 
 /**
- * A finite double other than zero, below 1e-7 or from 2 ** 53 in size, as Athena's CAST writes it. These digits read
+ * Writes a finite double other than zero, below 1e-7 or from 2 ** 53 in size, as Athena's CAST does. These digits read
  * back as the same double, but are not always the fewest that do.
  */
 export function extremeDoubleText(text: string): string {
@@ -61,7 +61,7 @@ export function extremeDoubleText(text: string): string {
   return `${text.startsWith('-') ? '-' : ''}${digits[0]}.${fraction}E${power + digits.length - 1}`;
 }
 
-/** The fewest digits that read back as a real. Of two such texts it takes the nearer, or else the even one. */
+/** Returns the fewest digits that read back as a real. Of two such texts it takes the nearer, or else the even one. */
 export function shortestReal(text: string): string {
   const real = Math.fround(Number(text));
   const [mantissa, exponent] = Math.abs(real).toExponential(100).replace('.', '').split('e') as [string, string];

@@ -6,7 +6,7 @@ import { numberFunctions } from './numbers.js';
 import { textFunctions } from './texts.js';
 import { timeFunctions } from './times.js';
 
-/** It throws SqlError where Athena fails, and NotLocalError where it cannot give Athena's answer. */
+/** A Node function throws SqlError where Athena fails, and NotLocalError where it cannot give Athena's answer. */
 export type NodeFunction = (...args: string[]) => string | null;
 
 const FUNCTIONS = { ...regexFunctions, ...sqlJsonFunctions, ...numberFunctions, ...textFunctions, ...timeFunctions };
@@ -15,7 +15,7 @@ const BY_NAME: Record<string, NodeFunction> = FUNCTIONS;
 
 export type NodeFunctionName = keyof typeof FUNCTIONS;
 
-/** Answers one row: a function's name and its arguments. */
+/** Answers one row, which holds a function's name and its arguments. */
 export function answer(row: (string | null)[]): string | null {
   if (row.includes(null)) return null;
   const [name, ...args] = row.map((text) => text!.slice(1));

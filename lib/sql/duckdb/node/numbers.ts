@@ -6,7 +6,7 @@ const THOUSANDS = ['', 'K', 'M', 'B', 'T', 'Q'];
 const LARGEST_COMBINATION = 5;
 const MOST_COMBINED_ELEMENTS = 100_000;
 
-/** The digits of two decimals, brought to one scale. */
+/** Returns the digits of two decimals, brought to one scale. */
 function aligned(a: string, b: string): [bigint, bigint, scale: number] {
   const parts = [a, b].map((text) => text.split('.') as [string, string?]);
   const scale = Math.max(...parts.map(([, fraction = '']) => fraction.length));
@@ -30,14 +30,14 @@ function digitValue(digit: string): string {
   return String(value);
 }
 
-/** In Athena's order, where the last position changes slowest. */
+/** Lists the combinations in Athena's order, where the last position changes slowest. */
 function combinations(length: number, size: number): number[][] {
   if (size === 0) return [[]];
   return Array.from({ length }, (_, last) => combinations(last, size - 1).map((rest) => [...rest, last + 1])).flat();
 }
 
 export const numberFunctions = {
-  /** At the greater of the two scales, with a half rounded away from zero. */
+  /** Divides at the greater of the two scales, and rounds a half away from zero. */
   decimalQuotient(dividend, divisor) {
     const [a, b, scale] = aligned(dividend, divisor);
     const size = (2n * magnitude(a) * 10n ** BigInt(scale) + magnitude(b)) / (2n * magnitude(b));
@@ -64,7 +64,7 @@ export const numberFunctions = {
   hexadecimalDouble(text) {
     const [, sign, whole, fraction, power] = /(-?)0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)/i.exec(text)!;
     const digits = Number(`0x${whole}${fraction}`);
-    // In two steps, as the whole power of two may be beyond a double where the result is not.
+    // The power is applied in two steps, as the whole of it may be beyond a double where the result is not.
     const exponent = Number(power) - 4 * fraction!.length;
     const half = Math.trunc(exponent / 2);
     return `${sign}${digits && digits * 2 ** half * 2 ** (exponent - half)}`;
@@ -78,7 +78,7 @@ export const numberFunctions = {
     const sorted = [...signs.keys()].sort((a, b) => (a > b ? signs[a]![b]! : -signs[b]![a]!));
     return JSON.stringify(sorted.map((index) => index + 1));
   },
-  /** The positions of the elements of each combination. */
+  /** Returns the positions of the elements of each combination. */
   combinations(length, size) {
     const [n, k] = [Number(length), Number(size)];
     if (k < 0 || k > LARGEST_COMBINATION)

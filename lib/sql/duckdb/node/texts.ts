@@ -2,7 +2,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from './functions.js';
 
-/** The code of each letter from A to Z. */
+/** Holds the code of each letter from A to Z. */
 const SOUNDEX_CODES = '01230120022455012623010202';
 
 function soundex(text: string): string {

@@ -11,7 +11,7 @@ function firstMonday(year: number): number {
 }
 
 export const timeFunctions = {
-  /** In milliseconds. */
+  /** Returns milliseconds. */
   parseDuration(text) {
     const [, count, unit] = /^[\t-\r ]*(\d+(?:\.\d+)?)[\t-\r ]*(ns|us|ms|[smhd])[\t-\r ]*$/.exec(text) ?? [];
     if (!unit) throw new SqlError(`duration is not a valid data duration string: ${text}`, 0);
@@ -27,7 +27,7 @@ export const timeFunctions = {
     });
     return parts.join(', ') || '0 seconds';
   },
-  /** Respells the week date or ordinal date that starts some ISO 8601 text. One that does not exist gives ''. */
+  /** Respells the week date or ordinal date that starts some ISO 8601 text. A date that does not exist gives ''. */
   calendarDate(text) {
     const [, year, week, weekday = '1', ordinal, rest] = /^(\d+)-(?:W(\d+)(?:-(\d))?|(\d+))(.*)/s.exec(text)!;
     const startOf = (y: number): number => (week ? firstMonday(y) : Date.UTC(y, 0, 1));

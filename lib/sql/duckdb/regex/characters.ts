@@ -1,4 +1,4 @@
-// The parts of a pattern that match one character, in JavaScript's syntax.
+// This file rewrites the parts of a pattern that match one character in JavaScript's syntax.
 import { NotLocalError, SqlError } from '../../../common/errors.js';
 
 export const ANY_CHARACTER = '[^]';
@@ -45,7 +45,7 @@ function written(code: number): string {
 
 let caseFamilies: number[][] | undefined;
 
-/** Sets of letters that differ only in case. Turkish dotless i belongs to none. */
+/** Returns the sets of letters that differ only in case. Turkish dotless i belongs to none. */
 function families(): number[][] {
   if (caseFamilies) return caseFamilies;
   const byKey = new Map<string, number[]>();
@@ -84,7 +84,7 @@ function codeOf(token: string): number {
   return code <= 0x10ffff && !isHalf ? code : unsupported(token);
 }
 
-/** A class such as \d, \p{Lu} or [:alpha:], as the members of a […] and whether it is their opposite. */
+/** Reads a class such as \d, \p{Lu} or [:alpha:]. Returns the members of a […], and whether the class negates them. */
 function namedClass(token: string, ignoreCase: boolean): { members: string; negated: boolean } | undefined {
   if (SHORTHANDS[token]) return { members: SHORTHANDS[token], negated: false };
   if (!/^(?:\\[pP].|\[:)/.test(token)) return undefined;

@@ -1,4 +1,4 @@
-// The regular expression functions as Node runs them.
+// Node runs the regular expression functions here.
 import { SqlError } from '../../../common/errors.js';
 import type { NodeFunction } from '../node/functions.js';
 import { memoized } from '../node/memo.js';
@@ -32,7 +32,7 @@ function captured(match: RegExpExecArray, pattern: string, group: number): strin
   return match.groups![`g${group}`] ?? null;
 }
 
-/** A replacement as its texts and the numbers of its groups. */
+/** Splits a replacement into its texts and the numbers of its groups. */
 export function replacementPieces(replacement: string, { groupNames }: Pattern): (string | number)[] {
   return [...replacement.matchAll(/\\([^]?)|\$(?:\{(\w+)\}|(\d*))|[^\\$]+/gu)].flatMap(
     ([text, escaped, name, digits]) => {

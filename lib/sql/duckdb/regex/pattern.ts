@@ -8,17 +8,17 @@ export interface Pattern {
   source: string;
   groupNames: (string | undefined)[];
   mayMatchNothing: boolean;
-  /** The groups that a repeat can pass over. JavaScript then forgets what they held, and Athena keeps it. */
+  /** A repeat can skip these groups. JavaScript then forgets what they held, and Athena keeps it. */
   forgotten: number[];
 }
 
 interface Part {
   source: string;
-  /** The number of characters that each alternative takes, or NaN where that varies. */
+  /** A width is the number of characters that an alternative takes, or NaN where that varies. */
   widths: number[];
   mayBeEmpty: boolean;
   groups: number[];
-  /** The groups that may take no part in a match. */
+  /** These groups may take no part in a match. */
   optional: number[];
 }
 
@@ -78,7 +78,7 @@ class PatternReader {
   read(): Pattern {
     const { source, mayBeEmpty, optional } = this.alternatives('');
     if (this.at < this.text.length) invalid('a ) without its (');
-    // In JavaScript such a reference matches the empty text, and on Athena it matches nothing.
+    // In JavaScript a reference to an unset group matches the empty text, and on Athena it matches nothing.
     if (this.referenced.some((group) => [...optional, ...this.forgotten].includes(group)))
       unsupported('a reference to an optional group');
     return { source, groupNames: this.groupNames, mayMatchNothing: mayBeEmpty, forgotten: this.forgotten };

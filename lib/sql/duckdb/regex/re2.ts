@@ -2,7 +2,7 @@
 import { ANY_CHARACTER } from './characters.js';
 import { BOUNDARY, END, NO_BOUNDARY, type Pattern } from './pattern.js';
 
-/** Lookaround, references, properties that RE2 lacks or reads otherwise, and counts that pass its limit of 1000. */
+/** Matches lookaround, references, properties that RE2 lacks or misreads, and counts over its limit of 1000. */
 const BEYOND_RE2 = /\(\?[=!<]|\\k|\{(?:White_Space|C|Cn)\}|\{\d*,?\d{4}/;
 
 export function toRe2({ source }: Pattern): string | undefined {
@@ -15,7 +15,7 @@ export function toRe2({ source }: Pattern): string | undefined {
   return BEYOND_RE2.test(re2) ? undefined : re2;
 }
 
-/** Tests for text in which RE2 would find other matches. */
+/** Returns tests for text in which RE2 would find other matches than Athena. */
 export function misreadByRe2({ source }: Pattern, text: string): string[] {
   const hasBoundary = source.includes(BOUNDARY) || source.includes(NO_BOUNDARY);
   return [

@@ -4,21 +4,21 @@ import type { Cursor } from '../cursor.js';
 import { parseExpression } from '../expression.js';
 import { grouping, seesQuery } from '../query.js';
 
-/** The `EXCEPT (a, b.c)` after a star. */
+/** Reads the `EXCEPT (a, b.c)` after a star. */
 export function exceptedColumns(cursor: Cursor): Name[][] | undefined {
   if (!cursor.databricks || !cursor.sees('EXCEPT (') || seesQuery(cursor, 2)) return undefined;
   cursor.next();
   return cursor.bracketedList(() => cursor.list(() => cursor.name(), '.'));
 }
 
-/** Hive's spellings: `GROUP BY a, b WITH ROLLUP`, and `GROUP BY a, b GROUPING SETS (…)`. */
+/** Reads Hive's spellings: `GROUP BY a, b WITH ROLLUP`, and `GROUP BY a, b GROUPING SETS (…)`. */
 export function groupingSuffix(cursor: Cursor, keys: Grouping[]): Grouping[] {
   if (cursor.sees('GROUPING SETS')) return [{ ...grouping(cursor), listed: keys.flatMap(({ sets }) => sets.flat()) }];
   const suffix = cursor.takeOneOf('WITH ROLLUP', 'WITH CUBE');
   return suffix ? [{ form: suffix === 'WITH CUBE' ? 'CUBE' : 'ROLLUP', sets: keys.flatMap(({ sets }) => sets) }] : keys;
 }
 
-/** These only arrange rows among Spark's tasks. */
+/** These clauses only arrange rows among Spark's tasks. */
 export function skipDistribution(cursor: Cursor): void {
   const { start } = cursor.peek();
   for (let clause; (clause = cursor.takeOneOf('CLUSTER BY', 'DISTRIBUTE BY', 'SORT BY'));) {

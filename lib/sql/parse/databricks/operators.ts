@@ -6,9 +6,10 @@ import { refusePipe } from './clauses.js';
 import { expectBinaryCollation } from './collation.js';
 import { parseCastType } from './primary.js';
 
-// Databricks' operators, loosest first. One that Athena lacks arrives as a call of the function that it stands for.
+// This file parses Databricks' operators, loosest first. An operator that Athena lacks arrives as a call of the
+// function that it stands for.
 
-/** The call that `text:path` stands for. Its further arguments are the steps: a name, a 'key', an index, or NULL for `[*]`. */
+/** `text:path` becomes this call. Further arguments are the steps: a name, a 'key', an index, or NULL for `[*]`. */
 export const JSON_PATH = ':';
 
 const COMPARISONS: Record<string, ComparisonOperator> = {
@@ -58,7 +59,7 @@ function passes(cursor: Cursor, test: string, operand: Expression, start: number
     return matches(parseDatabricksValue(cursor), ...(cursor.take('ESCAPE') ? [parsePrimary(cursor)] : []));
   const operands = cursor.list(() => matches(parseExpression(cursor)));
   cursor.expect(')');
-  // NOT LIKE ANY means that some pattern does not match: that not all do.
+  // NOT LIKE ANY means that some pattern does not match, which is to say that not all patterns do.
   return {
     kind: 'logical',
     operator: (quantifier === 'ALL (') !== negated ? 'AND' : 'OR',

@@ -8,9 +8,9 @@ import type { Cursor } from '../cursor.js';
 import { parseExpression } from '../expression.js';
 import { alias } from '../relation.js';
 
-/** The call that tests whether a column holds one of PIVOT's values. */
+/** This call tests whether a column holds one of PIVOT's values. */
 export const PIVOT_MATCH = 'PIVOT MATCH';
-/** The call for one cell. Its arguments are the count of the cell's rows, its value, and all the aggregates. */
+/** This call gives one cell. Its arguments are the count of the cell's rows, its value, and all the aggregates. */
 export const PIVOT_CELL = 'PIVOT CELL';
 
 interface Labelled<Item> {
@@ -47,7 +47,7 @@ function subquery(cursor: Cursor, parts: Pick<Select, 'items'> & Partial<Select>
   };
 }
 
-/** The columns that an aggregate uses, which are then no keys. */
+/** Returns the columns that an aggregate uses, which therefore are not keys. */
 function columnsIn(aggregate: Expression, from: Relation): Name[] {
   const relation = from.kind === 'join' ? undefined : from.alias?.name.value;
   const isQualified = (node: Expression): boolean =>
@@ -120,7 +120,7 @@ export function parseUnpivot(cursor: Cursor, left: Relation): Relation {
       ...item.map(columnOf),
     ];
   });
-  // Qualified, since a new column may take the name of one that goes.
+  // The new columns are qualified, since one may take the name of a column that is dropped.
   const relation = { ...name, value: '_unpivoted' };
   const made = (column: Name): Expression => ({ kind: 'field', base: columnOf(relation), name: column, ...span });
   const right: Relation = {

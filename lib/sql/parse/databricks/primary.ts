@@ -8,16 +8,19 @@ import { parseType } from '../type.js';
 import { exceptedColumns } from './clauses.js';
 import { NEVER_A_NAME } from './tokens.js';
 
-/** The call that `*` or `t.*` stands for among a function's arguments. Those after the first are left out. */
+/**
+ * `*` or `t.*` among a function's arguments is parsed as this call. Its arguments after the first are the columns to
+ * leave out.
+ */
 export const ALL_COLUMNS = '*';
-/** The call that `value AS name` stands for inside struct(…). */
+/** `value AS name` inside struct(…) is parsed as this call. */
 export const NAMED = 'AS';
 
 const UNIT = /^(year|month|week|day|hour|minute|second|millisecond|microsecond)s?$/i;
 const FIELDS = ['year', 'month', 'day', 'hour', 'minute', 'second'];
 const TAKES_UNIT = ['timestampadd', 'timestampdiff', 'dateadd', 'date_add', 'datediff', 'date_diff', 'timediff'];
 
-/** The primary expressions that Databricks writes otherwise than Athena. */
+/** Parses the primary expressions that Databricks writes differently from Athena. */
 export function parseDatabricksPrimary(cursor: Cursor): Expression | undefined {
   const { kind, text, start } = cursor.peek();
   if (kind === 'string') {
@@ -50,14 +53,14 @@ export function parseDatabricksPrimary(cursor: Cursor): Expression | undefined {
   if (cursor.take('ROW_NUMBER ( ) OVER ( ORDER BY MONOTONICALLY_INCREASING_ID ( ) )'))
     return rowNumber(cursor.spanFrom(start));
   if (cursor.take('MONOTONICALLY_INCREASING_ID ( )')) {
-    // As a window, it is refused on a stream, as Databricks refuses it.
+    // The function becomes a window, so that it is refused on a stream, as it is on Databricks.
     const span = cursor.spanFrom(start);
     const left = rowNumber(span);
     return { kind: 'arithmetic', operator: '-', left, right: { kind: 'number', value: '1L', ...span }, ...span };
   }
   const dots = [0, 1, 2].findIndex((count) => !cursor.sees('.', 2 * count + 1));
   if (dots > 0 && cursor.sees('(', 2 * dots + 1)) {
-    // A function of the user's catalog, which is then reported with the others that are unknown.
+    // A dotted name is a function of the user's catalog. It is later reported with the other unknown functions.
     const name = cursor.list(() => cursor.looseName().value, '.').join('.');
     return { kind: 'call', name, args: cursor.bracketedList(() => parseExpression(cursor)), ...cursor.spanFrom(start) };
   }
@@ -79,7 +82,7 @@ export function parseCastType(cursor: Cursor, operand: Expression, orNull: boole
   return { kind: 'cast', operand, type: parseType(cursor, 'declaration'), orNull, ...cursor.spanFrom(start) };
 }
 
-/** The amounts and units in the text of `INTERVAL '1 02:30' DAY TO MINUTE`. */
+/** Returns the amounts and units in the text of `INTERVAL '1 02:30' DAY TO MINUTE`. */
 function spanOfUnits(cursor: Cursor, [text = '', first = '']: string[], start: number): string[] {
   const [from, to] = [first, cursor.next().text].map((unit) => FIELDS.indexOf(unit.toLowerCase()));
   const [, sign, digits = ''] = /^([+-]?)(\d+(?:[ :-]\d\d?)+)$/.exec(text) ?? [];
@@ -89,7 +92,7 @@ function spanOfUnits(cursor: Cursor, [text = '', first = '']: string[], start: n
   return amounts.map((amount, index) => `${sign}${amount} ${FIELDS[from! + index]}`);
 }
 
-/** Its value is amounts and units, as in `1 day -2 hours`, however it was written. */
+/** Parses an interval. Its value is amounts and units, as in `1 day -2 hours`, however it was written. */
 function interval(cursor: Cursor, start: number): Expression {
   const parts: string[] = [];
   const seesMore = (at: number): boolean =>

@@ -6,7 +6,7 @@ import { alias, joinCondition, parseRelation } from '../relation.js';
 import { refusePipe } from './clauses.js';
 import { parsePivot, parseUnpivot } from './pivots.js';
 
-/** The functions that make rows of a value. */
+/** These functions make rows from a value. */
 export const GENERATORS = ['explode', 'posexplode', 'inline']
   .flatMap((name) => [name, `${name}_outer`])
   .concat('range', 'stack', 'json_tuple');
@@ -27,7 +27,7 @@ const JOINS: Record<string, Pick<Join, 'type' | 'variant'>> = {
   ),
 };
 
-/** The next join, LATERAL VIEW, PIVOT or UNPIVOT after `left`, if there is one. */
+/** Parses the next join, LATERAL VIEW, PIVOT or UNPIVOT after `left`, if there is one. */
 export function databricksJoin(cursor: Cursor, left: Relation): Relation | undefined {
   const { start } = cursor.peek();
   if (cursor.sees('AS OF') || cursor.sees('VERSION AS OF') || cursor.sees('TIMESTAMP AS OF'))
@@ -67,7 +67,7 @@ function lateralView(cursor: Cursor): Relation {
   return { ...rows, alias: { name, columns, ...cursor.spanFrom(start) } };
 }
 
-/** A generator, or VALUES without brackets. */
+/** Parses a generator, or VALUES without brackets. */
 export function databricksRelation(cursor: Cursor): Relation | undefined {
   const { start } = cursor.peek();
   const at = cursor.sees('LATERAL') ? 1 : 0;
@@ -94,7 +94,7 @@ export function databricksRelation(cursor: Cursor): Relation | undefined {
   return { kind: 'derived', query, lateral: false, ...span, alias: (bracketed && alias(cursor)) || inner };
 }
 
-/** What each of Spark's plain readers does, as options of read_files. */
+/** Describes what each of Spark's plain readers does, as options of read_files. */
 const READERS: Record<string, Record<string, string>> = {
   json: {},
   parquet: {},
@@ -105,7 +105,7 @@ const READERS: Record<string, Record<string, string>> = {
   csv: { header: 'false', inferColumnTypes: 'false' },
 };
 
-/** json.`path`, as the read_files that it amounts to. */
+/** Parses json.`path` as the call of read_files that it amounts to. */
 export function fileRead(cursor: Cursor): Pick<FunctionRead, 'kind' | 'name' | 'args'> | undefined {
   const format = cursor.peek().text.toLowerCase();
   const path = cursor.peek(2);

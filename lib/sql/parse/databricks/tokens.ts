@@ -2,7 +2,7 @@ import type { Token } from '../tokens.js';
 
 const words = (list: string): Set<string> => new Set(list.split(/\s+/));
 
-/** Databricks reserves almost nothing. Taking these for names would only hide a mistake. */
+/** Databricks reserves almost nothing. Taking these words for names would only hide a mistake. */
 export const NEVER_A_NAME = words('SELECT FROM WHERE AND OR AS WHEN THEN ELSE JOIN ON UNION HAVING CREATE');
 export const NOT_AN_ALIAS = words(
   `${[...NEVER_A_NAME].join(' ')} ANTI BETWEEN CASE CLUSTER CROSS DISTRIBUTE END EXCEPT FALSE FULL GROUP IN INNER INTERSECT IS
@@ -42,7 +42,7 @@ const PATTERNS: [Token['kind'], RegExp, (written: string) => string][] = [
   ['symbol', /<=>|==|::/y, asWritten],
 ];
 
-/** The tokens that Databricks reads otherwise than Athena. A name in backticks is a quoted name, and "x" is text. */
+/** Reads a token that differs between Databricks and Athena. Backticks quote a name, and "x" is text. */
 export function databricksTokenAt(sql: string, start: number): Token | undefined {
   for (const [kind, pattern, textOf] of PATTERNS) {
     pattern.lastIndex = start;
