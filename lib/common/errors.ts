@@ -1,4 +1,4 @@
-/** A fault that the user can mend. It is shown as its message, never with a stack trace. */
+/** A `UserError` is a fault that the user can mend. It is shown as its message, never with a stack trace. */
 export class UserError extends Error {
   override name = 'UserError';
 }
@@ -8,7 +8,7 @@ export class UsageError extends UserError {
   override name = 'UsageError';
 }
 
-/** A fault at an offset of some SQL text. */
+/** A `SqlError` points at an offset in some SQL text. */
 export class SqlError extends UserError {
   override name = 'SqlError';
 
@@ -20,7 +20,7 @@ export class SqlError extends UserError {
   }
 }
 
-/** SQL that Athena may well accept, but whose result the local engine cannot promise to match. */
+/** Athena may well accept the SQL, but the local engine cannot promise the same result. */
 export class NotLocalError extends SqlError {
   override name = 'NotLocalError';
 
@@ -29,14 +29,14 @@ export class NotLocalError extends SqlError {
   }
 }
 
-/** Translated Databricks SQL fails with a message of its own by casting that, after this mark, to a boolean. */
+/** Translated Databricks SQL raises its own error by casting this prefix and the message to a boolean. */
 export const OWN_FAILURE = 'Lakeline: ';
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** A fault that may be gone in a moment, such as a broker that cannot be reached. */
+/** A transient fault may be gone in a moment, as when a broker cannot be reached. */
 export class TransientError extends UserError {
   override name = 'TransientError';
 }
@@ -53,7 +53,7 @@ export class StatementError extends UserError {
   }
 }
 
-/** What an earlier try at a statement left is of no use, so it takes another. Nothing is at fault. */
+/** An earlier attempt at a statement left nothing usable, so another attempt is needed. Nothing is at fault. */
 export class StaleAttempt extends StatementError {
   override name = 'StaleAttempt';
 }
@@ -68,12 +68,12 @@ export class StateError extends UserError {
   override name = 'StateError';
 }
 
-/** Not a failure: the work goes on elsewhere, and the update is to be resumed later. */
+/** A suspension is not a failure: the work goes on elsewhere, and the update is to be resumed later. */
 export class Suspended extends Error {
   override name = 'Suspended';
 }
 
-/** Whether an error fails one flow, rather than suspending or stopping the whole update. */
+/** Tells whether an error fails one flow, rather than suspending or stopping the whole update. */
 export function failsFlow(error: unknown): error is UserError {
   return error instanceof UserError && !(error instanceof StateError);
 }
@@ -82,7 +82,7 @@ export function isRetryable(error: unknown): boolean {
   return error instanceof TransientError || (error instanceof StatementError && error.retryable);
 }
 
-/** Whether other SQL for the same rows might get through. */
+/** Tells whether different SQL for the same rows might succeed. */
 export function blamesSql(error: unknown): error is UserError {
   return failsFlow(error) && !isRetryable(error) && !(error instanceof Cancelled);
 }

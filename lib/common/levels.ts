@@ -1,4 +1,4 @@
-/** The levels of events, from the least severe. */
+/** Event levels are listed from the least severe to the most. */
 export const LEVELS = ['INFO', 'METRICS', 'WARN', 'ERROR'] as const;
 
 export type Level = (typeof LEVELS)[number];

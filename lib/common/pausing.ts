@@ -11,7 +11,7 @@ export async function pause({ signal }: { signal?: AbortSignal }, milliseconds: 
   await sleep(milliseconds, undefined, { signal }).catch(() => throwIfStopping({ signal }));
 }
 
-/** Waits for all of some work, so that nothing is still writing when an error leaves here. A fault outranks a suspension. */
+/** Waits for all the work, so that nothing is still writing when it throws. A fault outranks a suspension. */
 export async function allEnded<Result>(work: Promise<Result>[]): Promise<Result[]> {
   for (const outcome of await Promise.allSettled(work))
     if (outcome.status === 'rejected' && !(outcome.reason instanceof Suspended)) throw outcome.reason;

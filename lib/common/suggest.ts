@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-/** The candidate that `name` is most likely a slip for. */
+/** Returns the candidate that `name` is most likely a typo for. */
 export function closestMatch(name: string, candidates: Iterable<string>): string | undefined {
   const allowed = Math.min(Math.max(2, Math.floor(name.length / 3)), name.length - 1);
   return [...candidates]
@@ -11,7 +11,7 @@ export function closestMatch(name: string, candidates: Iterable<string>): string
 
 const MOST_LISTED = 12;
 
-/** The tail of a message about an unknown name: the likely fix, or else what there is to choose from. */
+/** Returns the end of a message about an unknown name: the likely fix, or else the names to choose from. */
 export function suggest(name: string, candidates: Iterable<string>): string {
   const known = [...new Set(candidates)];
   const match = closestMatch(name, known);

@@ -8,18 +8,18 @@ export interface TableRef {
 }
 
 export interface TableSpec {
-  /** The dataset that it holds, also while it is a helper. */
+  /** `dataset` names the dataset that the table holds, even while the table is a helper. */
   dataset: string;
   columns: Column[];
   partitionBy: PartitionField[];
   layer: Layer;
 }
 
-/** What an engine is told about keeping a table's files. */
+/** An arrangement tells an engine how to keep a table's files. */
 export interface Arrangement {
-  /** The columns to sort each file by. */
+  /** Each file is sorted by these columns. */
   sortBy: string[];
-  /** How long earlier states of the table are kept. */
+  /** Earlier states of the table are kept for this long. */
   snapshotSeconds?: number;
 }
 
@@ -28,10 +28,10 @@ export interface TableCatalog {
   tableNames(area: TableRef['area']): Promise<string[]>;
   columnsOf(table: TableRef): Promise<Field[] | undefined>;
   createTable(table: TableRef, spec: TableSpec): Promise<void>;
-  /** Adds the columns and fields of `spec` that the table lacks, and widens its types. It must `widensInPlace`. */
+  /** Adds the columns and fields of `spec` that the table lacks, and widens its types. `widensInPlace` must hold. */
   widen(table: TableRef, spec: TableSpec): Promise<void>;
   arrange(table: TableRef, arrangement: Arrangement): Promise<void>;
-  /** Removes the catalog's old versions of a table; with `formerFiles`, also the files of those that it has replaced. */
+  /** Removes a table's old catalog versions and, with `formerFiles`, the files of the tables that it replaced. */
   forgetPast(table: TableRef, formerFiles: boolean): Promise<void>;
   /** Columns that are not given keep their comments. */
   setComments(table: TableRef, comment: string | undefined, columns: Column[]): Promise<void>;
@@ -52,5 +52,5 @@ export function helperTable(name: string): TableRef {
   return { area: 'helpers', name };
 }
 
-/** For how long VACUUM keeps snapshots unless it is told otherwise. */
+/** VACUUM keeps snapshots for this long unless it is told otherwise. */
 export const USUAL_SNAPSHOT_SECONDS = 5 * 24 * 3600;

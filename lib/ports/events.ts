@@ -21,12 +21,12 @@ export interface DataQuality {
 export interface Violation {
   dataset: string;
   expectations: string[];
-  /** The row, as JSON. */
+  /** `record` holds the row as JSON. */
   record: string;
 }
 
 export interface Metrics {
-  /** The rows that reached the dataset's rules. */
+  /** This many rows reached the dataset's expectations. */
   num_input_rows?: number;
   /** A flow that applies changes has upserted and deleted rows instead. */
   num_output_rows?: number;
@@ -36,15 +36,15 @@ export interface Metrics {
   num_quarantined_rows: number;
   num_late_rows: number;
   bytes_scanned?: number;
-  /** How long the batch's oldest file or message had waited. */
+  /** The batch's oldest file or message had waited this long. */
   lag_seconds?: number;
 }
 
-/** What an update on AWS has used of the things that are paid for by use. */
+/** Usage counts what an update on AWS has consumed of the resources that are billed by use. */
 export interface Usage {
   athena_statements: number;
   bytes_scanned: number;
-  /** With Athena's minimum for each statement. */
+  /** The billed bytes include Athena's minimum for each statement. */
   bytes_billed: number;
   lambda_gb_seconds: number;
   state_transitions: number;
@@ -66,7 +66,7 @@ export interface FlowProgress {
   expectation_violation?: Violation;
 }
 
-/** The payload of each type of event, named as in DLT. */
+/** Each type of event has its own payload, named as in DLT. */
 export interface EventDetails {
   create_update: {
     cause: string;
@@ -103,10 +103,10 @@ export interface EventDetails {
   };
 }
 
-/** A row of `event_log`. */
+/** Each event is a row of `event_log`. */
 export interface PipelineEvent {
   id: string;
-  /** Rises with every event of a pipeline. */
+  /** The sequence number rises with every event of a pipeline. */
   sequence: number;
   origin: {
     pipeline_id: string;
@@ -117,13 +117,13 @@ export interface PipelineEvent {
     dataset_name?: string;
     batch_id?: number;
   };
-  /** ISO 8601, in UTC. */
+  /** The time is in ISO 8601, in UTC. */
   timestamp: string;
   message: string;
   level: Level;
   maturity_level: 'STABLE';
   error?: { fatal: boolean; exceptions: { error_class: string; message: string }[] };
-  /** JSON with one key, the event's type. */
+  /** The details are JSON with one key, the event's type. */
   details: string;
   event_type: keyof EventDetails;
 }

@@ -1,15 +1,15 @@
 import type { Field } from '../sql/types.js';
 
-/** What the catalog knows of a table that the pipeline does not own. */
+/** Describes a table that the pipeline does not own, as the catalog knows it. */
 export type ExistingTable =
   | { format: 'iceberg'; metadataLocation: string }
   | {
       format: 'hive';
       columns: Field[];
       location: string;
-      /** The folders whose files are its rows. Undefined if the catalog does not tell, as with partition projection. */
+      /** These folders hold the table's files. The catalog may not list them, as with partition projection. */
       folders?: string[];
-      /** `s3a` or `s3n`, if the catalog spells a folder so. */
+      /** The list holds `s3a` or `s3n` if the catalog spells a folder with that scheme. */
       otherSchemes: string[];
     };
 

@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream';
 
 export interface StoredFile {
-  /** In the form in which the folder was given: relative to the store, or absolute. */
+  /** The path has the form in which its folder was given: relative to the store, or absolute. */
   path: string;
   size: number;
-  /** ISO 8601, in UTC. */
+  /** The time is in ISO 8601, in UTC. */
   modifiedAt: string;
-  /** S3's ETag, which tells apart two writes within one second. */
+  /** S3's ETag tells apart two writes within one second. */
   tag?: string;
 }
 
@@ -16,15 +16,15 @@ export interface ByteRange {
   end: number;
 }
 
-/** Files in a folder or a bucket. Paths use `/`. */
+/** An object store holds the files of a folder or a bucket. Paths use `/`. */
 export interface ObjectStore {
-  /** Every file under a folder, or the one file of that path. Nothing, if there is neither. */
+  /** Lists every file under a folder, or the one file at that path. The list is empty if there is neither. */
   list(path: string): Promise<StoredFile[]>;
   read(path: string, range?: ByteRange): Promise<Readable>;
-  /** Takes over a file of this machine. */
+  /** Moves a local file into the store. */
   moveIn(localFile: string, path: string): Promise<void>;
   removeFolder(path: string): Promise<void>;
-  /** The absolute path or `s3://` address. */
+  /** Returns the absolute path or `s3://` address. */
   locate(path: string): string;
 }
 

@@ -1,2 +1,2 @@
-/** Gives the text of a secret, by its name or ARN. */
+/** Returns the text of a secret, by its name or ARN. */
 export type Secrets = (name: string) => Promise<string>;

@@ -3,21 +3,21 @@ import type { Field } from '../sql/types.js';
 import type { QueryResult, Value } from '../sql/values.js';
 import type { TableRef } from './catalog.js';
 
-/** One statement in Athena SQL. Each is one commit, and the only unit of atomicity that either engine offers. */
+/** Work is one statement in Athena SQL. Each is one commit, the only unit of atomicity that either engine offers. */
 export type Work =
   | { kind: 'write'; sql: string }
-  /** A query whose few rows hold only scalars. */
+  /** Runs a query whose few rows hold only scalars. */
   | { kind: 'read'; sql: string }
   /** Stores a query's rows as a helper table, in place of any that an earlier attempt left. */
   | { kind: 'store'; sql: string; helper: string }
   /** Merges small files and takes replaced rows out of them; or removes expired snapshots and their files. */
   | { kind: 'optimize' | 'vacuum'; table: TableRef };
 
-/** One try at a statement. Given the same attempt again, an engine joins that execution if it still exists. */
+/** An attempt is one try at a statement. Given it again, an engine joins that execution if it still exists. */
 export interface Attempt {
   token: string;
   executionId?: string;
-  /** Called when the statement has an id and may outlive this process. */
+  /** The engine calls this once the statement has an id and may outlive this process. */
   remember(executionId: string): Promise<void>;
 }
 
@@ -25,17 +25,17 @@ export interface Outcome {
   rowsWritten: number;
   rows: Value[][];
   bytesScanned?: number;
-  /** Upkeep has made progress, and there is more to do. */
+  /** Maintenance has made progress, and there is more to do. */
   unfinished?: boolean;
 }
 
 /** Runs Athena SQL over the pipeline's tables. */
 export interface SqlRunner {
-  /** The table's name in a statement. */
+  /** Returns the table's name in a statement. */
   sqlName(table: TableRef): string;
   /** Runs a query that writes nothing. `signal` cancels it. */
   query(sql: string, signal?: AbortSignal): Promise<QueryResult>;
-  /** The columns of a query that reads no table. */
+  /** Returns the columns of a query that reads no table. */
   describe(sql: string): Promise<Field[]>;
   /** Throws `StatementError` once the statement has failed, and `Suspended` while it is still running. */
   execute(work: Work, attempt: Attempt): Promise<Outcome>;

@@ -6,12 +6,12 @@ import type { KafkaRead } from './kafka/definition/source.js';
 // A source is a folder here with up to five facets: definition, planner, worker, cdk and testing. Each facet has its
 // interface in interface/ and its list in registry/, so that a program loads only the facets that it needs.
 
-/** A read of something outside the pipeline, as plain JSON. Adding a kind here makes the compiler ask for it in each registry. */
+/** A read of something outside the pipeline is plain JSON. The compiler asks for each kind here in every registry. */
 export type SourceRead = FileRead | KafkaRead | ExistingRead;
 
 export type SourceKind = SourceRead['kind'];
 
-/** A read as an input of a flow, which says whether it is streamed. */
+/** As an input of a flow, a read also says whether it is streamed. */
 export type SourceInput<Read extends { kind: string } = SourceRead> = Read & { stream: boolean; watermark?: Watermark };
 
 export type ReadOfKind<Kind extends SourceKind> = Extract<SourceRead, { kind: Kind }>;

@@ -3,7 +3,7 @@ import type { SelectedColumn } from '../sql/rewrite.js';
 import { storeAs } from '../sql/storage.js';
 import { mapScalars, VARCHAR, type Field, type SqlType } from '../sql/types.js';
 
-/** How a value lies in staged Parquet. A Hive table would cut timestamps to milliseconds, so they go as text. */
+/** Returns a value's type in staged Parquet. A Hive table would cut timestamps to milliseconds, so they go as text. */
 export function stagedType(type: SqlType): SqlType {
   return mapScalars(type, (scalar) => (scalar.kind === 'timestamp' ? VARCHAR : scalar));
 }

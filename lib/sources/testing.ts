@@ -12,8 +12,8 @@ export interface Outline {
 
 export const UNKNOWN_OUTLINE: Outline = { columns: [], open: true };
 
-export /** Given rows are stored, which those of a view need not be. */
-function exactOutline(columns: Field[]): Outline {
+/** The rows that a test gives are stored, so a column keeps its type only if that survives storage. */
+export function exactOutline(columns: Field[]): Outline {
   return {
     columns: columns.map((column) => (survivesStorage(column) ? storedColumn(column) : { name: column.name })),
     open: false,

@@ -15,13 +15,13 @@ import type { Generation } from './format/table.js';
 // A stored fingerprint hashes what the user wrote, and never SQL that Lakeline generates, which any release may change.
 // Each hashes JSON, so the order of the items and keys below is frozen.
 
-/** A fingerprint, and the one that format 1's first release made of the same thing from generated SQL. */
+/** A fingerprint has two forms: the current one, and the one that format 1's first release made from generated SQL. */
 export interface Fingerprint {
   current: string;
   released: () => string;
 }
 
-/** Whether a stored fingerprint is this one, in either form. */
+/** Tells whether a stored fingerprint is this one, in either form. */
 export function matches(stored: string | undefined, { current, released }: Fingerprint): boolean {
   return stored !== undefined && (stored === current || stored === released());
 }
@@ -30,12 +30,12 @@ function fingerprintOf(value: (form: keyof Fingerprint) => unknown): Fingerprint
   return { current: fingerprint(value('current')), released: () => fingerprint(value('released')) };
 }
 
-/** One of the queries that a batch runs: the flow's own, or that of a view which it reads. */
+/** A batch runs several defining queries: the flow's own, and those of the views that it reads. */
 export interface DefiningQuery {
   flow: Flow;
   dataset: Dataset;
   athenaSql: string;
-  /** The columns of each of its inputs, where they are not those of a view. */
+  /** `inputs` holds the columns of each input that is not a view. */
   inputs: (Field[] | undefined)[];
 }
 
@@ -83,13 +83,13 @@ export function viewFingerprint(queries: DefiningQuery[], generated: { sql: stri
   );
 }
 
-/** The time window that an aggregate groups by, and the SQL that the first release signed for it. */
+/** Holds the time window that an aggregate groups by, and the SQL that the first release signed for it. */
 export interface WindowSignature {
   meaning: TimeWindow[];
   releasedSql: () => string;
 }
 
-/** What cannot change about an operator on a stream without making its remembered rows wrong. */
+/** A signature holds what cannot change about an operator on a stream without making its remembered rows wrong. */
 export type OperatorSignature =
   | { kind: 'distinct' | 'join' }
   | {

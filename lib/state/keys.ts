@@ -6,7 +6,7 @@ import type { Generation } from './format/table.js';
 // Every text in this file is stored, and is frozen: a pipeline finds its checkpoints, tables and finished steps by it.
 // Some read like English, but no message may be built into one, and rewording one takes a new format.
 
-/** The partitions of the state store, but for the ledgers. Lambdas other than `advance` write the last three. */
+/** The state store has these partitions, besides the ledgers. Lambdas other than `advance` write the last three. */
 export const PARTITIONS = {
   pipeline: 'pipeline',
   tables: 'tables',
@@ -19,7 +19,7 @@ export const PARTITIONS = {
   trigger: 'trigger',
 };
 
-/** The keys within those partitions that are not a table's name or a hash. */
+/** Those partitions have these keys, besides table names and hashes. */
 export const KEYS = {
   pipeline: 'state',
   history: (startedAt: string, updateId: string): string => `${startedAt} ${updateId}`,
@@ -31,7 +31,7 @@ export const KEYS = {
   burst: 'arrivals',
 } as const;
 
-/** The folders of the work bucket. */
+/** The work bucket has these folders. */
 export const WORK_FOLDERS = {
   results: 'athena-results',
   tasks: 'tasks',
@@ -47,7 +47,7 @@ export function stageFolder({ helper }: Stage): string {
 /** The state machine picks the Lambda that runs a task by the start of its id. */
 export const TASK_PREFIXES = { files: '', kafka: 'kafka-' };
 
-/** What an input's key calls the thing that is read. */
+/** An input's key names what is read in these words. */
 export const INPUT_SUBJECTS = {
   table: (name: string, part?: 'quarantine' | 'changes'): string => (part ? `the ${part} of ${name}` : name),
   files: (path: string): string => `files ${path}`,
@@ -60,7 +60,7 @@ export function inputKey(stream: boolean, subject: string, ordinal = 1): string 
   return `${stream ? 'stream' : 'all'} of ${subject}${ordinal > 1 ? ` (${ordinal})` : ''}`;
 }
 
-/** Gives back what a key was made of, with any ordinal left on the subject. */
+/** Returns the parts of a key, with any ordinal left on the subject. */
 export function parseInputKey(key: string): { stream: boolean; subject: string } {
   return { stream: key.startsWith('stream'), subject: key.replace(/^\w+ of /, '') };
 }
@@ -70,7 +70,7 @@ export function ledgerName(table: string, generation: number, flow: string, inpu
   return `files/${table}/${generation}/${flow}/${fingerprint(input)}`;
 }
 
-/** The roles of a generation's companions, but for its quarantine and its operators' state. */
+/** A generation's companions have these roles, apart from its quarantine and its operators' state. */
 export const ROLES = { changeFeed: 'changes', events: 'events', removed: 'removed' };
 const QUARANTINE_ROLE = 'quarantine_';
 
@@ -78,7 +78,7 @@ export function quarantineRole(name: string): string {
   return `${QUARANTINE_ROLE}${name}`;
 }
 
-/** Gives the public name of a quarantine's role, and undefined for any other role. */
+/** Returns the public name of a quarantine's role, and undefined for any other role. */
 export function quarantineName(role: string): string | undefined {
   return role.startsWith(QUARANTINE_ROLE) ? role.slice(QUARANTINE_ROLE.length) : undefined;
 }
@@ -105,12 +105,12 @@ export function readHelper(helper: string): string {
   return `${helper}_read`;
 }
 
-/** Gives the table that a batch's helper belongs to, and undefined for any other helper. */
+/** Returns the table that a batch's helper belongs to, and undefined for any other helper. */
 export function batchHelperOwner(helper: string): string | undefined {
   return /^(.+)__b\d+_\d+(?:_read)?$/.exec(helper)?.[1];
 }
 
-/** The names under which the journal records finished steps. A later release resumes an open batch by them. */
+/** The journal records finished steps under these names. A later release resumes an open batch by them. */
 export const STEPS = {
   store: (helper: string): string => `store ${helper}`,
   count: (helper: string): string => `count ${helper}`,
@@ -135,7 +135,7 @@ export const STEPS = {
 /** The journal records this as the result of a step that changed the catalog. */
 export const CHANGED_CATALOG = '<changed the catalog>';
 
-/** What a history's rules call the kind of its source. */
+/** Names the kind of source in a history's rules. */
 export function historySource(fromSnapshots: boolean, unchangedMarker = ''): string {
   return fromSnapshots ? 'snapshots' : `changes${unchangedMarker}`;
 }

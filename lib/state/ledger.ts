@@ -2,7 +2,7 @@ import type { StoredFile } from '../ports/object-store.js';
 import type { StateStore } from '../ports/state-store.js';
 import type { LedgerEntry } from './format/pipeline.js';
 
-/** The ledger's entries from the first of these paths on, in byte order. */
+/** Returns the ledger's entries from the first of these paths on, in byte order. */
 export function readLedger(state: StateStore, ledger: string, paths: string[]): Promise<Map<string, LedgerEntry>> {
   if (paths.length === 0) return Promise.resolve(new Map<string, LedgerEntry>());
   const first = paths.map((path) => Buffer.from(path)).reduce((a, b) => (Buffer.compare(a, b) <= 0 ? a : b));

@@ -5,7 +5,7 @@ import { KEYS, PARTITIONS } from './keys.js';
 
 const KEY = { partition: PARTITIONS.pipeline, key: KEYS.pipeline };
 
-/** This is also the check of the format, which comes before any other use of the state. */
+/** Reads the state and checks its format, so it must come before any other use of the state. */
 export async function readPipelineState(store: StateStore): Promise<PipelineState> {
   const state = await store.get<PipelineState>(KEY.partition, KEY.key);
   if (state && state.format > STATE_FORMAT) {

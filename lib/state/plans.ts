@@ -4,14 +4,14 @@ import type { NewEvent, StoredPlan } from './format/batch.js';
 import type { FileStage, KafkaStage, SourceStage, Stage } from './format/sources.js';
 import { PARTITIONS } from './keys.js';
 
-/** All that a batch needs, with the stages of all its sources in one list. */
+/** A plan holds all that a batch needs, with the stages of all its sources in one list. */
 export interface BatchPlan extends Omit<StoredPlan, 'stages' | 'kafkaStages' | 'otherStages' | 'drafts'> {
   stages: SourceStage[];
-  /** These are logged when the batch is published. */
+  /** These events are logged when the batch is published. */
   events: NewEvent[];
 }
 
-/** The entry that stores a table's open plan, or with none removes it. */
+/** Returns the entry that stores a table's open plan, or that removes it if `plan` is undefined. */
 export function planEntry(table: string, plan: BatchPlan | undefined): StateEntry {
   return { partition: PARTITIONS.plans, key: table, value: plan && storedPlan(plan) };
 }

@@ -1,6 +1,6 @@
 import type { TimeWindow } from '../sql/time-windows.js';
 
-// Format 1's first release hashed the SQL that it generated for a time window. This is a copy of that generator, so that
+// Format 1's first release hashed the SQL that it generated for a time window. This file copies that generator, so that
 // its checkpoints are still recognized. No statement is made from it, and it must never change.
 
 export function releasedWindowSql({ time: timeSql, length, slide, offset }: TimeWindow): string {

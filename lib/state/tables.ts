@@ -13,7 +13,7 @@ export function readTableStates(store: StateStore): Promise<Map<string, TableSta
   return store.list<TableState>(PARTITIONS.tables);
 }
 
-/** The stored state of one table or published view. What is in memory has always been saved. */
+/** Holds the stored state of one table or published view. What is in memory has always been saved. */
 export class Table {
   constructor(
     readonly name: string,
@@ -25,7 +25,7 @@ export class Table {
     return this.saved;
   }
 
-  /** The generation that batches go to. */
+  /** Returns the generation that batches go to. */
   get working(): Generation | undefined {
     return this.saved.next ?? this.saved.live;
   }
@@ -34,7 +34,7 @@ export class Table {
     return this.saved.next ? generationHelper(this.name, this.saved.next) : publicTable(this.name);
   }
 
-  /** A change to the working generation, for `save`. */
+  /** Returns a change to the working generation, for `save`. */
   withWorking(change: Partial<Generation>): Partial<TableState> {
     return { [this.saved.next ? 'next' : 'live']: { ...this.working, ...change } };
   }

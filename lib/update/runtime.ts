@@ -21,16 +21,16 @@ export interface Runtime extends SourcePorts {
   onEnded?: (report: UpdateReport) => Promise<void>;
   /** Tells whether an earlier update was asked to stop. On AWS an execution can be aborted while no Lambda runs. */
   wasAskedToStop?: (updateId: string) => Promise<boolean>;
-  /** This fires when the update is to stop. The engine and the task runners then suspend their work. */
+  /** The signal fires when the update is to stop. The engine and the task runners then suspend their work. */
   signal?: AbortSignal;
-  /** Gives what the update has cost so far. A local update costs nothing, and has no such function. */
+  /** Returns what the update has cost so far. A local update costs nothing, and has no such function. */
   cost?: () => Cost;
 }
 
 export interface Selection {
-  /** Only these tables, with their inputs read as they are. */
+  /** Only these tables are refreshed, and their inputs are read as they are. */
   refresh: string[];
-  /** Only these tables, rebuilt from what their sources hold now. */
+  /** Only these tables are rebuilt, from what their sources hold now. */
   fullRefresh: string[];
   fullRefreshAll: boolean;
 }
@@ -43,25 +43,25 @@ export interface UpdateRequest extends Selection {
   cause: (typeof CAUSES)[number];
   /** Production tries again after a transient fault; development fails at once. */
   mode: (typeof MODES)[number];
-  /** With one of these no flow runs. An empty list stands for every table that it can apply to. */
+  /** With `optimize` or `prune`, no flow runs. An empty list stands for every table that it can apply to. */
   optimize?: string[];
   prune?: string[];
 }
 
-/** Whether a trigger asked for the update, rather than someone who waits for it. */
+/** Tells whether a trigger asked for the update, rather than someone who waits for it. */
 export function isAutomatic({ cause }: { cause?: string }): boolean {
   return cause !== 'USER_ACTION' && cause !== 'API_CALL';
 }
 
 export interface Update extends Runtime {
   request: UpdateRequest;
-  /** Names this update under this definition. If another is deployed meanwhile, every table gets another turn. */
+  /** A pass names this update under this definition. If another is deployed, every table gets another turn. */
   pass: string;
   recorder: Recorder;
   tables: Tables;
 }
 
-/** The command that rebuilds these tables. */
+/** Returns the command that rebuilds these tables. */
 export function rebuildCommand({ commandFor }: Runtime, ...tables: string[]): string {
   return `${commandFor('run')} --full-refresh ${tables.join(',')}`;
 }

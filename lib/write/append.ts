@@ -16,7 +16,7 @@ export async function countBatch(batch: Batch, target: TableRef): Promise<number
 
 /**
  * Appends rows in one commit, but only while the table holds exactly `alreadyWritten` rows of this batch, so a repeat
- * inserts nothing. Gives the number that this attempt inserted.
+ * inserts nothing. Returns the number that this attempt inserted.
  */
 export async function append(
   batch: Batch,

@@ -8,20 +8,23 @@ import type { Rows } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 
 /**
- * One batch of one table, as a flow sees it. A flow may be started again at any point, and must then ask for the same
- * steps: a finished one gives its recorded outcome, and an unfinished one must be safe to repeat.
+ * A flow sees one batch of one table through this interface. It may be started again at any point, and must then ask
+ * for the same steps: a finished one returns its recorded outcome, and an unfinished one must be safe to repeat.
  */
 export interface Batch {
   number: number;
   engine: Engine;
   run(step: string, work: Work): Promise<Outcome>;
-  /** Gives what `decide` gave when it first ran for this batch. */
+  /** Returns what `decide` returned when it first ran for this batch. */
   decided<Choice>(step: string, decide: () => Promise<Choice>): Promise<Choice>;
-  /** Changes a decision, and forgets the steps that followed it. False, and without effect, once a commit or a catalog change may be made. */
+  /**
+   * Changes a decision, and forgets the steps that followed it. Once a commit or a catalog change may have been made,
+   * it does nothing and returns false.
+   */
   revise(step: string, choice: unknown): Promise<boolean>;
-  /** A step that changes the catalog. It is on record before any later step starts. */
+  /** Runs a step that changes the catalog. The step is on record before any later step starts. */
   once(step: string, change: () => Promise<void>): Promise<void>;
-  /** Called before the first of several commits. From then on the batch can only be finished, never undone. */
+  /** A flow calls this before its first of several commits. From then on the batch can only be finished, not undone. */
   beginCommits(): Promise<void>;
 }
 
@@ -41,7 +44,7 @@ export function columnList(columns: Field[]): string {
   return identifierList(columns.map(({ name }) => name));
 }
 
-/** Stores a query's rows for the rest of the batch, and gives the table's name in SQL. */
+/** Stores a query's rows for the rest of the batch, and returns the table's name in SQL. */
 export async function store(batch: Batch, helper: string, sql: string): Promise<string> {
   await batch.run(STEPS.store(helper), { kind: 'store', helper, sql });
   return batch.engine.sqlName(helperTable(helper));
@@ -52,7 +55,7 @@ export async function count(batch: Batch, step: string, sql: string): Promise<nu
   return (await batch.run(step, { kind: 'read', sql })).rows.map((row) => row.map(Number));
 }
 
-/** An ISO 8601 time in UTC, as a `timestamp(6)`. */
+/** Writes an ISO 8601 time in UTC as a `timestamp(6)`. */
 export function timeLiteral(time: string): string {
   return `TIMESTAMP ${literal(time.replace('T', ' ').replace('Z', '000'))}`;
 }

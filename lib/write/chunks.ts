@@ -11,13 +11,13 @@ import { columnList } from './batch.js';
 export const PARTITIONS_PER_COMMIT = 100;
 const CHUNK = '"__chunk"';
 
-/** Rows that one commit can take. */
+/** A chunk holds rows that one commit can take. */
 export interface Chunk {
   sql: string;
   count: number;
 }
 
-/** Stored rows, and the layout of the table that they are for. */
+/** Describes stored rows, and the layout of the table that they are for. */
 export interface Partitioned {
   table: string;
   columns: Field[];
@@ -37,14 +37,14 @@ function keysOf({ columns, partitionBy }: Partitioned): PartitionKey[] {
   });
 }
 
-/** A row for each partition, with its chunk. */
+/** Selects a row for each partition, with its chunk. */
 function partitionsSql(rows: Partitioned, aggregates: string[] = []): string {
   const keys = keysOf(rows);
   return `SELECT *, (row_number() OVER (ORDER BY ${columnList(keys)}) - 1) / ${PARTITIONS_PER_COMMIT} AS ${CHUNK} FROM (
   SELECT ${[...keys.map(({ item }) => item), ...aggregates].join(', ')} FROM ${rows.table} GROUP BY ${keys.map((_, index) => index + 1).join(', ')})`;
 }
 
-/** Gives the counts for each chunk, in order and after its number. */
+/** Selects a row for each chunk, in order, with the chunk's number and then its counts. */
 export function countsByChunkSql(rows: Partitioned, counts: string[]): string {
   if (rows.partitionBy.length === 0) return `SELECT 0, ${counts.join(', ')} FROM ${rows.table}`;
   const name = (index: number): string => identifier(`__count_${index}`);
@@ -55,7 +55,7 @@ export function countsByChunkSql(rows: Partitioned, counts: string[]): string {
   return `SELECT ${CHUNK}, ${counts.map((_, index) => `sum(${name(index)})`).join(', ')} FROM (${partitions}) GROUP BY 1 ORDER BY 1`;
 }
 
-/** Splits `chosen`, which are some of the `rows`. `tallies` are from `countsByChunkSql`, and count them first. */
+/** Splits `chosen`, which are some of the `rows`. `tallies` are from `countsByChunkSql`, and count `chosen` first. */
 export function chunksOf(rows: Partitioned, chosen: Rows, tallies: number[][]): Chunk[] {
   const filled = tallies.filter(([, count]) => count! > 0);
   if (filled.length === 1) return [{ sql: chosen.sql, count: filled[0]![1]! }];

@@ -7,11 +7,11 @@ import { columnList } from './batch.js';
 
 // A diff holds the table's rows that are to go, and those that are to come.
 
-/** A diff's `_change_type`, under a name that no table has. */
+/** This column holds a diff's `_change_type`, under a name that no table has. */
 export const CHANGE = '"__change"';
-/** True of the rows of a diff that the table is to hold. */
+/** This column is true for the rows of a diff that the table is to hold. */
 export const IS_NEW_ROW = '"__after"';
-/** For a row that goes: the batch that wrote it. */
+/** For a row that goes, this column holds the batch that wrote it. */
 export const WRITTEN_BY: Field = { name: '__written_by', type: BIGINT };
 
 const WRITTEN = identifier(WRITTEN_BY.name);
@@ -23,7 +23,7 @@ function bothSides(before: string, after: string, columns: Field[]): string {
     UNION ALL SELECT ${names}, true, NULL FROM (${after})`;
 }
 
-/** For rows with an `identity`, which is unique on each side. A changed row gives its two images. */
+/** Compares rows by an `identity`, which is unique on each side. A changed row gives its two images. */
 export function keyedDiffSql(before: string, after: string, columns: Field[], identity: Field[]): string {
   const pairs = (by: Field[]): string => `count(*) OVER (PARTITION BY ${comparable(by).join(', ')}) = 2`;
   return `SELECT ${columnList(columns)}, ${IS_NEW_ROW}, ${WRITTEN},
@@ -33,7 +33,7 @@ WHERE NOT "__same"`;
 }
 
 /**
- * For rows that are matched whole. Equal rows cannot be told apart, so when their number changes all of them go and come.
+ * Compares whole rows. Equal rows cannot be told apart, so when their number changes all of them go and come.
  * Only the surplus is a delete or an insert; the others have no `_change_type`.
  */
 export function wholeRowDiffSql(before: string, after: string, columns: Field[]): string {

@@ -8,17 +8,17 @@ import { columnList } from './batch.js';
 export const DUPLICATE = '"__duplicate"';
 
 export interface Candidates {
-  /** A stored table of the batch's rows. */
+  /** This stored table holds the batch's rows. */
   table: string;
   columns: Field[];
-  /** Further boolean columns to carry along. */
+  /** These boolean columns are carried along too. */
   flags: string[];
-  /** Which rows may be kept at all. The others use up no key. */
+  /** Only rows that meet this condition may be kept. The others use up no key. */
   eligible: string;
 }
 
 /**
- * The rows with a further column that marks duplicates: those whose key is in `seenIn` already, and within the batch all
+ * Adds a column that marks duplicates: the rows whose key is in `seenIn` already, and within the batch all
  * but the first in the order of their values.
  */
 export function markDuplicates(

@@ -38,7 +38,7 @@ export function evaluatedTable(evaluation: Evaluation, engine: Engine): string {
   return evaluation.repeatable ? `(${withResults(evaluation)})` : engine.sqlName(helperTable(evaluation.helper));
 }
 
-/** The rows that evaluation keeps, once it has run. */
+/** Returns the rows that evaluation keeps, once it has run. */
 export function keptRows(evaluation: Evaluation, engine: Engine): Rows {
   const { columns } = evaluation.rows;
   return {

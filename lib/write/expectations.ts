@@ -20,17 +20,17 @@ export class ExpectationViolation extends UserError {
 
 const LONGEST_RECORD_SHOWN = 20_000;
 
-/** The column that holds a rule's result. */
+/** Names the column that holds a rule's result. */
 export function passed(ruleIndex: number): string {
   return `"__passed_${ruleIndex}"`;
 }
 
-/** The condition on stored results that a row passes every rule with this action. */
+/** Returns the condition on stored results that a row passes every rule with this action. */
 export function passesAll(rules: Rule[], action: Rule['action']): string {
   return `(${rules.flatMap((rule, index) => (rule.action === action ? [passed(index)] : [])).join(' AND ') || 'true'})`;
 }
 
-/** The names of the rules that a stored row breaks, as an array. */
+/** Returns SQL for an array of the names of the rules that a stored row breaks. */
 export function failedRules(rules: Rule[]): string {
   return [
     'CAST(ARRAY[] AS array(varchar))',
@@ -38,7 +38,7 @@ export function failedRules(rules: Rule[]): string {
   ].join(' || ');
 }
 
-/** A query's rows less those that drop rules reject, for a view that is read from outside the pipeline. */
+/** Selects a query's rows less those that drop rules reject, for a view that is read from outside the pipeline. */
 export function withoutDropped(dataset: string, sql: string, rules: Rule[]): string {
   const conditions = rules.filter(({ action }) => action === 'drop').map((rule) => bracketed(rule.sql));
   return conditions.length === 0
@@ -46,7 +46,7 @@ export function withoutDropped(dataset: string, sql: string, rules: Rule[]): str
     : `SELECT * FROM ${bracketed(sql)} AS ${identifier(dataset)} WHERE ${conditions.join(' AND ')}`;
 }
 
-/** One of the stored rows in `table` that break a fail rule. */
+/** Returns one of the stored rows in `table` that break a fail rule. */
 export async function firstViolation(
   engine: Engine,
   dataset: string,

@@ -8,7 +8,7 @@ import type { KeyRange } from '../state/format/write.js';
 
 const MOST_TIME_RANGES = 16;
 
-/** Whether a type's values can be written as literals that mean exactly the same. */
+/** Tells whether a type's values can be written as literals that mean exactly the same. */
 export function hasLiterals({ type }: Field): boolean {
   return ['boolean', 'integer', 'bigint', 'decimal', 'varchar', 'date', 'timestamp'].includes(type.kind);
 }
@@ -17,7 +17,7 @@ export function keyLiteral(text: string | null, { type }: Field): string {
   return text === null ? typedNull(type) : `CAST(${literal(text)} AS ${typeName(type)})`;
 }
 
-/** A condition that all the keys meet, on a relation that has the key columns. */
+/** Returns a condition that all the keys meet, on a relation that has the key columns. */
 export function boundsSql(ranges: KeyRange[], relation: string): string {
   const conditions = ranges.flatMap((range) => {
     if (!range.values) return [];
@@ -33,7 +33,7 @@ export function boundsSql(ranges: KeyRange[], relation: string): string {
   return conditions.join(' AND ') || 'true';
 }
 
-/** Puts, in the place of each marker, the bound on a time that follows from the key which is cut from it. */
+/** Replaces each marker with a bound on a time, which follows from the key that is truncated from that time. */
 export function withTimeBounds(sql: string, timeBounds: TimeBound[], ranges: KeyRange[]): string {
   return timeBounds.reduce((text, { marker, key, time, unit }) => {
     const range = ranges.find(({ name }) => name === key);

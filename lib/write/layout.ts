@@ -8,7 +8,7 @@ import { swapInCopy } from './copy.js';
 
 /**
  * Athena writes at most 100 partitions in a commit, and a MERGE cannot be split. If the `touched` rows span more, the table
- * is copied to the finest coarser layout in which all of it fits, and that is swapped in. Gives the new layout, if any.
+ * is copied to the finest coarser layout in which all of it fits, and the copy is swapped in. Returns any new layout.
  */
 export async function fitLayout(
   batch: Batch,
@@ -48,7 +48,7 @@ export async function fitLayout(
   return coarser;
 }
 
-/** From fine to coarse: the last field in longer spans of time, then without it, and so on. */
+/** Lists layouts from fine to coarse: with the last field in longer spans of time, then without it, and so on. */
 function coarserLayouts(layout: PartitionField[], columns: Field[]): PartitionField[][] {
   const last = layout.at(-1);
   if (!last) return [];

@@ -10,14 +10,14 @@ import { fitLayout } from './layout.js';
 import { replace, replaceAll } from './replace.js';
 import { within } from './scope.js';
 
-/** Replaces the rows of a scope, or else all. */
+/** Replaces the rows of a scope, or all rows if there is no scope. */
 export function replaceIn(batch: Batch, target: TableRef, scope: Scope | undefined, rows: Rows): Promise<number> {
   return scope
     ? replace(batch, target, { ...scope.keys, bounds: boundsSql(scope.ranges, 't') }, rows)
     : replaceAll(batch, target, rows);
 }
 
-/** Gives a table, or a scope of it, the rows of its query. `result` is given if they have been evaluated. */
+/** Fills a table, or a scope of it, with the rows of its query. `result` is given if they have been evaluated. */
 export async function recompute(
   batch: Batch,
   write: Write,
@@ -49,7 +49,7 @@ export async function recompute(
   };
 }
 
-/** For a table whose changes others follow: rows that are the same as before stay, with their batch number. */
+/** Replaces only the rows that differ, for a table whose changes others follow. The rest keep their batch number. */
 async function replaceDiffering(
   batch: Batch,
   write: Write,

@@ -7,10 +7,10 @@ import { STEPS } from '../state/keys.js';
 import { columnList, type Batch } from './batch.js';
 
 /**
- * The one way in which rows are changed: a single MERGE, so that readers see the old table or the new. Its source is the
+ * Rows are only ever changed by this single MERGE, so that readers see the old table or the new. Its source is the
  * distinct keys to clear, which match and delete, plus the new rows, which never match and insert. It can be repeated as
  * long as every new row's key is among those cleared. `bounds` is a condition on `t` that the cleared rows meet, by which
- * files can be passed over. Gives the number of rows that this attempt deleted or inserted.
+ * files can be passed over. Returns the number of rows that this attempt deleted or inserted.
  */
 export async function replace(
   batch: Batch,
@@ -38,7 +38,7 @@ WHEN NOT MATCHED AND NOT s."__clears" THEN INSERT (${columnList(columns)}, ${num
   return rowsWritten;
 }
 
-/** Clears by the table's batch numbers, which gives the join an equality, and a repeat the first attempt's rows. */
+/** Clears by the table's batch numbers, so the join has an equality, and a repeat clears the first attempt's rows. */
 export function replaceAll(batch: Batch, target: TableRef, rows: Rows): Promise<number> {
   return replace(
     batch,

@@ -34,7 +34,7 @@ function isPlain(text: string | null, longest: number): boolean {
   return text === null || (text.length <= longest && !/[\p{Cc}\uFEFF\uFFFD]/u.test(text));
 }
 
-/** As text that begins with a mark, since a result drops some characters at the start of a value. */
+/** Casts a value to text that begins with a mark, since a result drops some characters at the start of a value. */
 function asText(sql: string): string {
   return `'=' || CAST(${sql} AS varchar)`;
 }
@@ -93,12 +93,12 @@ async function stored(batch: Batch, { sql, columns }: Rows, helper: string): Pro
   return { scope: { keys: { columns, sql: `SELECT * FROM ${table}` }, ranges }, count: Number(count) };
 }
 
-/** The rows of a query, or of a table, that have one of the scope's keys. */
+/** Selects the rows of a query, or of a table, that have one of the scope's keys. */
 export function within({ keys, ranges }: Scope, relation: string): string {
   return `SELECT t.* FROM ${relation} AS t JOIN (${keys.sql}) AS k ON ${sameValues(keys.columns, 't', 'k')} WHERE ${boundsSql(ranges, 't')}`;
 }
 
-/** The view's rows in a scope, as they are to be. */
+/** Selects the view's rows in a scope, as they are to be. */
 export function rowsIn(scope: Scope, { sql, timeBounds }: KeyedRefresh): string {
   return within(scope, `(${withTimeBounds(sql, timeBounds, scope.ranges)})`);
 }

@@ -9,7 +9,7 @@ import { evaluatedTable, keptRows, type EvaluationResult } from './evaluation.js
 import { failedRules, passesAll } from './expectations.js';
 import { replaceIn } from './recompute.js';
 
-// The commits that follow the target's. Each takes its rows from what the batch has stored.
+// These commits follow the target's. Each takes its rows from what the batch has stored.
 
 export async function recordChanges(
   batch: Batch,

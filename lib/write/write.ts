@@ -12,7 +12,7 @@ import { extend, recompute } from './recompute.js';
 import { reachOf, rowsIn } from './scope.js';
 import { quarantineDropped, recordChanges, recordRemovals, remember } from './side-tables.js';
 
-/** Whether the batch writes to other tables than its target. */
+/** Tells whether the batch writes to other tables than its target. */
 function commitsMore({ method, waypoints, quarantine, changeFeed }: Write): boolean {
   return (
     appliesChanges(method) || (quarantine ?? changeFeed) !== undefined || waypoints.some(({ remembered }) => remembered)
@@ -25,7 +25,7 @@ function needsEvaluation(write: Write): boolean {
   return rules.length > 0 || duplicates !== undefined || write.layout.spec.partitionBy.length > 0 || commitsMore(write);
 }
 
-/** Whether evaluated rows go into their table in one commit, and nowhere else. Only such rows need not be stored. */
+/** Tells whether evaluated rows go into their table in one commit and nowhere else, and so need not be stored. */
 export function appendsOnce(write: Write): boolean {
   const { method, waypoints, output, layout } = write;
   return (
@@ -36,7 +36,7 @@ export function appendsOnce(write: Write): boolean {
   );
 }
 
-/** The helper tables that a write may make. */
+/** Lists the helper tables that a write may make. */
 export function helpersOf(write: Write): string[] {
   const { method, waypoints, output, layout, diffHelper, changeFeed, removedRows, keyed } = write;
   const merges = method !== 'append';

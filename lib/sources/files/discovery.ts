@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import type { ObjectStore, StoredFile } from '../../ports/object-store.js';
 import type { FileSource } from './definition/source.js';
 
-/** The part of a source's path before any glob. */
+/** Returns the part of a source's path before any glob. */
 export function baseOf({ path }: FileSource): string {
   const wildcard = path.search(/[*?[{]/);
   return wildcard < 0
@@ -35,7 +35,7 @@ function isHidden(name: string): boolean {
   return name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
 }
 
-/** Leaves out empty files too, so that one which is still to be written loads when it has content. */
+/** Picks the source's files. Empty files are left out, so that a file still to be written loads once it has content. */
 export function filesOf(source: FileSource, candidates: StoredFile[]): StoredFile[] {
   const belongs = belongsTo(source);
   return candidates

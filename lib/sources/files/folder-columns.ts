@@ -8,7 +8,7 @@ import { columnName } from './formats/reader.js';
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 const DAY = wholeMatch(PATTERNS.date);
 
-/** The values of the `key=value` folders between the source's path and a file. */
+/** Returns the values of the `key=value` folders between the source's path and a file. */
 export function folderValues(path: string, source: FileSource): Map<string, string | null> {
   const base = baseOf(source);
   const folders = (base === '.' ? path : path.slice(base.length)).split('/').slice(0, -1);
@@ -31,7 +31,7 @@ function unescaped(text: string): string {
   }
 }
 
-/** The columns that folders give: those named by the option, or else those that all these files share. */
+/** Infers the columns that folders give: those named by the option, or else those that all these files share. */
 export function guessFolderColumns(
   paths: string[],
   source: FileSource,

@@ -27,7 +27,7 @@ export function metadataUse(query: Query): MetadataUse {
   return uses === 0 ? 'none' : ofFile === uses ? 'file' : 'row';
 }
 
-/** A file's `_metadata`, as staged, but for the row's number. */
+/** Returns a file's `_metadata` as it is staged, without the row number. */
 export function metadataOf({ path, size, modifiedAt }: StoredFile, address: string, base: string): object {
   return {
     file_path: address,

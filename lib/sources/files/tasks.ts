@@ -7,7 +7,7 @@ import { FORMATS } from './formats/index.js';
 import type { Inference } from './formats/reader.js';
 
 export interface FilePart extends StoredFile {
-  /** Set for a part of a large file. */
+  /** `range` is set for a part of a large file. */
   range?: ByteRange;
 }
 
@@ -16,7 +16,7 @@ interface Task {
   files: FilePart[];
 }
 
-/** Work on files that is done away from the update: on AWS, by a Lambda of its own. */
+/** An ingest task works on files away from the update. On AWS it runs in a Lambda of its own. */
 export type IngestTask = SplitTask | InferenceTask | ParseTask;
 
 export interface SplitTask extends Task {
@@ -24,26 +24,26 @@ export interface SplitTask extends Task {
 }
 
 export interface InferenceTask extends Task {
-  /** A task's JSON is stored and hashed, so this keeps its released name, as does its result. */
+  /** A task's JSON is stored and hashed, so this kind and its result keep their released name. */
   kind: 'survey';
   known: string[];
-  /** The known columns that cannot change. */
+  /** These known columns cannot change. */
   settled: string[];
 }
 
 export interface ParseTask extends Task, Pick<FileSchema, 'columns' | 'folderColumns'> {
   kind: 'parse';
   metadata: MetadataUse;
-  /** Where in the work store to put the Parquet file. */
+  /** The Parquet file goes to this path in the work store. */
   output: string;
 }
 
 export interface IngestResult {
   ranges?: ByteRange[];
   survey?: Inference;
-  /** Whether a parse wrote its output. Files with no records give none. */
+  /** A parse has written its output. Files with no records give none. */
   written?: boolean;
-  /** Files that could not be read, and were let go by an option. */
+  /** These files could not be read, and an option allowed skipping them. */
   skipped?: string[];
   warnings: string[];
 }

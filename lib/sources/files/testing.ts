@@ -34,7 +34,7 @@ export const fileTesting: SourceTesting<FileRead> = {
   },
 };
 
-/** A folder may be called as a table is. */
+/** A folder may have the name of a table, and `./` then tells the two apart. */
 export function pathName(path: string, { datasets }: Graph): string {
   return datasets.some(({ name, quarantine }) => path === name || path === quarantine) ? `./${path}` : path;
 }

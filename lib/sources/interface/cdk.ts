@@ -15,7 +15,7 @@ export interface SourceBinding<Read extends { kind: string }> {
   check?(reads: PlacedRead<Read>[], problems: Problems): void;
   /** The construct calls this once, even with no reads. The ids of what it makes are public, and never change. */
   bind(reads: PlacedRead<Read>[], host: PipelineHost): BoundSource;
-  /** Its resources have these findings of cdk-nag on purpose. */
+  /** The binding's resources have these cdk-nag findings on purpose. */
   findings: Finding[];
 }
 
@@ -30,10 +30,10 @@ export interface PipelineHost {
 
 export interface BoundSource {
   worker?: WorkerState;
-  /** These read the source's files, and so belong among the construct's `sourceReaders`. */
+  /** These grantees read the source's files, and so belong among the construct's `sourceReaders`. */
   fileReaders?: IGrantable[];
   /** A file that arrives in one of these buckets may start an update. */
   watchedBuckets?: string[];
-  /** No timer may start an update before this is deployed. */
+  /** No timer may start an update before this construct is deployed. */
   prerequisite?: Construct;
 }

@@ -5,19 +5,19 @@ import type { SourceInput, SourceKind } from '../source.js';
 
 /** Tells what a read means from its text alone. The loader, lineage and the command line use it, and it does no I/O. */
 export interface SourceDefinition<Read extends { kind: string }> {
-  /** These are the table functions that name the source in SQL. Each checks a call, and fills in every default. */
+  /** These table functions name the source in SQL. Each checks a call, and fills in every default. */
   functions: Record<string, (call: FunctionRead) => Read>;
-  /** Takes a name that is no dataset for a table of this source, or gives undefined. */
+  /** Reads a name that is no dataset as a table of this source, or returns undefined. */
   ofTableName?(named: DatasetRead, offset: number): Read | undefined;
   /** Names what is read in a checkpoint. The text is stored, so it comes from `INPUT_SUBJECTS` and never changes. */
   checkpointSubject(read: Read): string;
-  /** Gives the read's box in the graph. */
+  /** Returns the read's box in the graph. */
   node(read: Read): SourceNode;
   /** Names the source in the SQL that `lakeline render` prints. */
   placeholder(read: Read): string;
-  /** Gives the names by which other OpenLineage producers know the same data. */
+  /** Returns the names by which other OpenLineage producers know the same data. */
   lineageNames(read: Read, naming: LineageNaming): LineageName[];
-  /** Gives what a local run reads in its place. It throws a `UserError` if the configuration names nothing. */
+  /** Returns what a local run reads in place of `input`. Throws a `UserError` if the configuration names nothing. */
   standIn(input: SourceInput<Read>, configuration: Record<string, string>): SourceInput;
   /** A source that leaves this out has none of the traits. */
   traits?(read: Read): SourceTraits;
@@ -26,7 +26,7 @@ export interface SourceDefinition<Read extends { kind: string }> {
 export interface SourceNode {
   kind: SourceKind;
   name: string;
-  /** This tells apart two sources of one name, such as a topic on two clusters. */
+  /** `place` tells apart two sources of one name, such as a topic on two clusters. */
   place?: string;
 }
 
@@ -49,9 +49,9 @@ export interface LineageName {
 
 /** Tells how things are named where the pipeline runs. */
 export interface LineageNaming {
-  /** This is the pipeline's own database. */
+  /** The pipeline's own tables are in this database. */
   database: string;
-  /** Gives the full address of a source's path. */
+  /** Returns the full address of a source's path. */
   locate(path: string): string;
   ofAddress(address: string): LineageName;
   ofTable(database: string, table: string): LineageName;

@@ -19,9 +19,11 @@ export interface SourcePlanner<Read extends { kind: string }, OwnPosition extend
    * stores its rows before it counts and writes them, so that the counts and the rows agree.
    */
   inputIsFixed: boolean;
-  /** Gives the columns that the next update would find, and writes nothing. Without it, only a batch checks the query. */
+  /**
+   * Returns the columns that the next update would find, and writes nothing. Without it, only a batch checks the query.
+   */
   nextColumns?(input: SourceInput<Read>, context: PositionContext<OwnPosition>): Promise<SourceColumns>;
-  /** Gives the columns as far as they are known without the state store, or undefined. */
+  /** Returns the columns as far as they are known without the state store, or undefined. */
   knownColumns(
     input: SourceInput<Read>,
     previous: OwnPosition | undefined,
@@ -41,14 +43,14 @@ export interface SourceColumns {
 /** A query can name a hidden column, and `*` leaves it out. */
 export type ReadableField = Field & { hidden?: boolean };
 
-/** A planner reaches the world through these. */
+/** A planner reaches the outside world through these ports. */
 export interface SourcePorts {
   state: StateStore;
   /** The paths of sources start in this store. */
   sources: ObjectStore;
   runTasks: TaskRunner;
   existingTables: ExistingTables;
-  /** This is set if something notes the files that arrive. `preferred` relies on that, unless a source says otherwise. */
+  /** Says that something notes arriving files. `preferred` relies on the notes, unless a source says otherwise. */
   notesArrivals?: 'noted' | 'preferred';
 }
 
@@ -59,14 +61,14 @@ export interface PositionContext<OwnPosition> {
   ports: SourcePorts;
   /** The read stood here after the last batch. */
   previous: OwnPosition | undefined;
-  /** This names the read's record of loaded files. */
+  /** `ledger` names the read's record of loaded files. */
   ledger: string;
 }
 
 export interface PlanContext<OwnPosition> extends PositionContext<OwnPosition> {
-  /** These name this read in this batch of this update, and stay the same when a suspended update is resumed. */
+  /** The identity names this read in this batch of this update. It stays the same when a suspended update resumes. */
   identity: { pass: string; flow: string; lastBatch: number; key: string };
-  /** This is the query that holds the read. */
+  /** This query holds the read. */
   query: Query;
   /** All the input that is waiting must go into one batch, because a snapshot may lie in several parts of it. */
   indivisible: boolean;
@@ -83,7 +85,7 @@ export interface Slice<OwnPosition = Position, OwnStage = Stage> {
   hidden?: Field[];
   /** The batch's query reads this in place of the source. It is undefined when there is nothing to read. */
   rows?: Replacement;
-  /** This has to be staged before `rows` can be read. */
+  /** The stage has to be written before `rows` can be read. */
   stage?: OwnStage;
   /** These files enter the ledger when the batch is published. */
   loaded?: StoredFile[];
@@ -99,7 +101,7 @@ export interface Slice<OwnPosition = Position, OwnStage = Stage> {
 export interface Listing {
   path: string;
   files: StoredFile[];
-  /** Gives a file's path below the source's folder. */
+  /** Returns a file's path below the source's folder. */
   subpathOf: (file: StoredFile) => string;
 }
 
@@ -116,8 +118,8 @@ export interface Staged {
   /** The Parquet files have these columns. */
   columns: Field[];
   warnings: string[];
-  /** These files could not be read, and an option let them go. */
+  /** These files could not be read, and an option allowed skipping them. */
   skippedFiles?: string[];
-  /** This is the time of the oldest message, in ISO 8601. */
+  /** `oldestInput` is the time of the oldest message, in ISO 8601. */
   oldestInput?: string;
 }

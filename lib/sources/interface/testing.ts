@@ -7,15 +7,15 @@ import type { Outline } from '../testing.js';
 
 /** Tells how a unit test of a user's pipeline stands in for a source. */
 export interface SourceTesting<Read extends { kind: string }> {
-  /** Gives the input as a test reads it. It must stay in this process, and read all that it is given. */
+  /** Returns the input as a test reads it. It must stay in this process, and read all that it is given. */
   inTest(input: SourceInput<Read>, configuration: Record<string, string>): SourceInput;
-  /** A test gives rows under this name in place of the source. It is undefined for a source that takes no rows. */
+  /** Returns the name under which a test gives rows in place of the source, or undefined if it takes no rows. */
   givenName(read: Read, graph: Graph): string | undefined;
-  /** Gives the input that reads the given rows, which lie in `rows`. */
+  /** Returns the input that reads the given rows, which lie in `rows`. */
   withRows(input: SourceInput<Read>, rows: FileSource): SourceInput;
-  /** Gives all the columns, if the definition alone fixes them. */
+  /** Returns all the columns, if the definition alone fixes them. */
   declaredColumns(read: Read): Field[] | undefined;
   outline(read: Read): Outline;
-  /** Says what the test has to give before `reader` can be built, or gives undefined. */
+  /** Says what the test has to give before `reader` can be built, or returns undefined. */
   lack(read: Read, reader: string, sources: ObjectStore): Promise<string | undefined>;
 }

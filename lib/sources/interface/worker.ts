@@ -10,7 +10,7 @@ export interface SourceWorker<Task, Result> {
 export interface WorkerPorts {
   sources: ObjectStore;
   work: ObjectStore;
-  /** This is a folder of the worker's own machine. */
+  /** The scratch folder is on the worker's own machine. */
   scratch: string;
   secrets: Secrets;
 }

@@ -3,21 +3,21 @@ import type { OffsetRange, TopicPartition } from '../../state/format/sources.js'
 import { TASK_PREFIXES } from '../../state/keys.js';
 import type { KafkaSource } from './definition/source.js';
 
-/** Work that needs the brokers: on AWS, it is done by the one Lambda that can reach them. */
+/** A Kafka task needs the brokers. On AWS it runs in the one Lambda that can reach them. */
 export type KafkaTask =
   | { kind: 'offsets'; source: Pick<KafkaSource, 'cluster' | 'recordings' | 'subscription'> }
   | { kind: 'read'; source: KafkaSource; ranges: OffsetRange[]; output: string };
 
-/** What a subscription's partitions hold. */
+/** Holdings say what a subscription's partitions hold. */
 export interface Holdings {
   ranges: OffsetRange[];
-  /** By topic: what gives its offsets their meaning. Offsets stay valid while a later origin starts with this one. */
+  /** A topic's origin gives its offsets their meaning. They stay valid while a later origin starts with this one. */
   origins: Record<string, string>;
 }
 
 export interface KafkaResult {
   holdings?: Holdings;
-  /** The earliest timestamp among the messages read, in ISO 8601. */
+  /** `oldest` is the earliest timestamp among the messages read, in ISO 8601. */
   oldest?: string;
   warnings: string[];
 }

@@ -12,7 +12,7 @@ const BINDINGS = {
   kafka: kafkaBinding,
 } satisfies { [Kind in SourceKind]: SourceBinding<ReadOfKind<Kind>> };
 
-/** Gives each source's binding with the graph's reads of it. */
+/** Returns each source's binding with the graph's reads of it. */
 export function sourceBindings(
   graph: Graph,
 ): { binding: SourceBinding<SourceRead>; reads: PlacedRead<SourceRead>[] }[] {

@@ -34,7 +34,7 @@ export function readOfCall(call: FunctionRead): SourceRead {
   throw new SqlError(`there is no source "${name}"${suggest(name, functions.keys())}`, call.start);
 }
 
-/** Reads a name that is no dataset, and gives undefined if no source has such a table. */
+/** Reads a name that is no dataset, and returns undefined if no source has such a table. */
 export function readOfTableName(named: DatasetRead, offset: number): SourceRead | undefined {
   for (const definition of definitions()) {
     const read = definition.ofTableName?.(named, offset);

@@ -5,18 +5,18 @@ interface SourceLabels {
   name: string;
   /** `lakeline lineage` puts this word before a source's own name. */
   prefix: string;
-  /** Mermaid draws the source's box between these. */
+  /** Mermaid draws the source's box between these brackets. */
   brackets: [open: string, close: string];
 }
 
-/** These are apart from the definitions because the page, which runs in a browser, needs nothing else of a source. */
+/** The labels are apart from the definitions because the page, in a browser, needs nothing else of a source. */
 const SOURCE_LABELS = {
   files: { name: 'files', prefix: 'files', brackets: ['[/', '/]'] },
   kafka: { name: 'Kafka', prefix: 'Kafka', brackets: ['>', ']'] },
   existing: { name: 'existing table', prefix: 'table', brackets: ['[(', ')]'] },
 } satisfies Record<SourceKind, SourceLabels>;
 
-/** Gives one of the labels for every kind of source. */
+/** Returns one of the labels for every kind of source. */
 export function labelsByKind<Label extends keyof SourceLabels>(label: Label): Record<SourceKind, SourceLabels[Label]> {
   const entries = Object.entries<SourceLabels>(SOURCE_LABELS).map(([kind, labels]) => [kind, labels[label]]);
   return Object.fromEntries(entries) as Record<SourceKind, SourceLabels[Label]>;

@@ -2,7 +2,7 @@ import { decompress } from 'fzstd';
 import { crc32, inflateRawSync } from 'node:zlib';
 import { uncompress } from 'snappyjs';
 
-/** How to unpack a block of an Avro container, by the name of its codec. */
+/** Maps a codec's name to the function that unpacks a block of an Avro container. */
 export const AVRO_CODECS = new Map<string, (block: Buffer) => Uint8Array>([
   ['null', (block) => block],
   ['deflate', inflateRawSync],

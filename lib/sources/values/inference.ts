@@ -26,10 +26,10 @@ const SCALAR_TYPES = {
 
 export type ScalarGuess = keyof typeof SCALAR_TYPES;
 
-/** What the values seen so far could be. Guesses merge in any order, so each file can be inferred apart. */
+/** A guess is what the values seen so far could be. Guesses merge in any order, so each file can be inferred apart. */
 export type Guess =
   | ScalarGuess
-  /** Stated by the file. */
+  /** The file states this type. */
   | { type: SqlType }
   | { element: Guess }
   /** Unless they are `ordered`, fields are put in the order of their names, as DLT does for JSON. */

@@ -12,12 +12,12 @@ import {
 import { patternFor } from './scalars.js';
 import { respeller, type Conventions } from './spellings.js';
 
-/** A JSON value split into the part that fits a type and the parts that do not. */
+/** Fitting splits a JSON value into the part that fits a type and the parts that do not. */
 export interface Fitted {
-  /** With every scalar as text that DuckDB converts exactly. */
+  /** Every scalar in `value` is text that DuckDB converts exactly. */
   value: unknown;
   misfits?: Json;
-  /** Members for which the type has no field. */
+  /** The type has no field for these members. */
   extras?: Json;
 }
 
@@ -93,7 +93,7 @@ export function recordFitter(
     for (const [written, item] of Object.entries(object)) {
       if (item === null) continue;
       const field = byName.get(nameOf(written));
-      // Two spellings of one name in a record: the first has the column.
+      // If a record spells one name in two ways, the first spelling gets the column.
       const fitted = !field
         ? { value: null, extras: item }
         : Object.hasOwn(value, field.key)
@@ -129,7 +129,7 @@ function scalarFitter(type: SqlType, declared: boolean, conventions: Conventions
   };
 }
 
-/** `1.5e3` as `1500`. */
+/** Writes `1.5e3` as `1500`. */
 function withoutExponent(number: string): string {
   const [, sign, whole, fraction = '', exponent] = /^(-?)(\d+)(?:\.(\d+))?[eE]([+-]?\d{1,2})$/.exec(number) ?? [];
   if (whole === undefined) return number;
@@ -138,7 +138,7 @@ function withoutExponent(number: string): string {
   return `${sign}${digits.slice(0, Math.max(point, 1))}.${digits.slice(Math.max(point, 1))}`;
 }
 
-/** Undefined for text that has the right form but lies outside the type's range. */
+/** Returns undefined for text that has the right form but lies outside the type's range. */
 function exactText(text: string, type: SqlType): string | undefined {
   switch (type.kind) {
     case 'integer':

@@ -3,11 +3,11 @@ import { DEEPEST_NESTING, storableName } from '../../sql/storage.js';
 import { mergeFields, mergeGuesses, type Guess, type GuessedField } from './inference.js';
 import { PATTERNS } from './scalars.js';
 
-/** Parsed JSON whose numbers keep their digits. */
+/** Numbers in this parsed JSON keep all their digits. */
 export type Json = null | boolean | string | LosslessNumber | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
 
-/** Undefined if the text is not JSON. Of two values under one key, the later is kept. */
+/** Returns undefined if the text is not JSON. Of two values under one key, the later is kept. */
 export function parseJson(text: string, onRepeatedKey?: (key: string) => void): Json | undefined {
   // The parser would take this key for the object's prototype. With a space it still names the same column.
   const safe = text.includes('"__proto__"') ? text.replace(/"__proto__"(?=\s*:)/g, '"__proto__ "') : text;
@@ -64,7 +64,7 @@ const [SHORT_INTEGER, INTEGER, DOUBLE] = [PATTERNS.shortInteger, PATTERNS.intege
 
 export function guessOf(value: Json, depth = 0): Guess {
   if (value === null) return 'nothing';
-  // Deeper than any column may be, so it is refused whatever lies below.
+  // The value is deeper than any column may be, so it is refused whatever lies below.
   if (depth > DEEPEST_NESTING + 2) return 'text';
   if (value instanceof LosslessNumber) return numberGuess(value.value);
   if (Array.isArray(value))
@@ -88,7 +88,7 @@ function numberGuess(digits: string): Guess {
   return digits.replace('-', '').length <= 38 ? 'longInteger' : 'text';
 }
 
-/** False for a number that a double would turn into infinity or zero. */
+/** Returns false for a number that a double would turn into infinity or zero. */
 export function isRepresentable(digits: string, round: (value: number) => number = Number): boolean {
   const value = round(Number(digits));
   return value === 0 ? !/^[^eE]*[1-9]/.test(digits) : Number.isFinite(value) || !/\d/.test(digits);

@@ -1,6 +1,6 @@
 import type { SqlType } from '../../sql/types.js';
 
-// Which text counts as a value of each type. These patterns run in DuckDB for CSV and in JavaScript for JSON, and they
+// These patterns say which text is a value of each type. They run in DuckDB for CSV and in JavaScript for JSON, and
 // admit only what converts without loss: engines would round 1.5 to an integer, or cut off a seventh decimal.
 
 const DAY = String.raw`\d{4}-\d\d-\d\d`;
@@ -10,12 +10,12 @@ const EXPONENT = String.raw`[eE][+-]?\d{1,3}`;
 
 export const PATTERNS = {
   boolean: '[Tt]rue|TRUE|[Ff]alse|FALSE',
-  /** Exact as a double too. */
+  /** A short integer is exact as a double too. */
   shortInteger: String.raw`-?(0|[1-9]\d{0,14})`,
   integer: WHOLE,
   date: DAY,
   timestamp: `${DAY}(${TIME})?`,
-  /** At most 17 significant digits, which is what a double prints as. */
+  /** A double prints with at most 17 significant digits, so no more are admitted. */
   double: String.raw`-?(0\.0*\d{1,17}0*|${fractions()})(${EXPONENT})?|-?(0|[1-9]\d{0,14})(${EXPONENT})?`,
 };
 

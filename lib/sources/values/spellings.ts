@@ -36,12 +36,12 @@ function signed(text: string): string {
   return text.replace('−', '-').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2');
 }
 
-/** The decimal separators under which the text is a number. */
+/** Returns the decimal separators under which the text is a number. */
 function separatorsFor(text: string): ('.' | ',')[] {
   return (['.', ','] as const).filter((separator) => NUMBERS[separator].test(signed(text)));
 }
 
-/** The orders under which a date that ends in its year is one. */
+/** Returns the values of `dayFirst` under which a date that ends in its year is valid. */
 function ordersFor(text: string): boolean[] {
   const { first, next } = YEAR_LAST.exec(text)?.groups ?? {};
   return first === undefined ? [] : [true, false].filter((dayFirst) => Number(dayFirst ? next : first) <= 12);
@@ -65,7 +65,7 @@ export class Evidence {
   }
 }
 
-/** Gives a function that writes a value of the type in the standard way, or gives undefined if it cannot tell. */
+/** Returns a function that writes a value of the type in the standard way, or returns undefined if it cannot tell. */
 export function respeller(type: SqlType, conventions: Conventions): ((text: string) => string | undefined) | undefined {
   if (type.kind === 'boolean') return (text) => TRUTHS.get(text.trim().toLowerCase());
   if (isNumeric(type)) return (text) => number(text.trim(), conventions);
@@ -123,7 +123,7 @@ function isoText({
   return `${date} ${two(hours)}:${two(minute)}:${two(second)}${fraction ? `.${fraction}` : ''}${/^[+-]/.test(zone) ? zone : ''}`;
 }
 
-/** Why text that looks like a number or a date was not read as one, and the option that settles it. */
+/** Explains why text that looks like a number or a date was not read as one, and names the option that settles it. */
 export function doubtAbout(text: string, separatorKnown: boolean): string | undefined {
   if (/^\d\d?[-/.]\d\d?[-/.]\d{2,4}\b/.test(text))
     return `the order of day and month in ${text} is never guessed, so give dateFormat or timestampFormat`;

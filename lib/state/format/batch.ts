@@ -6,40 +6,40 @@ import type { FileStage, KafkaStage, SourceStage } from './sources.js';
 import type { Checkpoint } from './table.js';
 import type { Write, WriteResult } from './write.js';
 
-/** How far some work of several statements has come. */
+/** Records how far some work of several statements has come. */
 export interface Steps {
-  /** The pass that last took it up. */
+  /** This pass last took up the work. */
   pass: string;
-  /** The outcomes of finished steps. */
+  /** Each finished step has its outcome here, under its name. */
   steps: Record<string, Outcome>;
-  /** The statement that may be running. */
+  /** This statement may be running. */
   attempt?: { step: string; work: Work; token: string; executionId?: string; retries: number };
-  /** This is set before the first of several commits. From then on the work can only be finished. */
+  /** `committing` is set before the first of several commits. From then on the work can only be finished. */
   committing?: boolean;
 }
 
-/** A batch that has begun. Its plan is stored beside it, and `phaseOf` tells from these fields how far it has come. */
+/** An intent is a batch that has begun. Its plan is stored beside it, and `phaseOf` tells how far it has come. */
 export interface Intent extends Steps {
   batch: number;
   flow: string;
-  /** A fingerprint of what its table was defined as. */
+  /** The table's definition had this fingerprint when the batch began. */
   definition?: string;
   /** The list is there, even if empty, exactly while the input is staged. */
   warnings?: string[];
   skippedFiles?: string[];
-  /** The time of its oldest file or message. */
+  /** `oldestInput` is the time of the batch's oldest file or message. */
   oldestInput?: string;
-  /** This is set once all is written. */
+  /** `result` is set once all the rows are written. */
   result?: WriteResult;
 }
 
-/** The files to enter in one input's ledger when the batch is published. */
+/** A load lists the files to enter in one input's ledger when the batch is published. */
 export interface Load {
   input: string;
   files: StoredFile[];
 }
 
-/** All that a batch needs, fixed before its first statement. */
+/** A plan holds all that a batch needs, fixed before its first statement. */
 export interface StoredPlan {
   /** Files and Kafka have a list each, and every other source shares `otherStages`. */
   stages: FileStage[];
@@ -55,15 +55,15 @@ export interface StoredPlan {
   refresh?: Refresh;
 }
 
-/** How a materialized view is brought up to date, and why so. */
+/** Says how a materialized view is brought up to date, and why. */
 export interface Refresh {
   technique: 'NO_OP' | 'COMPLETE_RECOMPUTE' | Derivation['technique'];
   reason: string;
-  /** A technique that could have been used instead. */
+  /** This technique could have been used instead. */
   rejected?: Refresh['technique'];
 }
 
-/** An event before it is numbered and stamped. */
+/** A new event has not yet been numbered or stamped. */
 export interface NewEvent {
   details: Partial<EventDetails>;
   message: string;

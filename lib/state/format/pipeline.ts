@@ -1,45 +1,45 @@
 import type { UpdateState } from '../../ports/events.js';
 import type { StoredFile } from '../../ports/object-store.js';
 
-/** The version of everything that the state store holds. */
+/** One version number covers everything that the state store holds. */
 export const STATE_FORMAT = 1;
 
 export interface PipelineState {
   format: number;
-  /** The update that has begun and not been wound up, and the pass for which its flows are queued. */
+  /** This update has begun and has not been wound up. Its flows are queued for `pass`. */
   open?: { updateId: string; startedAt: string; pass?: string };
   sweptAt: string;
 }
 
-/** An update in brief: an execution's output, the detail of its EventBridge event, and a line of the history. */
+/** Sums up an update, as an execution's output, the detail of its EventBridge event and a line of history. */
 export interface UpdateOutcome {
-  /** On AWS, also the name of its execution. */
+  /** On AWS, the id is also the name of the update's execution. */
   updateId: string;
-  /** `MERGED`: the trigger was left to the update `updateId`, which was already waiting. */
+  /** `MERGED` means that the trigger was left to the update `updateId`, which was already waiting. */
   state: UpdateState | 'MERGED';
-  /** What started it: `USER_ACTION`, `API_CALL`, `SCHEDULE`, `FILE_ARRIVAL` or `CONTINUOUS`. */
+  /** The cause is one of `USER_ACTION`, `API_CALL`, `SCHEDULE`, `FILE_ARRIVAL` and `CONTINUOUS`. */
   cause?: string;
-  /** In ISO 8601, UTC. */
+  /** The time is in ISO 8601, in UTC. */
   startedAt?: string;
-  /** From its start to its end. */
+  /** The update took this long from its start to its end. */
   durationMs?: number;
-  /** Over all its flows. */
+  /** All the update's flows together wrote this many rows. */
   rowsWritten?: number;
-  /** The rows that expectations dropped. */
+  /** Expectations dropped this many rows. */
   rowsDropped?: number;
-  /** The source files that it loaded. */
+  /** The update loaded this many source files. */
   filesRead?: number;
-  /** By Athena; a local update has none. */
+  /** Athena scanned this many bytes. A local update has no such figure. */
   bytesScanned?: number;
-  /** Calculated from what it used on AWS; a local update has none. */
+  /** The cost is calculated from what the update used on AWS. A local update has none. */
   estimatedCostUsd?: number;
-  /** Why it did not complete. */
+  /** The message says why the update did not complete. */
   message: string;
 }
 
-/** A file as it was when a batch took it. Batch 0 stands for a file that was there before the stream began. */
+/** An entry records a file as a batch took it. Batch 0 stands for a file that was there before the stream began. */
 export interface LedgerEntry extends Omit<StoredFile, 'path'> {
   batch: number;
-  /** It could not be read, so a changed copy is still to be loaded. */
+  /** The file could not be read, so a changed copy is still to be loaded. */
   skipped?: boolean;
 }

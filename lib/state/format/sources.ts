@@ -5,47 +5,47 @@ import type { SourceKind } from '../../sources/source.js';
 import type { Field } from '../../sql/types.js';
 import type { Position } from './table.js';
 
-// These are the positions and stages of the sources. Only a source's own planner reads more than their common fields.
+// Each source stores its own positions and stages. Only its planner reads more than their common fields.
 
-/** Input that a source turns into Parquet for one batch, and that queries read as a helper table. */
+/** A stage is input that a source turns into Parquet for one batch, and that queries read as a helper table. */
 export interface Stage {
   helper: string;
 }
 
-/** A stage, with the kind of source that can run it. */
+/** Pairs a stage with the kind of source that can run it. */
 export interface SourceStage {
   kind: SourceKind;
   stage: Stage;
 }
 
-/** How a source's files are read. It is settled by a stream's first files, and later ones can only add to it. */
+/** Says how a source's files are read. A stream's first files settle it, and later ones can only add to it. */
 export interface FileSchema {
   format: FileFormat;
   columns: Field[];
-  /** The columns that come from `key=value` folders. */
+  /** These columns come from `key=value` folders. */
   folderColumns: string[];
 }
 
 export interface FilePosition extends Position {
-  /** What has been inferred so far. */
+  /** The schema holds what has been inferred so far. */
   schema?: FileSchema;
-  /** For a stream: when a listing last showed nothing left to read. */
+  /** For a stream, a listing last showed nothing left to read at this time. */
   listedAt?: string;
 }
 
-/** The files chosen for a batch, which are kept while the update is suspended. */
+/** The files chosen for a batch are kept while the update is suspended. */
 export interface FileChoice {
   files: StoredFile[];
   /** Files are left for another batch. */
   more: boolean;
-  /** When a listing last showed nothing left to read. */
+  /** A listing last showed nothing left to read at this time. */
   listedAt?: string;
 }
 
-/** How much of `_metadata` a query needs. Numbering rows costs time, so it is done only on demand. */
+/** Says how much of `_metadata` a query needs. Numbering rows costs time, so it is done only on demand. */
 export type MetadataUse = 'none' | 'file' | 'row';
 
-/** Files to be parsed into a helper table for one batch. */
+/** A file stage lists the files to parse into a helper table for one batch. */
 export interface FileStage extends Stage {
   source: FileSource;
   files: StoredFile[];
@@ -58,21 +58,21 @@ export interface TopicPartition {
   partition: number;
 }
 
-/** The offsets from `from` up to, but without, `to`. Some may hold no message. */
+/** A range runs from `from` up to, but not including, `to`. Some of its offsets may hold no message. */
 export interface OffsetRange extends TopicPartition {
   from: number;
   to: number;
 }
 
-/** How far a stream has read. */
+/** Records how far a stream has read from Kafka. */
 export interface KafkaProgress {
-  /** The next offset of each partition. */
+  /** Each partition is read next at this offset. */
   offsets: Offsets;
-  /** The same of partitions that have gone missing. Brokers hide a topic when access to it lapses, so they may be back. */
+  /** Missing partitions keep their next offset here. Brokers hide a topic when access lapses, so they may be back. */
   missing?: Offsets;
-  /** By topic: what gave its offsets their meaning. */
+  /** Each topic's origin is what gave its offsets their meaning. */
   origins: Record<string, string>;
-  /** By recorded topic: a hash of the messages before `offsets`, since a recording can be edited. */
+  /** Each recorded topic has a hash of its messages before `offsets`, since a recording can be edited. */
   digests?: Record<string, string>;
 }
 
@@ -80,17 +80,17 @@ export interface KafkaPosition extends Position {
   kafka?: KafkaProgress;
 }
 
-/** Messages to be read into a helper table for one batch. */
+/** A Kafka stage lists the messages to read into a helper table for one batch. */
 export interface KafkaStage extends Stage {
   source: KafkaSource;
   ranges: OffsetRange[];
 }
 
-/** How far a stream has read an Iceberg table. */
+/** Records how far a stream has read an Iceberg table. */
 export interface IcebergProgress {
-  /** The last snapshot that has been read in full. */
+  /** The stream has read everything up to and including this snapshot. */
   snapshot: string;
-  /** The snapshot after it, if that added too many files for one batch, and how many of them have been read. */
+  /** If the next snapshot added too many files for one batch, `begun` names it and counts the files read so far. */
   begun?: { snapshot: string; files: number };
 }
 

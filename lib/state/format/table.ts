@@ -7,26 +7,26 @@ import type { Layout } from './write.js';
 
 // These types are stored as JSON. A release may add optional fields, and may never rename or remove one.
 
-/** How far a flow has read one input. A source adds fields of its own, which only its planner reads. */
+/** A position is how far a flow has read one input. A source adds fields of its own, which only its planner reads. */
 export interface Position {
-  /** For a stream: whether anything has been read, after which the input cannot simply be taken away. */
+  /** A stream has read something, so its input can no longer simply be taken away. */
   streamed?: boolean;
-  /** For an input that is read whole, this changes whenever its rows may have. */
+  /** For an input that is read whole, the version changes whenever its rows may have. */
   version?: string;
 }
 
-/** How far a flow has read a table of the pipeline. */
+/** Records how far a flow has read a table of the pipeline. */
 export interface TablePosition extends Position {
-  /** For a table that a materialized view reads whole: the rows that the view reflects. */
+  /** A materialized view that reads the table whole reflects this state of it. */
   seen?: Seen;
-  /** For a stream: the last batch that it has read. */
+  /** A stream has read up to and including this batch. */
   upTo?: { generation: number; batch: number };
 }
 
 export interface Seen {
   generation: number;
   batch: number;
-  /** A fingerprint of the table's column types. */
+  /** The table's column types had this fingerprint. */
   types: string;
   churn: number;
   /** The view could follow the table's updates and deletes, so the table is to keep the rows that it loses. */
@@ -36,78 +36,78 @@ export interface Seen {
 export interface Checkpoint {
   /** Each input has a position, under its `inputKey`. */
   positions: Record<string, TablePosition>;
-  /** A fingerprint of the definition that the last batch ran. */
+  /** The last batch ran the definition with this fingerprint. */
   definition: string;
-  /** A fingerprint of what its operators on streams remember. */
+  /** This fingerprint covers what the flow's operators on streams remember. */
   operators?: string;
-  /** For applied changes: the parts of the sequence. */
+  /** A flow that applies changes lists the parts of its sequence here. */
   sequence?: string;
-  /** The update that last brought the flow up to date. */
+  /** This pass of an update last brought the flow up to date. */
   finishedBy?: string;
 }
 
-/** A table of a generation: its own, or a companion. */
+/** Describes one table of a generation: the main table, or a companion. */
 export interface Companion {
   /** The list is empty until the table has been created. */
   columns: Field[];
-  /** The last batch that changed rows. Streams read up to it. */
+  /** This batch was the last to change rows. Streams read up to it. */
   published: number;
-  /** The last batch that updated or deleted rows. */
+  /** This batch was the last to update or delete rows. */
   lastRewrite?: number;
 }
 
-/** What the rows of a table that applies changes were derived by. */
+/** A table that applies changes derived its rows by these rules. */
 export interface HistoryRules {
   keys: string[];
   scdType: 1 | 2;
   sequence: SqlType;
   source: string;
-  /** The columns besides keys and period, and those of them that are tracked or ignore NULL. */
+  /** `columns` leaves out the keys and the period. `tracked` and `ignoreNulls` are subsets of it. */
   columns: string[];
   tracked: string[];
   ignoreNulls: string[];
 }
 
-/** What tells when a generation's tables need upkeep. */
+/** These facts tell when a generation's tables need maintenance. */
 export interface Upkeep {
   /** This number stands for the small files and replaced rows since the last OPTIMIZE. */
   wear: number;
-  /** Since when it has had snapshots that a VACUUM is yet to remove. */
+  /** The generation has had snapshots for a VACUUM to remove since this time. */
   unvacuumedSince?: string;
-  /** When its last commit was made. */
+  /** The generation's last commit was made at this time. */
   committedAt?: string;
-  /** When it took the place of another, whose files are still there. */
+  /** At this time the table replaced another, whose files are still there. */
   swappedAt?: string;
-  /** The pass that last ran its upkeep, which runs once in a pass. */
+  /** This pass last maintained the table. Maintenance runs once in a pass. */
   pass?: string;
 }
 
-/** One build of a table. A full refresh makes a new one beside the old, and then swaps it in. */
+/** A generation is one build of a table. A full refresh makes a new one beside the old, and then swaps it in. */
 export interface Generation extends Companion {
   number: number;
   kind: DatasetKind;
   partitionBy: PartitionField[];
-  /** The partitions on disk, if they had to be coarser than declared. */
+  /** `layout` gives the partitions on disk, if they had to be coarser than declared. */
   layout?: PartitionField[];
   publishedAt?: string;
-  /** The last batch of earlier generations. */
+  /** Earlier generations ended with this batch. */
   begunAfter: number;
-  /** The last batch of the full refresh that built it. */
+  /** The full refresh that built the generation ended with this batch. */
   builtUpTo?: number;
-  /** In a table whose rows can change: the latest batches that only inserted. */
+  /** A table whose rows can change lists the latest batches that only inserted. */
   appendBatches?: number[];
-  /** This is set while there is a change feed, which holds every batch after this one. */
+  /** `feedAfter` is set while there is a change feed, which holds every batch after this one. */
   feedAfter?: number;
-  /** The last batch that took rows out. */
+  /** This batch was the last to take rows out. */
   lastRemoval?: number;
-  /** This is set while a companion holds the rows that were taken out, by every batch after this one. */
+  /** `removedAfter` is set while a companion holds the rows that every batch after this one took out. */
   removedAfter?: number;
-  /** Estimates, for weighing a refresh: its rows, and all that have ever been put in or taken out. */
+  /** Two estimates help to weigh a refresh: the rows now, and all the rows that were ever put in or taken out. */
   rowCount: number;
   churn: number;
   history?: HistoryRules;
   upkeep: Upkeep;
-  /** A fingerprint of the arrangement that its tables have been given. */
+  /** The generation's tables were given the arrangement with this fingerprint. */
   arranged?: string;
   /** A batch was given up half written, so only a full refresh can follow. */
   incomplete?: boolean;
@@ -132,14 +132,14 @@ export interface TableState {
   swapping?: boolean;
   /** A full refresh has been asked for and has not begun. */
   fullRefreshDue?: boolean;
-  /** Generations whose helper table and file ledgers are still to be removed. */
+  /** These generations' helper tables and file ledgers are still to be removed. */
   discarded?: Generation[];
   intent?: Intent;
-  /** Maintenance that has begun. It is never open beside an intent. */
+  /** `chore` is maintenance that has begun. It is never open beside an intent. */
   chore?: Maintenance & Steps;
-  /** The flows that have failed in a pass, and the tries that it has used, which count on when it is resumed. */
+  /** Records the flows that have failed in a pass, and the retries used, which still count when the pass is resumed. */
   failed?: { pass: string; flows: [flow: string, event: NewEvent][]; retries: number };
-  /** Fingerprints of the published view's SQL, and of the comments in the catalog. */
+  /** `view` is a fingerprint of the published view's SQL, and `comments` of the comments in the catalog. */
   view?: string;
   comments?: string;
   /** The table has left the definition, and is still stored. */

@@ -8,147 +8,147 @@ import type { TimeBound } from '../../sql/incremental/derive.js';
 import type { PartitionField } from '../../sql/layout.js';
 import type { Field, SqlType } from '../../sql/types.js';
 
-/** A query that gives exactly these columns, in their stored types. */
+/** The query gives gives exactly these columns, in their stored types. */
 export interface Rows {
   sql: string;
   columns: Field[];
 }
 
-/** An expectation, with its condition in Athena SQL. */
+/** A rule is an expectation with its condition in Athena SQL. */
 export interface Rule {
   name: string;
   action: Expectation['action'];
   sql: string;
 }
 
-/** Rows to store for the batch, each with its fate. */
+/** An evaluation stores a batch's rows, each with its results. */
 export interface Evaluation {
   dataset: string;
   rows: Rows;
   helper: string;
   rules: Rule[];
-  /** The columns that rules are about, where the rows have more. */
+  /** The rules are about these columns only, where the rows have more. */
   shown?: Field[];
-  /** The condition under which a row passes every rule untested. */
+  /** A row that meets this condition passes every rule untested. */
   exempt?: string;
-  /** The condition under which a row has come too late to count. */
+  /** A row that meets this condition has come too late to count. */
   late?: string;
   duplicates?: DuplicateRule & { seenIn?: TableRef };
-  /** The layout of the table that the rows are appended to, which decides the chunks. */
+  /** The rows are appended to a table with these partitions, which decide the chunks. */
   partitionBy?: PartitionField[];
-  /** Further conditions to count among the kept rows. */
+  /** The kept rows that meet each of these conditions are counted too. */
   watched?: string[];
   /** The rows and their results come out the same each time, so they are not stored. */
   repeatable?: boolean;
 }
 
-/** A table as it is to be, and a helper in which it can be built. */
+/** A layout describes a table as it is to be, and names a helper in which it can be built. */
 export interface Layout {
   spec: TableSpec;
   helper: string;
 }
 
-/** How one batch of changes or snapshots is applied. */
+/** A change plan says how one batch of changes or snapshots is applied. */
 export interface ChangePlan extends Pick<
   Changes,
   'scdType' | 'unchangedMarker' | 'deletesYield' | 'rescueColumns' | 'fromSnapshots'
 > {
   keys: Key[];
-  /** The table's other columns, apart from its period. */
+  /** The values are the table's other columns, apart from its period. */
   values: Field[];
   tracked: string[];
   ignoreNulls: string[];
   sequence: SqlType;
-  /** The parts of the sequence, as the user named them. */
+  /** The user gave these names to the parts of the sequence. */
   sequenceNames: string[];
-  /** For snapshots that are each a file: all the batch's, since one with no rows shows in none. */
+  /** Lists all the batch's versions if each snapshot is a file, since no row would reveal an empty snapshot. */
   fileVersions?: string[];
-  /** Selects `eventColumns`, less the time, from the evaluated rows. */
+  /** These items select `eventColumns`, less the time, from the evaluated rows. */
   eventItems: string[];
-  /** Every event so far; for snapshots, only their versions. */
+  /** This table holds every event so far or, for snapshots, only their versions. */
   remembered: TableRef;
   historyHelper: string;
-  /** How long deletes and truncates are remembered. Without it, for ever. */
+  /** Deletes and truncates are remembered for this long, or for ever if it is not set. */
   retentionSeconds?: number;
 }
 
-/** What is known of the values of one key column. */
+/** A key range holds what is known of the values of one key column. */
 export interface KeyRange extends Field {
-  /** The values as text. With `between`, only the lowest and the highest. Undefined if they are not known. */
+  /** The values are text, or undefined if unknown. With `between`, only the lowest and the highest are listed. */
   values?: string[];
   between?: boolean;
   hasNull: boolean;
 }
 
-/** How to refresh only the rows of some keys. */
+/** A keyed refresh recomputes only the rows of some keys. */
 export interface KeyedRefresh {
-  /** The keys whose rows may have changed, with repeats. */
+  /** The rows of these keys may have changed. A key may be repeated. */
   touched: Rows;
-  /** All the view's rows, with the markers of `timeBounds`. */
+  /** This query gives all the view's rows, with the markers of `timeBounds`. */
   sql: string;
   timeBounds: TimeBound[];
   helper: string;
-  /** Whether there may well be few enough keys to write them out. */
+  /** There may well be few enough keys to write them out. */
   expectsFew: boolean;
   /** With more keys than this, recomputing everything is cheaper. */
   mostKeys?: number;
 }
 
-/** The part of a view that a batch replaces. */
+/** A scope is the part of a view that a batch replaces. */
 export interface Scope {
   /** No key is there twice. */
   keys: Rows;
   ranges: KeyRange[];
 }
 
-/** How far the changes of a view's inputs reach. A batch stores this among its steps. */
+/** The reach says which of a view's rows the changes of its inputs touch. A batch stores it among its steps. */
 export type Reach = { kind: 'nothing' } | { kind: 'some'; scope: Scope } | { kind: 'all'; because: string };
 
-/** Rows that are stored on the way to a table: those of a view with expectations, or what an operator on a stream takes in. */
+/** An intermediate table holds the rows of a view with expectations, or those that an operator on a stream takes in. */
 export interface Intermediate extends Evaluation {
-  /** Where the kept rows are added, for later batches. */
+  /** The kept rows are added to this table, for later batches. */
   remembered?: TableRef;
-  /** The condition on remembered rows that no later batch needs them. */
+  /** No later batch needs the remembered rows that meet this condition. */
   forgettable?: string;
 }
 
-/** What one batch does to a table. It is plain data, so that a later update can finish it whatever has been redefined. */
+/** Says what one batch does to a table. It is plain data, so a later update can finish it after any redefinition. */
 export interface Write {
   /** `fill` is a replace of a table that is known to be empty; `extend` adds to one that is otherwise replaced. */
   method: 'append' | 'fill' | 'extend' | 'replace' | ChangePlan;
-  /** Set if a replace may be of some keys only. */
+  /** `keyed` is set if a replace may cover only some keys. */
   keyed?: KeyedRefresh;
   target: TableRef;
   columns: Field[];
   layout: Layout;
-  /** The columns to sort appended rows by. */
+  /** Appended rows are sorted by these columns. */
   sortBy: string[];
   /** Each intermediate table comes after those that it reads. */
   waypoints: Intermediate[];
   output: Evaluation;
-  /** Whether the input is read whole, and so holds rows that earlier batches saw. */
+  /** The input is read whole, and so holds rows that earlier batches saw. */
   rereads: boolean;
   diffHelper: string;
   quarantine?: TableRef;
   changeFeed?: TableRef;
-  /** Takes the rows that the batch removes, for the views that follow the table. */
+  /** This table takes the rows that the batch removes, for the views that follow the table. */
   removedRows?: TableRef;
-  /** When the batch began, in ISO 8601. */
+  /** The batch began at this time, in ISO 8601. */
   time: string;
 }
 
-/** What a way of writing has done to the target. */
+/** Reports what a write method has done to the target. */
 export interface Written {
   rows?: number;
   upserted?: number;
   deleted?: number;
-  /** The rows put into the table, if they are not `rows` or `upserted`, and those taken out, if any. These two may be estimates. */
+  /** `added` counts rows put in, if not `rows` or `upserted`, and `removed` any taken out. Both may be estimates. */
   added?: number;
   removed?: number;
   replacedAll?: boolean;
-  /** Why a keyed refresh replaced all rows after all. */
+  /** A keyed refresh replaced all rows after all, for this reason. */
   widenedBecause?: string;
-  /** A diff of the rows that changed; undefined if none did, or if nobody asked. */
+  /** This query gives a diff of the changed rows. It is undefined if none changed, or if nobody asked. */
   changes?: string;
   /** A stream cannot take the batch as new rows. That holds for any refresh of a view, however it was done. */
   rewrote?: boolean;
@@ -159,7 +159,7 @@ export interface Written {
 }
 
 export interface WriteResult extends Omit<Written, 'changes'> {
-  /** The rows that reached the table's rules. */
+  /** This many rows reached the table's rules. */
   read?: number;
   duplicates: number;
   late: number;

@@ -50,7 +50,7 @@ export class Journal<Slot extends 'intent' | 'chore'> implements Batch {
   }
 
   async decided<Choice>(step: string, decide: () => Promise<Choice>): Promise<Choice> {
-    // Like any step it is saved with the next write, which comes before the next statement.
+    // Like any step, a decision is saved with the next write, which comes before the next statement.
     this.steps[step] ??= asOutcome(await decide());
     return JSON.parse(this.steps[step].rows[0]![0] as string) as Choice;
   }
@@ -65,7 +65,7 @@ export class Journal<Slot extends 'intent' | 'chore'> implements Batch {
 
   async once(step: string, change: () => Promise<void>): Promise<void> {
     if (this.steps[step]) return;
-    // The steps before it must not be repeated once the catalog has changed.
+    // The earlier steps must not be repeated once the catalog has changed.
     await this.save({ attempt: undefined });
     await change();
     this.steps[step] = { rowsWritten: 0, rows: [[CHANGED_CATALOG]] };

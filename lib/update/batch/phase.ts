@@ -12,12 +12,12 @@ import type { Intent } from '../../state/format/batch.js';
  */
 export type Phase = 'planned' | 'staged' | 'committing' | 'written' | 'abandoned';
 
-/** No phase is stored. This is the only place that tells it from the fields of an intent. */
+/** No phase is stored. Only this function derives it from the fields of an intent. */
 export function phaseOf({ warnings, committing, result }: Intent): Phase {
   if (warnings === undefined) return (committing ?? result) ? 'abandoned' : 'planned';
   if (result) return 'written';
   return committing ? 'committing' : 'staged';
 }
 
-/** Saving this takes a batch back to `planned`, or to `abandoned` if it may have committed. */
+/** Saving these fields takes a batch back to `planned`, or to `abandoned` if it may have committed. */
 export const UNSTAGED = { steps: {}, attempt: undefined, warnings: undefined } satisfies Partial<Intent>;

@@ -8,7 +8,7 @@ import { wearOf } from '../maintenance/upkeep.js';
 import { completeInstead } from '../plan/flows/refresh.js';
 import { batchMetrics, flowWarning, refreshPlanned } from '../report/events.js';
 
-// What the one state write that ends a batch holds.
+// One state write ends a batch, and this file works out what it holds.
 
 const MOST_APPEND_BATCHES = 1000;
 

@@ -4,7 +4,7 @@ import type { Table } from '../../state/tables.js';
 import type { Phase } from './phase.js';
 
 /**
- * These are the occasions on which an update meets an open batch.
+ * An update meets an open batch on one of these occasions.
  *
  * - `interrupted`: a crash or a suspension left it open, and this update would run the same batch.
  * - `unwanted`: an earlier update left it open, and this one leaves out, rebuilds or redefines its table. Were it

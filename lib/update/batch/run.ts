@@ -16,7 +16,7 @@ import { recoveryFor, type Occasion } from './recovery.js';
 import { removeHelpers, stageInput } from './staging.js';
 import { undoBatch } from './undo.js';
 
-// This is the exactly-once protocol. A batch's exact input is saved as an intent before anything is written. Every step
+// A batch takes effect exactly once. Its exact input is saved as an intent before anything is written. Every step
 // after that can be repeated safely, and one last state write publishes the checkpoint together with the metrics.
 
 export async function runBatch(update: Update, table: Table, flow: string, plan: BatchPlan): Promise<void> {
@@ -27,7 +27,7 @@ export async function runBatch(update: Update, table: Table, flow: string, plan:
   await finish(update, table, plan);
 }
 
-/** Deals with a table's open batch, if it has one, as the table of recovery says. */
+/** Deals with a table's open batch, if it has one, as `recoveryFor` decides. */
 export async function recoverBatch(update: Update, table: Table, occasion: Occasion): Promise<void> {
   if (!table.state.intent) return;
   await recover(

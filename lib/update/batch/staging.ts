@@ -9,7 +9,7 @@ import type { Update } from '../runtime.js';
 
 const MOST_WARNINGS = 20;
 
-/** Has each source stage its part of the input, and gives what to save in the intent once all of it can be read. */
+/** Has each source stage its part of the input, and returns what to save in the intent once it is all readable. */
 export async function stageInput(update: Update, plan: BatchPlan): Promise<Partial<Intent>> {
   // The sources work side by side, so that on AWS all their tasks go out in one round.
   const staged = await allEnded(

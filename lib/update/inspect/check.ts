@@ -22,7 +22,7 @@ export function checkPipeline(runtime: Checking, rebuilt: Set<string>, problems:
   return withNextColumns(runtime, rebuilt, problems, (known) => checkTypes(runtime.graph, known, problems));
 }
 
-/** Lends `use` the columns that the next update would find. */
+/** Calls `use` with the columns that the next update would find. */
 export async function withNextColumns<Result>(
   runtime: Checking,
   rebuilt: Set<string>,

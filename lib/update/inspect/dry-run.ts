@@ -3,7 +3,7 @@ import type { Engine } from '../../ports/engine.js';
 import type { StateEntry, StateStore } from '../../ports/state-store.js';
 import type { Field } from '../../sql/types.js';
 
-// Stand-ins with which an update can be planned while nothing is written: they read through, and keep changes to themselves.
+// A dry run plans an update on these stand-ins. They read from the real ports, and keep changes in memory.
 
 export function dryRunState(real: StateStore): StateStore {
   const changed = new Map<string, Map<string, unknown>>();

@@ -14,17 +14,20 @@ import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 import { openGeneration, swapInNext } from '../table/generations.js';
 import { dryRunEngine, dryRunState } from './dry-run.js';
 
-/** What the next update would do in one flow. */
+/** A preview says what the next update would do in one flow. */
 export interface FlowPreview {
   dataset: string;
   flow: string;
-  /** For a materialized view one of the refresh techniques; for a stream `APPEND`, `APPLY_CHANGES`, `REPLACE` or `NO_OP`; or `FAIL` or `SKIP`. */
+  /**
+   * A materialized view has one of the refresh techniques, and a stream has `APPEND`, `APPLY_CHANGES`, `REPLACE` or
+   * `NO_OP`. Either may have `FAIL` or `SKIP` instead.
+   */
   technique: string;
   reason?: string;
   files: number;
   bytes: number;
   messages: number;
-  /** The tables that would have something new for it. */
+  /** These tables would have something new for the flow. */
   tables: string[];
   error?: string;
 }
@@ -37,7 +40,7 @@ export async function previewUpdate(runtime: Runtime, request: UpdateRequest): P
   const update: Update = { ...dryRun, request, recorder, tables, pass: request.updateId };
   const { refreshed, rebuilt } = select(runtime.graph, request);
   const previews: FlowPreview[] = [];
-  /** By dataset, the failure that blocks what reads it. */
+  /** Maps a dataset to the failed dataset that blocks its readers. */
   const failures = new Map<string, string>();
   for (const dataset of runtime.graph.datasets) {
     const flows = flowsInto(runtime.graph, dataset.name);

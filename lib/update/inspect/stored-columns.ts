@@ -9,7 +9,7 @@ import { checkpointOf } from '../../state/tables.js';
 import { storingFlow } from '../plan/input-keys.js';
 
 /**
- * Gives columns as the updates so far have found them. It needs no state but `states`, so it works beside an update.
+ * Returns columns as the updates so far have found them. It needs no state but `states`, so it works beside an update.
  * With a task runner among the ports, a source that no update has read yet infers its columns.
  */
 export function storedColumns(

@@ -10,13 +10,13 @@ import { operationEnded, updateWarning } from '../report/events.js';
 import type { Update } from '../runtime.js';
 import { removeDiscarded } from '../table/generations.js';
 
-// What is stored and no longer in the definition is inactive: it stays as it was until it is pruned.
+// A stored table that has left the definition is inactive: it stays as it was until it is pruned.
 
 function quarantinesOf({ live }: TableState): string[] {
   return Object.keys(live?.companions ?? {}).flatMap((role) => quarantineName(role) ?? []);
 }
 
-/** The tables, published views and quarantines that are stored and that the graph lacks. */
+/** Returns the tables, published views and quarantines that are stored and that the graph lacks. */
 export function inactiveNames({ datasets }: Graph, states: Map<string, TableState>): string[] {
   const declared = new Set(
     datasets.flatMap(({ name, kind, quarantine }) => (kind === 'temporary_view' ? [] : [name, quarantine])),
@@ -27,7 +27,7 @@ export function inactiveNames({ datasets }: Graph, states: Map<string, TableStat
   return [...new Set(stored)].filter((name) => !declared.has(name));
 }
 
-/** Checks the names that are to be pruned. None stands for all. */
+/** Checks the names that are to be pruned. An empty list stands for all. */
 export function namesToPrune(inactive: string[], named: string[]): string[] {
   const wrong = named.find((name) => !inactive.includes(name));
   if (wrong === undefined) return named.length > 0 ? named : inactive;

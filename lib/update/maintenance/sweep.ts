@@ -2,7 +2,7 @@ import { helperTable } from '../../ports/catalog.js';
 import { batchHelperOwner, WORK_FOLDERS } from '../../state/keys.js';
 import type { Update } from '../runtime.js';
 
-/** Removes expired events, and what work that was cut off wrote after its batch had been closed. */
+/** Removes expired events, and whatever interrupted work wrote after its batch had been closed. */
 export async function sweep({ engine, state, work, tables, graph }: Update): Promise<void> {
   const isStray = (helper: string): boolean => {
     const owner = batchHelperOwner(helper);

@@ -18,10 +18,10 @@ import { beginMaintenance } from './widening.js';
 
 const WORN = 24;
 const DAY_MS = 24 * 3600_000;
-/** Longer than Athena lets a query run, so none is still reading the files of a replaced table. */
+/** Athena lets no query run this long, so by then none is still reading the files of a replaced table. */
 const LONGEST_READ_MS = 5 * 3600_000;
 const TABLES_AT_ONCE = 4;
-/** One OPTIMIZE covers 100 partitions. What these runs leave is left to the next upkeep. */
+/** One OPTIMIZE covers 100 partitions. Whatever this many runs leave waits for the next maintenance. */
 const MOST_RUNS = 50;
 
 /** An append leaves a small file, a merge also a file of deletes, and a replace a whole dead copy of the table. */
@@ -106,7 +106,7 @@ export async function resumeUpkeep(update: Update, table: Table): Promise<void> 
   const upkeep = { ...live!.upkeep, pass: chore.pass };
   if (chore.optimize)
     Object.assign(upkeep, { wear: 0, committedAt: now, unvacuumedSince: upkeep.unvacuumedSince ?? now });
-  // What has failed, or was too young to go, is seen to a day later.
+  // Whatever failed, or was too young to remove, is tried again a day later.
   const settled = faults.length === 0 && (!chore.vacuum || isPast(upkeep.committedAt, snapshotAgeMs(update, table)));
   if (daily) upkeep.unvacuumedSince = settled ? undefined : now;
   if (formerFiles) upkeep.swappedAt = faults.length === 0 ? undefined : now;

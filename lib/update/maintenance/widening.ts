@@ -17,7 +17,9 @@ export async function beginMaintenance({ pass }: Update, table: Table, work: Mai
   await table.save({ chore: { ...work, pass, steps: {} } });
 }
 
-/** Gives a table or one of its companions the columns of `spec`. `stored` are those that it has, without its batch number. */
+/**
+ * Gives a table or one of its companions the columns of `spec`. `stored` are its columns now, less the batch number.
+ */
 export async function widen(
   update: Update,
   table: Table,
@@ -45,7 +47,7 @@ export async function resumeWidening(update: Update, table: Table): Promise<void
     await widenByCopy(new Journal(update, table, 'chore'), chore.target, chore.existing, chore.layout);
   } catch (error) {
     if (!failsFlow(error) || table.state.chore!.committing) throw error;
-    // First forget the steps: were the helpers to go first, a crash would leave steps that point at nothing.
+    // The steps are forgotten first. Were the helpers to go first, a crash would leave steps that point at nothing.
     await table.save({ chore: { ...chore, steps: {}, attempt: undefined } });
     await close();
     throw error;

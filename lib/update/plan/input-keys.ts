@@ -3,7 +3,7 @@ import { sourceDefinition } from '../../sources/registry/definition.js';
 import type { SourceInput } from '../../sources/source.js';
 import { inputKey } from '../../state/keys.js';
 
-/** Gives the checkpoint key of each source that a flow reads, itself or through views. Reads of the same thing are numbered. */
+/** Returns the checkpoint key of each source that a flow reads, directly or through views. Repeats are numbered. */
 export function sourceKeys(graph: Graph, flow: Flow): Map<Input, string> {
   const keys = new Map<Input, string>();
   const counts = new Map<string, number>();
@@ -24,7 +24,10 @@ export function sourceKeys(graph: Graph, flow: Flow): Map<Input, string> {
   return keys;
 }
 
-/** Gives the flow whose checkpoint holds a source's position, and its key there. For a view, that is the first table to read it. */
+/**
+ * Returns the flow whose checkpoint holds a source's position, and its key there. For a view, that is the first table
+ * to read it.
+ */
 export function storingFlow(graph: Graph, flow: Flow, input: SourceInput): { reader: Flow; key: string } {
   const tableFlows = isTable(datasetNamed(graph, flow.target))
     ? []

@@ -8,7 +8,7 @@ import type { Update } from '../runtime.js';
 import { Expansion } from './expansion/expansion.js';
 import type { Expanded } from './expansion/query-editor.js';
 
-/** This is what every kind of flow knows of its next batch before it decides how to write it. */
+/** Every kind of flow knows this much about its next batch before it decides how to write it. */
 export interface NextBatch extends Expanded {
   update: Update;
   table: Table;

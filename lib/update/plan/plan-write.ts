@@ -9,7 +9,7 @@ import type { NextBatch } from './next-batch.js';
 import { prepareCompanions } from './prepare.js';
 import { isRepeatable } from './repeatable.js';
 
-/** Gives a time later than the table's last commit even if the clock is not, since a snapshot is versioned by it. */
+/** Returns a time later than the table's last commit even if the clock is not, since a snapshot is versioned by it. */
 export function batchTime({ working }: Table): string {
   return new Date(Math.max(Date.now(), working!.publishedAt ? Date.parse(working!.publishedAt) + 1 : 0)).toISOString();
 }

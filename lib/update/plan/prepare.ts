@@ -19,7 +19,7 @@ import { checkSameStreams } from './redefinition.js';
 
 // Planning changes the catalog only here, in `prepareTable` and for a table's change events. No step changes a row.
 
-/** Begins a new generation if the definition needs one and nothing is lost by it. It throws if the user has to decide. */
+/** Begins a new generation if the definition needs one and nothing is lost by it. Throws if the user has to decide. */
 export async function renewGeneration(next: NextBatch): Promise<boolean> {
   const { update, table, dataset, flow, columns, previous, checkpoint } = next;
   const conflict = historyConflict(update, table, dataset, flow.changes, columns.changes);

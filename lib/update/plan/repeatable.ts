@@ -8,7 +8,7 @@ import { descendants } from '../../sql/walk.js';
 import type { Rule } from '../../state/format/write.js';
 import type { Update } from '../runtime.js';
 
-/** Whether a batch's query and its rules are sure to give the same rows and results each time they run. */
+/** Tells whether a batch's query and its rules are sure to give the same rows and results each time they run. */
 export function isRepeatable(update: Update, flow: Flow, shape: string, rules: Rule[]): boolean {
   const isRowByRow = (root: Node): boolean => !isVolatile(root) && !descendants(root).some(dependsOnOrder);
   return (

@@ -7,7 +7,7 @@ import { BATCH_COLUMN } from '../../sql/storage.js';
 import { typeName, VARCHAR, type Field } from '../../sql/types.js';
 import type { QueryResult } from '../../sql/values.js';
 
-/** The columns of a table or a published view, which a query names at `offset`. */
+/** Returns the columns of a table or a published view, which a query names at `offset`. */
 export async function storedColumnsOf(engine: Engine, name: string, offset: number): Promise<Field[]> {
   const columns = await engine.columnsOf(publicTable(name));
   if (columns) return columns;
@@ -18,7 +18,7 @@ export async function storedColumnsOf(engine: Engine, name: string, offset: numb
   );
 }
 
-/** Answers SHOW TABLES and DESCRIBE alike on both engines. Undefined for any other statement. */
+/** Answers SHOW TABLES and DESCRIBE alike on both engines. Returns undefined for any other statement. */
 export async function queryCatalog(engine: Engine, sql: string): Promise<QueryResult | undefined> {
   const cursor = new Cursor(sql);
   const verb = cursor.takeOneOf('SHOW TABLES', 'DESCRIBE', 'SHOW COLUMNS FROM', 'SHOW COLUMNS IN');

@@ -3,7 +3,7 @@ import { faultsOf, totalOf, type UpdateReport } from './summary.js';
 
 const LONGEST_MESSAGE = 10_000;
 
-/** An update in a size that does not grow with the pipeline. */
+/** Sums up an update in a size that does not grow with the pipeline. */
 export function outcomeOf(report: UpdateReport): UpdateOutcome {
   const { updateId, state, cause, startedAt, durationMs, cost } = report;
   return {

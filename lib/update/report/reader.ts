@@ -8,16 +8,16 @@ import { readTableStates } from '../../state/tables.js';
 import type { Runtime } from '../runtime.js';
 import { queryTables, type QueryLimits } from './query.js';
 
-/** What can be asked of a stored pipeline without its lease or its definition. Arguments and answers are plain JSON. */
+/** A reader inspects a stored pipeline without its lease or its definition. Arguments and answers are plain JSON. */
 export interface PipelineReader {
   query(sql: string, limits?: QueryLimits): Promise<QueryResult>;
-  /** The newest first. */
+  /** The newest update comes first. */
   history(count: number): Promise<UpdateOutcome[]>;
   events(updateId: string, afterSequence: number): Promise<PipelineEvent[]>;
   tableStates(): Promise<[name: string, state: TableState][]>;
 }
 
-/** A reader whose every call goes to one function. */
+/** Returns a reader whose every call goes to one function. */
 export function readerThrough(
   call: (method: keyof PipelineReader, args: unknown[]) => Promise<unknown>,
 ): PipelineReader {

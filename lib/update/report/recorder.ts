@@ -15,7 +15,7 @@ export class Recorder {
   constructor(
     private readonly runtime: Runtime,
     readonly updateId: string,
-    /** The update's events so far. */
+    /** `events` starts as the update's events so far, and grows with each commit. */
     readonly events: PipelineEvent[],
   ) {
     this.lastSequence = events.at(-1)?.sequence ?? 0;

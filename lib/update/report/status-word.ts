@@ -1,6 +1,6 @@
 import type { DatasetReport } from './summary.js';
 
-/** The word that the terminal and the page both show for a dataset. */
+/** Returns the word that the terminal and the page both show for a dataset. */
 export function statusWord({ status, rows, type, technique }: DatasetReport): string {
   if (status !== 'COMPLETED') return status === 'STARTING' ? 'running' : status.toLowerCase();
   if (type === 'VIEW') return 'published';

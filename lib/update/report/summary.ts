@@ -11,42 +11,42 @@ import {
 
 export interface DatasetReport {
   name: string;
-  /** As in the event log, such as `STREAMING_TABLE`. */
+  /** The type is spelled as in the event log, such as `STREAMING_TABLE`. */
   type: string;
   status: FlowStatus;
-  /** Null if no batch ran. */
+  /** `rows` is null if no batch ran. */
   rows: number | null;
   deletedRows: number;
   duplicateRows: number;
   droppedRows: number;
   files: number;
-  /** For a materialized view: how it was refreshed, and why so. */
+  /** A materialized view was refreshed by this technique, and `reason` says why. */
   technique?: string;
   reason?: string;
-  /** How long its oldest new file or message had waited. */
+  /** The dataset's oldest new file or message had waited this long. */
   lagSeconds?: number;
   expectations: ExpectationCount[];
   durationMs: number;
-  /** Why flows failed or were skipped. */
+  /** The errors say why flows failed or were skipped. */
   errors: string[];
   warnings: string[];
 }
 
-/** An update as its events tell it. */
+/** A report describes an update as its events tell it. */
 export interface UpdateReport {
   updateId: string;
   state: UpdateState;
   cause?: string;
   startedAt?: string;
   durationMs: number;
-  /** On AWS, once it has ended. */
+  /** An update on AWS has a cost once it has ended. */
   cost?: Cost;
-  /** The tables that were optimized, vacuumed or dropped, a line each. */
+  /** Each table that was optimized, vacuumed or dropped has a line here. */
   operations: string[];
-  /** Those for which that failed. */
+  /** Each table for which such an operation failed has a line here. */
   failedOperations: string[];
   datasets: DatasetReport[];
-  /** Why the update ended, if not by its flows. */
+  /** The error says why the update ended, unless its flows were the cause. */
   error?: { class: string; message: string };
   warnings: string[];
 }
@@ -141,7 +141,7 @@ export function totalOf({ datasets }: UpdateReport, count: 'rows' | 'droppedRows
   return sum(datasets.map((dataset) => dataset[count] ?? 0));
 }
 
-/** Why an update did not complete, a line for each reason. */
+/** Returns why an update did not complete, with a line for each reason. */
 export function faultsOf({ error, datasets }: UpdateReport): string[] {
   const failed = datasets.filter(({ status }) => status === 'FAILED');
   return [

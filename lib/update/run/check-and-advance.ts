@@ -5,7 +5,7 @@ import type { Runtime, Selection, UpdateRequest } from '../runtime.js';
 import { rebuiltTables } from './selection.js';
 import { advanceUpdate } from './update.js';
 
-/** Checks the definition against the input that the update would find, and throws a `DefinitionError` with every mistake. */
+/** Checks the definition against the input that the update would find. A `DefinitionError` lists every mistake. */
 export async function checkUpdate(runtime: Runtime, request: Selection, problems: Problems): Promise<void> {
   await checkPipeline(runtime, problems.hasErrors ? new Set() : rebuiltTables(runtime.graph, request), problems);
   problems.throwIfErrors();

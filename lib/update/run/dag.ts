@@ -9,15 +9,15 @@ import { abandonNext } from '../table/generations.js';
 import { publishView } from '../table/publish-view.js';
 import { refreshTable } from '../table/refresh-table.js';
 
-/** Where a dataset stands, as its readers see it. */
+/** A standing is a dataset's progress, as its readers see it. */
 type Standing = { is: 'ready' | 'suspended' } | { is: 'failed'; because: string };
 
-// Well under the 20 queries at once that Athena allows in most regions.
+// The limit is well under the 20 queries at once that Athena allows in most regions.
 const DATASETS_AT_ONCE = 8;
 
 /**
  * Runs every dataset as soon as its inputs are done. `reports` say what earlier parts of this update have already
- * settled. Throws `Suspended` if some work is.
+ * settled. Throws `Suspended` if some work is suspended.
  */
 export async function runDatasets(update: Update, reports: DatasetReport[]): Promise<void> {
   const limit = pLimit(DATASETS_AT_ONCE);

@@ -8,7 +8,7 @@ import { Recorder } from '../report/recorder.js';
 import { hasEnded, type UpdateReport } from '../report/summary.js';
 import type { Runtime, UpdateRequest } from '../runtime.js';
 
-/** Makes an update the pipeline's open one, unless it has ended. One that was left open is ended first. */
+/** Makes an update the pipeline's open one, unless it has ended. An update that was left open is ended first. */
 export async function takeOver(runtime: Runtime, { updateId, cause }: UpdateRequest): Promise<Recorder> {
   const pipeline = await readPipelineState(runtime.state);
   const recorder = await Recorder.resuming(runtime, updateId);
@@ -30,7 +30,7 @@ export async function takeOver(runtime: Runtime, { updateId, cause }: UpdateRequ
   return recorder;
 }
 
-/** Logs an update's last event, if it has none yet, and winds the update up. This can be repeated. */
+/** Logs an update's last event, if it has none yet, and winds the update up. It is safe to repeat. */
 export async function endUpdate(runtime: Runtime, recorder: Recorder, ending?: NewEvent): Promise<UpdateReport> {
   const { state, datasets } = recorder.report;
   if (ending && !hasEnded(state)) {

@@ -13,7 +13,7 @@ export function mayReset({ properties }: Dataset): boolean {
   return properties[PROPERTIES.resetAllowed]?.toLowerCase() !== 'false';
 }
 
-/** Which datasets an update refreshes, and which of those it rebuilds. */
+/** Decides which datasets an update refreshes, and which of those it rebuilds. */
 export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | 'cause' | 'mode'>): Selected {
   const { refresh, fullRefresh, fullRefreshAll, optimize, prune } = request;
   const stored = graph.datasets.filter(({ kind }) => kind !== 'temporary_view');
@@ -43,7 +43,7 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
   return { refreshed, rebuilt: rebuiltTables(graph, request) };
 }
 
-/** Gives the tables that a request rebuilds, without checking the request. */
+/** Returns the tables that a request rebuilds, without checking the request. */
 export function rebuiltTables({ datasets }: Graph, { fullRefresh, fullRefreshAll }: Selection): Set<string> {
   const resettable = datasets.filter((dataset) => dataset.kind !== 'temporary_view' && mayReset(dataset));
   return new Set(fullRefreshAll ? resettable.map(({ name }) => name) : fullRefresh);

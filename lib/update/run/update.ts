@@ -19,13 +19,13 @@ import { runDatasets } from './dag.js';
 import { endUpdate, takeOver } from './ending.js';
 import { select } from './selection.js';
 
-/** The error class of an update that was asked to refresh what it cannot. */
+/** An update that was asked to refresh what it cannot fails with this error class. */
 export const INVALID_SELECTION = 'INVALID_SELECTION';
 const SWEEP_EVERY_MS = 24 * 3600_000;
 
 /**
  * Starts an update, or goes on with it: what is done is read back from its events, so resuming after a crash or a
- * suspension is the same call. The caller holds the pipeline's lease. Gives undefined while work is suspended.
+ * suspension is the same call. The caller holds the pipeline's lease. Returns undefined while work is suspended.
  */
 export async function advanceUpdate(runtime: Runtime, request: UpdateRequest): Promise<UpdateReport | undefined> {
   await honourEarlierStop(runtime, request);
@@ -40,7 +40,7 @@ export async function advanceUpdate(runtime: Runtime, request: UpdateRequest): P
   }
 }
 
-/** Ends an update that cannot go on. What it left open is finished by the next. */
+/** Ends an update that cannot go on. What it left open is finished by the next update. */
 export async function failUpdate(runtime: Runtime, request: UpdateRequest, cause: string): Promise<UpdateReport> {
   await honourEarlierStop(runtime, request);
   return endUpdate(runtime, await takeOver(runtime, request), updateProgress('FAILED', cause, 'UPDATE_FAILED'));
@@ -62,7 +62,7 @@ export async function stopUpdate(runtime: Runtime, request: UpdateRequest): Prom
   return endUpdate(runtime, recorder, updateProgress('CANCELED', 'Update was stopped.'));
 }
 
-/** Otherwise this update would go through with a full refresh that someone has stopped. */
+/** Stops an earlier update that was asked to stop, or this one would go through with its full refresh. */
 async function honourEarlierStop(runtime: Runtime, request: UpdateRequest): Promise<void> {
   if (!runtime.wasAskedToStop) return;
   const { updateId = request.updateId } = (await readPipelineState(runtime.state)).open ?? {};
@@ -78,7 +78,7 @@ async function updateOf(runtime: Runtime, request: UpdateRequest, recorder: Reco
   return { ...runtime, request, recorder, tables, pass: matches(begun, pass) ? begun! : pass.current };
 }
 
-/** Does all that the update has to, and gives its last event. */
+/** Does all the update's work, and returns its last event. */
 async function work(update: Update): Promise<NewEvent> {
   const { request, recorder, graph } = update;
   await begin(update);

@@ -20,7 +20,7 @@ export function changeFeedColumns({ columns }: Generation): Field[] {
   return [...columns, ...CHANGE_FEED_COLUMNS];
 }
 
-/** Reads a table's changes between two versions, which are batch numbers. With no first one, its rows come as inserts. */
+/** Reads a table's changes between two versions, which are batch numbers. With no `from`, its rows come as inserts. */
 export function readChanges(
   engine: Engine,
   name: string,

@@ -13,13 +13,13 @@ import { rebuildCommand, type Update } from '../runtime.js';
 // A companion is a table that lives as long as one generation of another: its change feed, its quarantine, its remembered
 // events, the rows that it has lost, or the state of an operator on a stream.
 
-/** Where batches write a companion. A quarantine is public, except while its table is rebuilt. */
+/** Returns the table to which batches write a companion. A quarantine is public, except while its table is rebuilt. */
 export function companionTable(table: Table, role: string): TableRef {
   const name = table.state.next ? undefined : quarantineName(role);
   return name === undefined ? companionHelper(table.name, table.working!, role) : publicTable(name);
 }
 
-/** The working table and those of its companions that exist. */
+/** Returns the working table and those of its companions that exist. */
 export function storedTables(table: Table): TableRef[] {
   const roles = Object.entries(table.working!.companions).flatMap(([role, { columns }]) =>
     columns.length > 0 ? [role] : [],
@@ -55,7 +55,7 @@ export async function prepareCompanion(
       `a table ${target.name} exists that is not its quarantine; choose another name, or replace it with ${rebuildCommand(update, table.name)}`,
     );
   }
-  // Saved first, so that the table is known as this one's even after a crash.
+  // The companion is saved first, so that it is known to belong to this table even after a crash.
   if (!known) await saveCompanion(table, role, {});
   const wanted = widenedColumns(graph, table.name, stored ?? [], columns).map(({ name, type }) => ({ name, type }));
   const spec = {

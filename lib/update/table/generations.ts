@@ -66,7 +66,7 @@ export async function beginGeneration(
   });
 }
 
-/** Creates or widens the working table so that it takes these columns. True if it has just been created. */
+/** Creates or widens the working table so that it takes these columns. Returns true if it has just been created. */
 export async function prepareTable(
   update: Update,
   table: Table,
@@ -94,7 +94,7 @@ export async function prepareTable(
   return !stored;
 }
 
-/** Whether a table is to be built anew, unasked. That is so only where nothing is lost by it. */
+/** Tells whether a table is to be rebuilt without being asked. That happens only where nothing is lost by it. */
 export function needsNewGeneration(
   update: Update,
   generation: Generation,

@@ -16,7 +16,7 @@ import { abandonNext, openGeneration, removeDiscarded, swapInNext } from './gene
 
 const LONGEST_PAUSE_SECONDS = 60;
 
-/** The event that tells of each failed flow, by its name. */
+/** Maps the name of each failed flow to the event that reports the failure. */
 export type Failures = Map<string, NewEvent>;
 
 /** Finishes whatever was left half done on a table. */
@@ -52,7 +52,7 @@ function failuresSoFar({ pass }: Update, { state: { failed } }: Table): NonNulla
   return failed?.pass === pass ? failed : { pass, flows: [], retries: 0 };
 }
 
-/** A table's flows run one by one, since it has one writer. One that fails does not stop the rest. */
+/** A table's flows run one by one, since it has one writer. A flow that fails does not stop the rest. */
 async function takeTurn(update: Update, table: Table, dataset: Dataset, publishedBefore?: number): Promise<Failures> {
   const flows = flowsInto(update.graph, dataset.name);
   const earlier = failuresSoFar(update, table);

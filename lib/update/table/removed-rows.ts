@@ -16,7 +16,7 @@ import { prepareCompanion } from './companions.js';
 
 const BATCH = identifier(BATCH_COLUMN);
 
-/** What the active views that want a table's removed rows have seen of it. */
+/** Returns what the active views that want a table's removed rows have seen of it. */
 function followers({ tables }: Update, table: Table): Seen[] {
   return tables.all
     .flatMap(({ state, name }) =>
@@ -44,7 +44,7 @@ export async function prepareRemovedRows(
   return kept;
 }
 
-/** How a table has changed after a batch. With `lostRows`, that is read from its companion too. */
+/** Tells how a table has changed after a batch. With `lostRows`, the change is read from its companion too. */
 export function changeAfter(
   { engine }: Update,
   name: string,

@@ -10,22 +10,22 @@ import { eventColumns, OP, SEQ } from './plan.js';
 // A target is a function of its set of events, so the keys that a batch touches are recomputed from all of theirs. A
 // truncate counts as a delete of every key, and a snapshot as a truncate followed by its rows.
 
-/** Queries for what one batch works on. */
+/** These queries select what one batch works on. */
 export interface Touched {
-  /** The keyed events to recompute from, with `__new`. */
+  /** Selects the keyed events to recompute from, with `__new`. */
   events: string;
-  /** The sequences at which every key is deleted. */
+  /** Selects the sequences at which every key is deleted. */
   truncates: string;
-  /** The keys of `events`. */
+  /** Selects the keys of `events`. */
   keys: string;
-  /** The target's rows that are to be replaced. */
+  /** Selects the target's rows that are to be replaced. */
   current: string;
 }
 
 export interface Tables {
   target: string;
   remembered: string;
-  /** A query of the batch's events. */
+  /** This query selects the batch's events. */
   incoming: string;
 }
 
@@ -65,8 +65,9 @@ export function perKey({ keys }: ChangePlan): string {
 }
 
 /**
- * One event for each key and sequence. Of several, a delete wins, else the first by value, with columns in the order of their
- * names so that it does not matter when each was added. `__tied` marks a choice that this batch brought about.
+ * Selects one event for each key and sequence. Of several, a delete wins, or else the first by value. Columns are
+ * compared in the order of their names, so it does not matter when each was added. `__tied` marks a choice that this
+ * batch brought about.
  */
 export function historySql(plan: ChangePlan, { events, truncates, keys }: Touched): string {
   const truncated = `SELECT ${columnList(plan.keys)}, ${[...plan.values.map(({ type }) => typedNull(type)), SEQ].join(', ')}, 'truncate', false

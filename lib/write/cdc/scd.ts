@@ -6,7 +6,7 @@ import { columnList } from '../batch.js';
 import { perKey } from './history.js';
 import { OP, SEQ } from './plan.js';
 
-/** SCD type 1: each key's last event, unless that removed it. */
+/** Selects the rows of SCD type 1: each key's last event, unless that event removed the key. */
 export function latestRows(plan: ChangePlan, history: string): string {
   return `SELECT ${columnList([...plan.keys, ...plan.values])}
     FROM (SELECT *, row_number() OVER (${perKey(plan)} ORDER BY ${SEQ} DESC) AS "__age" FROM ${history})
@@ -14,8 +14,8 @@ export function latestRows(plan: ChangePlan, history: string): string {
 }
 
 /**
- * SCD type 2: a run of upserts with the same tracked values is one version. It starts at the first of them, has the values
- * of the last, and ends at the key's next event.
+ * In SCD type 2, a run of upserts with the same tracked values is one version. It starts at the first of them, has the
+ * values of the last, and ends at the key's next event.
  */
 export function versionRows(plan: ChangePlan, history: string): string {
   const inOrder = `${perKey(plan)} ORDER BY ${SEQ}`;

@@ -9,10 +9,10 @@ import { columnList, type Batch } from '../batch.js';
 import type { EvaluationResult } from '../evaluation.js';
 import { OP } from './plan.js';
 
-/** Something to look for among a batch's events. */
+/** A sign is something to look for among a batch's events. */
 interface Sign {
   condition: string;
-  /** Set if it fails the flow: the columns to show of one such event, and the message about them. */
+  /** A sign that fails the flow has a fault: the columns to show of one such event, and the message about them. */
   fault?: { shown: Field[]; message: (record: string) => string };
   warning?: string;
 }
@@ -53,7 +53,7 @@ function signsOf(columns: Field[], plan: ChangePlan): Sign[] {
   return [TRUNCATE, ...lostKeys, ...ofSequence, { condition: lacksKey(plan) }];
 }
 
-/** Evaluation for change events. Rules are about the rows that a table holds, so deletes and truncates pass untested. */
+/** Adapts an evaluation to change events. Rules are about a table's rows, so deletes and truncates pass untested. */
 export function asChanges(evaluation: Evaluation, plan: ChangePlan): Evaluation {
   return {
     ...evaluation,

@@ -11,7 +11,7 @@ const SO_FAR = `ORDER BY ${SEQ} ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW
 /** Marks an event that has the marker for a value which no earlier event gives. */
 export const UNKNOWN = '"__unknown"';
 
-/** A history in which each value that means "as before" is replaced by the key's last real one since it was deleted. */
+/** Replaces each value in a history that means "as before" by the key's last real value since it was deleted. */
 export function withUnchangedFilled(plan: ChangePlan, history: string): string {
   if (plan.ignoreNulls.length === 0 && plan.unchangedMarker === undefined) return history;
   const latest = (sql: string): string => `last_value(${sql}) IGNORE NULLS OVER (${perKey(plan)}, "__life" ${SO_FAR})`;
@@ -35,7 +35,7 @@ export function withUnchangedFilled(plan: ChangePlan, history: string): string {
     FROM (SELECT *, count_if(${OP} <> 'upsert') OVER (${perKey(plan)} ${SO_FAR}) AS "__life" FROM ${history}))`;
 }
 
-/** The condition that a value is the marker, in any of the forms that Debezium gives it for a column's type. */
+/** Returns the condition that a value is the marker, in any form that Debezium gives it for the column's type. */
 function isMarker(sql: string, type: SqlType, marker: string): string | undefined {
   const bytes = Buffer.from(marker);
   if (type.kind === 'varchar')

@@ -29,7 +29,7 @@ export const existingDefinition: SourceDefinition<ExistingRead> = {
   },
 };
 
-/** Gives the input that reads files in place of the table. */
+/** Returns the input that reads files in place of the table. */
 export function readingFiles(
   { name, skipChangeCommits, stream, watermark }: SourceInput<ExistingRead>,
   source: FileSource,
@@ -37,7 +37,7 @@ export function readingFiles(
   return { kind: 'files', source, standsFor: { name, skipChangeCommits }, stream, watermark };
 }
 
-/** Gives the files that the configuration names for an existing table, if it does. */
+/** Returns the files that the configuration names for an existing table, if it names any. */
 export function filesForTable(name: string, configuration: Record<string, string>): FileSource | undefined {
   const key = TABLE_PREFIX + name;
   const setting = Object.entries(configuration).find(([written]) => written.toLowerCase() === key)?.[1];

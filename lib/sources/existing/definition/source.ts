@@ -1,15 +1,15 @@
 import { SqlError } from '../../../common/errors.js';
 import type { DatasetRead } from '../../../pipeline/graph.js';
 
-/** A read of a table that the pipeline does not own. */
+/** Describes a read of a table that the pipeline does not own. */
 export interface ExistingRead {
   kind: 'existing';
-  /** This is `database.table`, perhaps after a catalog. */
+  /** The name is `database.table`, perhaps after a catalog. */
   name: string;
   skipChangeCommits?: boolean;
 }
 
-/** Gives undefined unless the name is `db.table` or `catalog.db.table`. */
+/** Returns undefined unless the name is `db.table` or `catalog.db.table`. */
 export function existingReadOf(
   { name, part, versions, skipChangeCommits }: DatasetRead,
   offset: number,

@@ -5,13 +5,13 @@ import type { Snapshot } from './metadata.js';
 
 export interface Appends {
   files: string[];
-  /** A snapshot that holds all of `files`, with no row of them deleted. */
+  /** This snapshot holds all of `files`, with none of their rows deleted. */
   readAt?: Snapshot;
   progress: IcebergProgress;
   more: boolean;
 }
 
-/** The next batch of appended files among the `later` snapshots. `onChange` hears of those that took rows away. */
+/** Returns the next batch of files that `later` snapshots appended. `onChange` gets snapshots that removed rows. */
 export async function nextAppends(
   store: ObjectStore,
   later: Snapshot[],

@@ -47,7 +47,7 @@ export function icebergColumns(metadata: IcebergMetadata): Field[] {
   return fieldsOf(metadata).map(athenaField);
 }
 
-/** Today's columns, read from a snapshot, which has the names and types of its own day. */
+/** Selects the current columns from a snapshot, which has the names and types of its own time. */
 export function columnsAt(metadata: IcebergMetadata, snapshot: Snapshot): SelectedColumn[] {
   const earlier = fieldsOf(metadata, snapshot['schema-id']);
   return fieldsOf(metadata).map((field) => ({ name: field.name.toLowerCase(), sql: fieldSql(field, earlier, '', 0) }));

@@ -39,7 +39,7 @@ const CODECS = Object.fromEntries(
   ]),
 );
 
-/** The data files that a snapshot added, in a fixed order, and whether it also took rows away. */
+/** Returns the data files that a snapshot added, in a fixed order, and whether it also took rows away. */
 export async function changesIn(
   store: ObjectStore,
   snapshot: Snapshot,

@@ -30,7 +30,7 @@ export interface IcebergMetadata {
   'current-snapshot-id'?: string | null;
   'current-schema-id'?: string;
   schemas?: { 'schema-id': string; fields: IcebergField[] }[];
-  /** In place of `schemas`, from early writers. */
+  /** Early writers give `schema` in place of `schemas`. */
   schema?: { fields: IcebergField[] };
   snapshots?: Snapshot[];
 }
@@ -51,12 +51,12 @@ export async function readMetadata(store: ObjectStore, address: string): Promise
   return parse((isGzipped ? gunzipSync(bytes) : bytes).toString(), undefined, String) as IcebergMetadata;
 }
 
-/** Undefined for a table that has never been written. */
+/** Returns undefined for a table that has never been written. */
 export function currentSnapshot(metadata: IcebergMetadata): Snapshot | undefined {
   return metadata.snapshots?.find((snapshot) => snapshot['snapshot-id'] === metadata['current-snapshot-id']);
 }
 
-/** The snapshots after one, oldest first. Undefined if the table's history no longer leads back to it. */
+/** Returns the snapshots after `id`, oldest first, or undefined if the history no longer leads back to `id`. */
 export function snapshotsAfter(metadata: IcebergMetadata, id: string): Snapshot[] | undefined {
   const byId = new Map(metadata.snapshots?.map((snapshot) => [snapshot['snapshot-id'], snapshot]));
   const later: Snapshot[] = [];

@@ -11,7 +11,7 @@ export function rowsChanged(table: string, how: string, rebuild: string): UserEr
   );
 }
 
-/** For a table that is streamed by its files: fails if a loaded one has changed or gone, and gives the new ones. */
+/** Returns the new files of a table that is streamed by its files. Throws if a loaded file has changed or gone. */
 export async function checkOnlyAdded(
   state: StateStore,
   ledger: string,

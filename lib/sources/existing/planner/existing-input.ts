@@ -79,7 +79,7 @@ async function planHive(
   const { ports, previous, ledger, rebuild } = planning;
   const files = folders && (await hiveFiles(ports.sources, location, folders));
   if (!read.stream) {
-    // With no files to compare, every update has to take it as changed.
+    // With no files to compare, every update has to treat the table as changed.
     const version = fingerprint([columns, files ?? planning.identity.pass]);
     return { columns, rows: { from, columns }, position: { version } };
   }

@@ -1,6 +1,6 @@
 import type { ObjectStore, StoredFile } from '../../../ports/object-store.js';
 
-/** The files that Athena reads for a Hive table: not hidden ones, and not those of a partition that Glue lacks. */
+/** Lists the files that Athena reads for a Hive table. It skips hidden files, and partitions that Glue lacks. */
 export async function hiveFiles(store: ObjectStore, location: string, folders: string[]): Promise<StoredFile[]> {
   const elsewhere = folders.filter((folder) => !`${folder}/`.startsWith(`${location}/`));
   const listed = new Map<string, StoredFile>();

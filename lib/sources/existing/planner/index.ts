@@ -10,7 +10,7 @@ import { planExistingInput } from './existing-input.js';
  * the check before an update runs on a laptop, where files stand in for the table.
  */
 export const existingPlanner: SourcePlanner<ExistingRead, ExistingPosition, never> = {
-  // Its owner may change it between two statements of a batch.
+  // The table's owner may change it between two statements of a batch.
   inputIsFixed: false,
 
   async knownColumns({ name }, _, { sources, existingTables }) {

@@ -38,7 +38,7 @@ export const fileBinding: SourceBinding<FileRead> = {
   findings: lambdaFindings('Ingest'),
 };
 
-/** Gives the bucket of each `s3://` source, and the part of its path before any glob. */
+/** Returns the bucket of each `s3://` source, and the part of its path before any glob. */
 function outsideSources(reads: FileRead[]): { bucket: string; prefix: string }[] {
   return [...new Set(reads.map(({ source }) => source.path))].flatMap((path) => {
     const [, bucket, prefix = ''] = /^s3:\/\/([^/]+)\/?([^*?[{]*)/.exec(path) ?? [];

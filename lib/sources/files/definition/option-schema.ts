@@ -81,7 +81,7 @@ export const FILE_OPTIONS = z.strictObject({
   timestampUnit: choice(['milliseconds', 'microseconds', 'nanoseconds']).optional(),
 });
 
-/** Other names for options, in lower case. */
+/** Maps other names for options, in lower case, to the usual names. */
 export const SYNONYMS = new Map(
   Object.entries({
     delimiter: 'sep',
@@ -92,8 +92,8 @@ export const SYNONYMS = new Map(
 );
 
 /**
- * Auto Loader's options for what Lakeline does anyway or has no need of, in lower case. `inferSchema` is one: in Auto Loader
- * too, only `inferColumnTypes` decides.
+ * These Auto Loader options, in lower case, ask for what Lakeline does anyway or has no need of. `inferSchema` is among
+ * them because in Auto Loader, too, only `inferColumnTypes` decides.
  */
 export const WITHOUT_EFFECT = new Set(
   `multiline recursivefilelookup mergeschema inferschema readercasesensitive schemalocation validateoptions

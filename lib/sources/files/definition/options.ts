@@ -105,7 +105,7 @@ export function filesIn(setting: string): FileSource {
   return { ...fileSourceOf(read), rescuedDataColumn: undefined };
 }
 
-/** One spelling for each place, since the path also names the source's checkpoint. */
+/** Returns one spelling for each place, since the path also names the source's checkpoint. */
 export function normalPath(path: string): string {
   if (path.trim() === '') throw new UserError('the path is empty');
   const [, scheme = '', rest = ''] = /^([a-z\d]{2,}:\/\/)?([^]*)$/i.exec(path)!;

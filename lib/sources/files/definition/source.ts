@@ -10,20 +10,20 @@ export const EVOLUTION_MODES = [
   'none',
 ] as const;
 export const PARSE_MODES = ['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST'] as const;
-/** The usual name of the column that keeps what does not fit. */
+/** The column that keeps what does not fit usually has this name. */
 export const RESCUED_DATA = '_rescued_data';
 
 export type FileFormat = (typeof FILE_FORMATS)[number];
 
 export interface SchemaHint {
-  /** A column, then fields, with `element` for an array's and `value` for a map's. */
+  /** The path names a column and then its fields, with `element` for an array's items and `value` for a map's. */
   path: string[];
   type: SqlType;
 }
 
-/** Files to read, with every default filled in that does not depend on the files themselves. docs/files.md explains each. */
+/** A file source has every default filled in that does not depend on the files. docs/files.md explains each. */
 export interface FileSource {
-  /** A folder, a file or a glob. */
+  /** The path names a folder, a file or a glob. */
   path: string;
   format?: FileFormat;
 
@@ -36,7 +36,7 @@ export interface FileSource {
   ignoreCorruptFiles: boolean;
   ignoreMissingFiles: boolean;
   useNotifications?: boolean;
-  /** In seconds. */
+  /** The interval is in seconds. */
   backfillInterval: number;
   maxFilesPerTrigger: number;
   maxBytesPerTrigger?: number;
@@ -58,7 +58,7 @@ export interface FileSource {
   header?: boolean;
   skipRows: number;
   sep?: string;
-  /** Empty if cells are never quoted. */
+  /** `quote` is empty if cells are never quoted. */
   quote: string;
   escape: string;
   comment?: string;

@@ -3,7 +3,7 @@ import type { ChangeFormat } from '../../change-formats.js';
 import { FILE_FORMATS, type FileFormat } from '../definition/source.js';
 import { DMS_COLUMNS } from './dms.js';
 
-/** This is all that the code outside a format's own reader knows of the format. */
+/** Code outside a format's own reader knows the format only by these traits. */
 export interface FormatTraits {
   /** A file with one of these endings is of this format, unless the source names another. */
   endings: string[];
@@ -28,7 +28,7 @@ export interface ExtraColumns {
   columns: Field[];
   /** They are made from this column of the files, which the query does not see. */
   madeFrom: string;
-  /** Gives DuckDB SQL for each column, from SQL for `madeFrom`, the file's name and the row's number in it. */
+  /** Returns DuckDB SQL for each column, from SQL for `madeFrom`, the file's name and the row's number in it. */
   sql(madeFrom: string, fileName: string, position: string): string[];
 }
 

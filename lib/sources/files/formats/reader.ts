@@ -6,22 +6,22 @@ import type { Field } from '../../../sql/types.js';
 import type { GuessedField } from '../../values/inference.js';
 import type { FileSource } from '../definition/source.js';
 
-/** A source file or a part of one, on this machine and decoded. It may be a link to the user's own. */
+/** A local file is a source file or a part of one, decoded on this machine. It may be a link to the user's file. */
 export interface LocalFile {
-  /** Its position among the task's files. */
+  /** `index` is the file's position among the task's files. */
   index: number;
-  /** As the user knows it. */
+  /** The user knows the file by this path. */
   path: string;
   localPath: string;
-  /** For a part other than the first: a copy of the start of the file. */
+  /** Every part but the first has a copy of the start of its file here. */
   headPath?: string;
 }
 
 export interface ReadContext {
   source: FileSource;
-  /** The columns that are known from a schema, hints or earlier batches. */
+  /** These columns are known from a schema, hints or earlier batches. */
   known: string[];
-  /** Whether each row needs its position in its file. */
+  /** Each row needs its position in its file. */
   numbersRows: boolean;
   duckdb: (sql: string) => Promise<DuckDBValue[][]>;
   columnsOf: (sql: string) => Promise<{ name: string; type: DuckDBType }[]>;
@@ -38,14 +38,14 @@ export interface Inference {
   hasRows: boolean;
 }
 
-/** Takes a DuckDB query of rows, perhaps more than once, and gives the indexes of the files that had misfits. */
+/** Takes a DuckDB query of rows, perhaps more than once, and returns the indexes of the files that had misfits. */
 export type Consume = (query: string) => Promise<number[]>;
 
 /** Turns files of one format into typed rows. */
 export interface Reader {
   /** Text is decoded to UTF-8 first. */
   readsText: boolean;
-  /** The columns in the files. Those in `settled` need no guess. */
+  /** Infers the columns in the files. Those in `settled` need no guess. */
   infer(files: LocalFile[], settled: string[], context: ReadContext): Promise<Inference>;
   /**
    * The query gives `c0`, `c1`, … which cast exactly to the columns' types, then `file` (the index) and `position` and, each
@@ -55,7 +55,7 @@ export interface Reader {
   read(files: LocalFile[], columns: DataColumn[], context: ReadContext, consume: Consume): Promise<void>;
 }
 
-/** A file that cannot be read at all. */
+/** A `FileError` means that a file cannot be read at all. */
 export class FileError extends UserError {
   constructor(
     readonly path: string,
@@ -70,7 +70,7 @@ export class FileError extends UserError {
 
 export const METADATA_COLUMN = '_metadata';
 
-/** The column that a name in a file stands for. A name that Lakeline itself uses gets a suffix. */
+/** Returns the column that a name in a file stands for. A name that Lakeline itself uses gets a suffix. */
 export function columnName(written: string, source: FileSource): string {
   const name = storableName(written);
   return [BATCH_COLUMN, METADATA_COLUMN, source.rescuedDataColumn].includes(name) || /^_col\d+$/.test(name)
@@ -94,7 +94,7 @@ export function ignoredColumnsWarning(file: LocalFile, names: string[]): string 
   return `${file.path}: not in the schema, so not loaded: ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`;
 }
 
-/** DuckDB SQL that joins JSON members, each NULL or `"name":value`, and is NULL if all are. */
+/** Returns DuckDB SQL that joins JSON members, each NULL or `"name":value`, and is NULL if all are. */
 export function membersSql(members: string[]): string {
   return members.length > 0 ? `nullif(concat_ws(',', ${members.join(', ')}), '')` : 'CAST(NULL AS VARCHAR)';
 }

@@ -8,7 +8,7 @@ const parquet = async (): Promise<Reader> => (await import('./parquet/reader.js'
 const records = async (format: RecordFormat): Promise<Reader> =>
   (await import('./records/reader.js')).recordReader(format);
 
-/** Each loads the reader for a file of its format. They are apart from `FORMATS` so that only a worker bundles them. */
+/** Each function loads the reader for a file. The list is apart from `FORMATS` so that only a worker bundles it. */
 export const READERS: Record<FileFormat, (path: string) => Promise<Reader>> = {
   csv,
   tsv: csv,

@@ -4,7 +4,7 @@ import { KEYS, PARTITIONS } from '../../../state/keys.js';
 const KEPT_MS = 7 * 24 * 3600_000;
 const CLOCK_SKEW_MS = 5 * 60_000;
 
-/** The note that a file has arrived in the landing bucket. */
+/** Returns the note that a file has arrived in the landing bucket. */
 export function arrivalEntry(path: string, now: Date): StateEntry {
   return {
     partition: PARTITIONS.arrivals,
@@ -14,7 +14,7 @@ export function arrivalEntry(path: string, now: Date): StateEntry {
   };
 }
 
-/** The paths noted since a time. They are hints: a note can be late, lost or repeated. */
+/** Returns the paths noted since a time. They are hints: a note can be late, lost or repeated. */
 export async function arrivedSince(state: StateStore, since: string): Promise<string[]> {
   const notes = await state.list<string>(
     PARTITIONS.arrivals,

@@ -9,11 +9,11 @@ import { listFiles } from '../discovery.js';
 import { newFiles } from './new-files.js';
 import { schemaFor } from './schema.js';
 
-/** The files that one read takes in the next batch. */
+/** Describes the files that one read takes in the next batch. */
 export interface FileInput {
   files: StoredFile[];
   schema: FileSchema;
-  /** Where the read stands after the batch. */
+  /** The read stands here after the batch. */
   position: FilePosition;
   /** Files are left for another batch. */
   more: boolean;
@@ -65,7 +65,7 @@ async function wholeInput(
   { files }: FileChoice,
 ): Promise<FileInput> {
   const version = fingerprint([source, files]);
-  // With the files gone there is nothing to infer from, but the columns that they had still say what no rows look like.
+  // With the files gone there is nothing to infer from, but an empty result still has their former columns.
   const known = previous?.version === version || (files.length === 0 && !source.schema) ? previous?.schema : undefined;
   const { schema, warnings } = known
     ? { schema: known, warnings: [] }
@@ -82,7 +82,7 @@ async function streamInput(
   const passesOver = !source.includeExistingFiles && !previous;
   const files = provisional || passesOver ? [] : choice.files;
   const streamed = previous?.streamed === true || files.length > 0 || passesOver;
-  // Files with no records yet stay unread, and so are looked at again with the next.
+  // Files with no records yet stay unread, and so are looked at again with the next files.
   const position =
     provisional && choice.files.length > 0
       ? {}

@@ -1,7 +1,7 @@
 import { arrayOf, VARCHAR, type Field, type SqlType } from '../../../sql/types.js';
 import type { SchemaHint } from '../definition/source.js';
 
-/** Columns with each hint's type in its place. A hint adds a column or field that is not there. */
+/** Applies each hint's type to the columns. A hint adds a column or field that is not there. */
 export function withHints(columns: Field[], hints: SchemaHint[]): Field[] {
   return hints.reduce((fields, { path, type }) => withHint(fields, path, type), columns);
 }

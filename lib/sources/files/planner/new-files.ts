@@ -8,7 +8,7 @@ import type { FileRequest } from './file-input.js';
 
 const MOST_LOOKED_UP = 20;
 
-/** The files for a stream's next batch, oldest first. */
+/** Returns the files for a stream's next batch, oldest first. */
 export async function newFiles(ports: SourcePorts, read: FileRequest, ledger: string): Promise<FileChoice> {
   const { source, previous } = read;
   const startedAt = new Date().toISOString();
@@ -31,7 +31,7 @@ export async function newFiles(ports: SourcePorts, read: FileRequest, ledger: st
   return { files, more, listedAt: arrived ? previous?.listedAt : more ? undefined : startedAt };
 }
 
-/** The files noted since the last listing that may be due. Undefined when it takes a listing to tell. */
+/** Returns the files noted since the last listing that may be due, or undefined if only a listing can tell. */
 async function arrivedFiles(
   { state, sources }: SourcePorts,
   { source, previous, arrivals }: FileRequest,

@@ -24,7 +24,7 @@ export interface SchemaChoice {
   warnings: string[];
 }
 
-/** What `*` stands for in a read of the source. */
+/** Returns the columns that `*` stands for in a read of the source. */
 export function visibleColumns(
   { rescuedDataColumn }: FileSource,
   { format, columns }: Pick<FileSchema, 'format' | 'columns'>,
@@ -36,12 +36,12 @@ export function visibleColumns(
   ];
 }
 
-/** All that a query can name: those, and `_metadata`, which `*` leaves out. */
+/** Returns all that a query can name: the visible columns, and `_metadata`, which `*` leaves out. */
 export function readableColumns(source: FileSource, schema: FileSchema): ReadableField[] {
   return [...visibleColumns(source, schema), { ...METADATA_FIELD, hidden: true }];
 }
 
-/** The schema to read `files` by. `stored` is that of earlier batches. */
+/** Returns the schema to read `files` by. `stored` is the schema of earlier batches. */
 export async function schemaFor(
   source: FileSource,
   files: StoredFile[],
@@ -103,7 +103,7 @@ export async function schemaFor(
   const results = await runTasks(
     INGEST_QUEUE,
     (await shares({ ...task, files }, true, runTasks))
-      // Of a file in parts, the first is sample enough.
+      // The first part of a split file is a large enough sample.
       .filter(([file]) => !file!.range?.start)
       .map((share): IngestTask => ({ ...task, kind: 'survey', files: share })),
   );

@@ -40,7 +40,7 @@ function stageColumns({ source, schema, metadata }: FileStage): Field[] {
   ]);
 }
 
-/** How a query reads the staged rows. `table` is the helper table's name in SQL. */
+/** Tells how a query reads the staged rows. `table` is the helper table's name in SQL. */
 export function stageReplacement({ source, schema }: FileStage, table: string): Replacement {
   return {
     from: table,

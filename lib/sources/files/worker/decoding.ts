@@ -38,7 +38,7 @@ export async function checkEncoding(encoding = 'utf-8'): Promise<void> {
     throw new UserError(`there is no encoding "${encoding as string}"; give one such as windows-1252`);
 }
 
-/** Writes a file's text to `target` as plain UTF-8. Gives the encoding if that had to be guessed. */
+/** Writes a file's text to `target` as plain UTF-8. Returns the encoding if it had to be guessed. */
 export async function decodeToFile(
   open: () => Promise<Readable>,
   target: string,
@@ -61,13 +61,15 @@ export async function unpackToFile(bytes: Readable, target: string): Promise<voi
   await pipeline(unzipped(bytes), createWriteStream(target));
 }
 
-/** Whether bytes can be cut at a line break and still be read: they are neither compressed nor in a wide encoding. */
+/**
+ * Tells whether bytes can be cut at a line break and still be read: they are neither compressed nor in a wide encoding.
+ */
 export function isPlainText(opening: Buffer): boolean {
   const hex = opening.toString('hex', 0, 4);
   return !opening.subarray(0, 4).includes(0) && ![GZIP, ZSTD, 'fffe', 'feff'].some((mark) => hex.startsWith(mark));
 }
 
-/** Whether a file that starts so is, if it is UTF-8 at all, just what `decodeToFile` would write. */
+/** Tells whether a file with this opening, if it is UTF-8 at all, is already what `decodeToFile` would write. */
 export function needsNoDecoding(opening: Buffer): boolean {
   const hex = opening.toString('hex', 0, 4);
   return (
@@ -76,14 +78,14 @@ export function needsNoDecoding(opening: Buffer): boolean {
   );
 }
 
-/** The length of a chunk of UTF-8 without a last character that may go on in the next. */
+/** Returns the length of a chunk of UTF-8, less a last character that may continue in the next chunk. */
 export function wholeCharacters(chunk: Buffer): number {
   let end = chunk.length;
   while (end > 0 && chunk.length - end < 4 && chunk[end - 1]! >= 0x80) if (chunk[--end]! >= 0xc0) break;
   return end;
 }
 
-/** The first bytes as hex, and the stream still whole. */
+/** Returns the first bytes as hex, and a stream that still has all the bytes. */
 async function peeked(bytes: Bytes): Promise<[opening: string, whole: Bytes]> {
   const iterator = bytes[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
@@ -110,7 +112,7 @@ async function* unzstd(bytes: Bytes): Bytes {
   const output: Buffer[] = [];
   const decompressor = new Decompress((chunk) => output.push(Buffer.from(chunk)));
   for await (const chunk of bytes) {
-    // In small pieces, since one may unpack to a thousand times its size.
+    // The input goes in small pieces, since a piece may unpack to a thousand times its size.
     for (let from = 0; from < chunk.length; from += 1 << 14) {
       decompressor.push(chunk.subarray(from, from + (1 << 14)));
       yield* output.splice(0);

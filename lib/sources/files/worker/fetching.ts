@@ -9,12 +9,12 @@ import { checkEncoding, decodeToFile, namesUtf8, unpackToFile } from './decoding
 import { linkIfPlain } from './in-place.js';
 
 const FILES_AT_ONCE = 8;
-/** Faults of the moment, and of this machine or its rights. For neither is a file to be skipped. */
+/** No file is skipped for a transient fault, or for a fault of this machine or its permissions. */
 const TRANSIENT =
   /^(EMFILE|ECONN\w+|ETIMEDOUT|EPIPE|EAI_AGAIN|TimeoutError|SlowDown|InternalError|ServiceUnavailable)$/;
 const NOT_THE_FILE = /^(ENOSPC|EDQUOT|EFBIG|EROFS|EIO|EACCES|AccessDenied|KMS\..*)$/;
 
-/** Puts files into a folder, unpacked and, if they are text, as UTF-8. One that cannot be read gives its error. */
+/** Puts files into a folder, unpacked and, if they are text, as UTF-8. An unreadable file comes back as its error. */
 export async function fetchFiles(
   parts: FilePart[],
   asText: boolean,
@@ -54,7 +54,7 @@ export async function fetchFiles(
   return Promise.all(fetches);
 }
 
-/** The length of the whole lines among a file's first bytes, so that no character is cut in two. */
+/** Returns the length of the whole lines among a file's first bytes, so that no character is cut in two. */
 async function wholeLinesUpTo(store: ObjectStore, path: string, end: number): Promise<number> {
   const head = Buffer.concat(await (await store.read(path, { start: 0, end })).toArray());
   return head.lastIndexOf('\n') + 1 || end;

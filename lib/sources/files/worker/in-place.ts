@@ -5,7 +5,7 @@ import { needsNoDecoding, wholeCharacters } from './decoding.js';
 
 let buffer: Buffer | undefined;
 
-/** Links to a file of this machine that is plain UTF-8 already, which spares a copy. False for any other. */
+/** Links to a local file that is already plain UTF-8, which spares a copy. Returns false for any other file. */
 export function linkIfPlain(address: string, link: string): boolean {
   try {
     if (!isAbsolute(address) || !isPlainUtf8(address)) return false;

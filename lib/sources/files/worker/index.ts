@@ -22,12 +22,12 @@ export const fileWorker: SourceWorker<IngestTask, IngestResult> = { run: runInge
 
 const SMALL_TASK_BYTES = 1024 ** 2;
 
-/** Beyond this DuckDB spills to disk, so a file's size does not decide the memory. */
+/** Returns the limit beyond which DuckDB spills to disk, so that a file's size does not decide the memory. */
 function memoryMegabytes(task: InferenceTask | ParseTask): number {
   return 256 + Math.floor((task.kind === 'parse' ? task.columns.length : 0) / 2);
 }
 
-/** The one parser path: a laptop and the ingest Lambda both run this. */
+/** A laptop and the ingest Lambda both parse files through this function. */
 export async function runIngestTask(task: IngestTask, ports: IngestPorts): Promise<IngestResult> {
   if (task.kind === 'split') return { ranges: await splitFile(task, ports.sources), warnings: [] };
   const { largestBytes = Infinity } = ports;

@@ -8,7 +8,7 @@ import { MALFORMED_FIELD } from '../planner/schema.js';
 
 const SHOWN_CHARACTERS = 200;
 
-/** Where staged rows keep what did not fit, whether or not the user sees it. */
+/** Names the column in which staged rows keep what did not fit, whether or not the user sees it. */
 export function rescuedColumn({ rescuedDataColumn = '__rescued' }: FileSource): string {
   return identifier(rescuedDataColumn);
 }

@@ -15,7 +15,7 @@ import { MALFORMED_FIELD } from '../planner/schema.js';
 import type { ParseTask } from '../tasks.js';
 import { reportMalformed, rescuedColumn } from './malformed.js';
 
-/** Writes the files' typed rows to `target`, and deals with what did not fit. False if there is nothing to write. */
+/** Writes the files' typed rows to `target`, and deals with what did not fit. Returns false if it writes nothing. */
 export async function writeParquet(
   task: ParseTask,
   files: LocalFile[],

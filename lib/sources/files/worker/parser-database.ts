@@ -9,13 +9,13 @@ const IDLE_MS = 1000;
 
 process.on('exit', () => idle.forEach((_, instance) => instance.closeSync()));
 
-/** DuckDB for one task. What the task sets belongs to its connection, and ends with that. */
+/** Each task has its own DuckDB connection, and what the task sets ends with that connection. */
 export interface ParserDatabase {
   connection: DuckDBConnection;
   release(reusable: boolean): void;
 }
 
-/** Beyond `megabytes` it works in `spillFolder`. */
+/** Beyond `megabytes` of memory, DuckDB spills to `spillFolder`. */
 export async function parserDatabase(spillFolder: string, megabytes: number): Promise<ParserDatabase> {
   const instance = takeIdle() ?? (await openDuckDb(':memory:', { threads: '2' }));
   const connection = await instance.connect();

@@ -11,7 +11,7 @@ interface Boundaries {
   finish(chunk: Buffer): void;
 }
 
-/** Cuts a file between records into parts of about `maxPartitionBytes`. One that cannot be cut is one part. */
+/** Cuts a file between records into parts of about `maxPartitionBytes`. A file that cannot be cut is one part. */
 export async function splitFile({ source, files: [file] }: SplitTask, store: ObjectStore): Promise<ByteRange[]> {
   const boundaries = {
     line: ANY_LINE,
@@ -56,7 +56,7 @@ function outsideQuotes({ quote, escape, sep = ',;\t|' }: SplitTask['source']): B
       at = chunk.indexOf(quoteByte, at + 1)
     ) {
       const previous = chunk[at - 1] ?? before!;
-      // A doubled quote closes the cell and opens it again. One in the middle of a plain cell is only text.
+      // A doubled quote closes the cell and opens it again. A quote in the middle of a plain cell is only text.
       if (!quoted) quoted = opensCell.has(previous) || closedAt === at - 1;
       else if (escapeByte === quoteByte || previous !== escapeByte) [quoted, closedAt] = [false, at];
     }

@@ -14,25 +14,25 @@ import { Construct } from 'constructs';
 import { grant } from '../../../cdk/grants.js';
 import { provisionedCost, serverlessCost } from './msk-cost.js';
 
-/** The brokers of a new, provisioned MSK cluster. */
+/** Describes the brokers of a new, provisioned MSK cluster. */
 export interface ProvisionedMsk {
-  /** The size of each broker. @default 'kafka.m7g.large' */
+  /** Each broker has this instance type. @default 'kafka.m7g.large' */
   readonly instanceType?: string;
-  /** A multiple of the number of subnets. @default one in each subnet */
+  /** The number of brokers must be a multiple of the number of subnets. @default one in each subnet */
   readonly brokers?: number;
-  /** For each broker. @default 100 */
+  /** Each broker has this much storage. @default 100 */
   readonly storageGiB?: number;
-  /** A version that MSK offers. @default '3.9.x' */
+  /** The version must be one that MSK offers. @default '3.9.x' */
   readonly kafkaVersion?: string;
 }
 
-/** An MSK cluster with IAM access control. */
+/** An existing MSK cluster must have IAM access control. */
 export interface ExistingMsk {
-  /** The cluster's ARN. */
+  /** The ARN identifies the cluster. */
   readonly arn: string;
-  /** Its IAM brokers, with commas between. @default asked of MSK at deployment */
+  /** Lists the cluster's IAM brokers, separated by commas. @default asked of MSK at deployment */
   readonly bootstrapServers?: string;
-  /** Is opened to the Kafka Lambda. @default none: let the Lambda in yourself */
+  /** This security group is opened to the Kafka Lambda. @default none: let the Lambda in yourself */
   readonly securityGroup?: ISecurityGroup;
 }
 
@@ -40,7 +40,7 @@ interface MskClusterProps {
   existing?: ExistingMsk;
   provisioned?: ProvisionedMsk;
   network?: { vpc: IVpc; subnetIds: string[] };
-  /** The topics that the pipeline names, and whether it also reads by a pattern. */
+  /** The pipeline names these topics. `anyTopic` says whether it also reads by a pattern. */
   topics: string[];
   anyTopic: boolean;
   partitions: number;
@@ -48,11 +48,11 @@ interface MskClusterProps {
 
 const IAM_PORT = Port.tcp(9098);
 
-/** The cluster of the sources that name no brokers. A new one goes with its stack, since it costs even when idle. */
+/** Sources that name no brokers read this cluster. A new one is deleted with its stack, as it costs even when idle. */
 export class MskCluster extends Construct implements IConnectable {
-  /** The cluster's ARN. */
+  /** The ARN identifies the cluster, whether it is new or existing. */
   readonly arn: string;
-  /** With commas between. Clients log in with IAM, over TLS. */
+  /** Commas separate the brokers. Clients log in with IAM, over TLS. */
   readonly bootstrapServers: string;
   /** Let a producer in with `producer.connections.allowToDefaultPort(cluster)`. */
   readonly connections: Connections;
@@ -78,7 +78,7 @@ export class MskCluster extends Construct implements IConnectable {
   }
 
   /**
-   * Lets a producer write topics. One that has security groups is let through to the brokers too.
+   * Lets a producer write topics. A producer that has security groups is let through to the brokers too.
    * @param topics Names, which may end in `*`. By default those that the pipeline names.
    */
   grantProduce(producer: IGrantable, topics: string[] = this.namedTopics): void {
@@ -145,7 +145,7 @@ export class MskCluster extends Construct implements IConnectable {
     }).attrArn;
   }
 
-  /** CloudFormation has no attribute for them, and an isolated subnet cannot reach MSK's API. */
+  /** CloudFormation has no attribute for the brokers, and an isolated subnet cannot reach MSK's API. */
   private lookUpBrokers(): string {
     const field = 'BootstrapBrokerStringSaslIam';
     return new AwsCustomResource(this, 'BrokerLookup', {

@@ -1,4 +1,4 @@
-// US dollars in us-east-1.
+// Prices are in US dollars, for us-east-1.
 const HOURS_A_MONTH = 730;
 const SERVERLESS_HOUR = 0.75;
 const PARTITION_HOUR = 0.0015;

@@ -10,17 +10,20 @@ import type { Storage } from '../../../cdk/storage.js';
 import type { KafkaSource } from '../definition/source.js';
 import { MskCluster, type ExistingMsk, type ProvisionedMsk } from './msk-cluster.js';
 
-/** The cluster and network of a pipeline that reads Kafka. */
+/** Configures the cluster and network of a pipeline that reads Kafka. */
 export interface KafkaProps {
-  /** Where the Kafka Lambda and a new cluster go. It must reach S3, DynamoDB and any secret. @default for a new cluster a new VPC, else none */
+  /**
+   * The Kafka Lambda and a new cluster go in this VPC. It must reach S3, DynamoDB and any secret.
+   * @default for a new cluster a new VPC, else none
+   */
   readonly vpc?: IVpc;
-  /** Which subnets of `vpc` to use. @default the VPC's private subnets, one in each zone */
+  /** Chooses which subnets of `vpc` to use. @default the VPC's private subnets, one in each zone */
   readonly vpcSubnets?: SubnetSelection;
   /** Makes the new cluster a provisioned one. @default serverless */
   readonly provisioned?: ProvisionedMsk;
-  /** A cluster to use in place of a new one. Its topics are left to you. @default none */
+  /** The pipeline uses this cluster in place of a new one. Its topics are left to you. @default none */
   readonly existingCluster?: ExistingMsk;
-  /** The partitions of each topic that is created. @default 3 */
+  /** Each topic that is created has this many partitions. @default 3 */
   readonly partitions?: number;
 }
 
@@ -30,13 +33,13 @@ interface Surroundings {
   deployment: Deployment;
 }
 
-/** The Lambda that reads Kafka and, for sources that name no brokers, the cluster with its network and topics. */
+/** Creates the Kafka Lambda and, for sources that name no brokers, the cluster with its network and topics. */
 export class PipelineKafka extends Construct {
-  /** The only one of the pipeline's Lambdas that is in the VPC. */
+  /** The reader is the only one of the pipeline's Lambdas that is in the VPC. */
   readonly reader: IFunction;
-  /** The VPC that was given, or the one made for a new cluster. */
+  /** `vpc` is the VPC that was given, or the one made for a new cluster. */
   readonly vpc?: IVpc;
-  /** Set if a source names no brokers. */
+  /** `cluster` is set if a source names no brokers. */
   readonly cluster?: MskCluster;
 
   constructor(scope: Construct, id: string, { sources, storage, deployment }: Surroundings, props: KafkaProps = {}) {

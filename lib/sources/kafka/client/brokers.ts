@@ -12,11 +12,11 @@ import { fetchFrom, type Fetched } from './fetch.js';
 import type { Message, MessageLog } from './message-log.js';
 import { committedBatches } from './record-batches.js';
 
-/** Long enough for a partition to get a new leader. */
+/** A minute is long enough for a partition to get a new leader. */
 const PATIENCE_MS = 60_000;
 const RETRY_MS = 500;
 
-/** A Kafka cluster. It is read with no consumer group, and keeps no offsets of Lakeline's. */
+/** Reads a Kafka cluster with no consumer group, so the cluster keeps no offsets for Lakeline. */
 export class Brokers implements MessageLog {
   private readonly admin: Admin;
   private readonly leaders: Cluster;
@@ -57,7 +57,7 @@ export class Brokers implements MessageLog {
     }
   }
 
-  /** Each ends before any transaction that is still open. */
+  /** Each range ends before any transaction that is still open. */
   private async rangesOf(topic: string): Promise<OffsetRange[]> {
     return (await this.admin.fetchTopicOffsets(topic))
       .map(({ partition, low, high }) => ({ topic, partition, from: Number(low), to: Math.max(+low, +high) }))
@@ -103,13 +103,13 @@ export class Brokers implements MessageLog {
       if (type === 'OFFSET_OUT_OF_RANGE') return 'out of range';
       if (!retriable || !patient) throw error;
       await sleep(RETRY_MS);
-      // If this fails, so does the next fetch, which is evaluated in its turn.
+      // If the refresh fails, so does the next fetch, whose error is handled in its turn.
       await this.leaders.refreshMetadata().catch(() => undefined);
       return undefined;
     }
   }
 
-  /** Where to go on in a range whose start is gone. */
+  /** Returns the offset to go on from in a range whose start is gone. */
   private async firstLeft({ topic, partition, from, to }: OffsetRange): Promise<number> {
     await this.admin.connect();
     const held = (await this.rangesOf(topic)).find((range) => range.partition === partition);

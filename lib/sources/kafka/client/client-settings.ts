@@ -35,7 +35,7 @@ export function clientSettings(cluster: KafkaCluster, credentials: Credentials):
     sasl: saslFor(cluster, credentials),
     connectionTimeout: 10_000,
     retry: { retries: 2, initialRetryTime: 200 },
-    // Its log could repeat whatever a broker says about a login.
+    // The log of kafkajs could repeat whatever a broker says about a login.
     logLevel: kafkajs.logLevel.NOTHING,
   };
 }

@@ -5,7 +5,7 @@ import { UserError } from '../../../common/errors.js';
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const XERIAL_HEADER_BYTES = 16;
 
-/** By the number that a batch's attributes give. Each library is loaded when a batch first needs it. */
+/** A batch's attributes give the index of its codec. Each library is loaded when a batch first needs it. */
 const CODECS: ((bytes: Buffer) => Uint8Array | Promise<Uint8Array>)[] = [
   (bytes) => bytes,
   (bytes) => gunzipSync(bytes),

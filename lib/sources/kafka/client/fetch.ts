@@ -10,7 +10,7 @@ import type { AbortedTransaction } from './record-batches.js';
 // request is the first to carry zstd, and is served from Kafka 2.1 on.
 
 export interface Fetched {
-  /** How long a broker that enforces a quota wants no requests. kafkajs sees to that. */
+  /** A broker that enforces a quota wants no requests for this long. kafkajs does the waiting. */
   clientSideThrottleTime: number;
   errorCode: number;
   aborted: AbortedTransaction[];
@@ -41,19 +41,19 @@ export async function fetchFrom(
   return fetched;
 }
 
-/** https://kafka.apache.org/protocol#The_Messages_Fetch, for one partition. A throttled answer has none. */
+/** Decodes https://kafka.apache.org/protocol#The_Messages_Fetch for one partition. A throttled answer has none. */
 function decode(bytes: Buffer): Fetched {
   const answer = new Decoder(bytes);
   const long = (): bigint => BigInt(answer.readInt64().toString());
   const whole = { clientSideThrottleTime: answer.readInt32(), errorCode: answer.readInt16() };
-  answer.readInt32(); // The session.
+  answer.readInt32(); // Skips the session.
   const [partition] = answer
     .readArray(() => {
-      answer.readString(); // The topic.
+      answer.readString(); // Skips the topic.
       return answer.readArray(() => {
-        answer.readInt32(); // The partition.
+        answer.readInt32(); // Skips the partition.
         const errorCode = answer.readInt16();
-        Array.from({ length: 3 }, long); // Its high watermark, last stable offset and first offset.
+        Array.from({ length: 3 }, long); // Skips the high watermark, last stable offset and first offset.
         const aborted = answer.readArray(() => ({ producerId: long(), firstOffset: Number(long()) }));
         return { errorCode, aborted, batches: answer.readBytes() ?? Buffer.alloc(0) };
       });

@@ -1,4 +1,4 @@
-// The parts of kafkajs beneath its consumer. They are no public API, which is why package.json pins its version.
+// These parts of kafkajs lie beneath its consumer. They are not public API, so package.json pins its version.
 
 declare module 'kafkajs/src/cluster/index.js' {
   interface Exchange {

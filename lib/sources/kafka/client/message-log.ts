@@ -6,20 +6,20 @@ import type { Holdings } from '../tasks.js';
 export interface Message {
   offset: number;
   key: Buffer | null;
-  /** Null in a tombstone. */
+  /** The value is null in a tombstone. */
   value: Buffer | null;
-  /** Milliseconds since 1970. Kafka has -1 for none. */
+  /** The time is in milliseconds since 1970. Kafka has -1 for none. */
   timestamp: number;
-  /** 0: set by the producer. 1: set by the broker. */
+  /** The type is 0 if the producer set the timestamp, and 1 if the broker did. */
   timestampType: number;
   headers: { key: string; value: Buffer | null }[];
 }
 
-/** Brokers, or a folder of recordings. */
+/** A message log is either brokers or a folder of recordings. */
 export interface MessageLog {
-  /** The topics that exist, among those that `wanted` accepts. */
+  /** Returns the holdings of the existing topics that `wanted` accepts. */
   holdings(wanted: (topic: string) => boolean): Promise<Holdings>;
-  /** The committed messages of a range, in order. `onLoss` hears of the parts that have been deleted. */
+  /** Yields the committed messages of a range, in order. `onLoss` is called for the parts that have been deleted. */
   read(range: OffsetRange, onLoss: (lost: OffsetRange) => void): AsyncIterable<Message[]>;
   close(): Promise<void>;
 }
@@ -27,7 +27,7 @@ export interface MessageLog {
 export async function holdingsOf(log: MessageLog, subscription: Subscription): Promise<Holdings> {
   if ('pattern' in subscription) {
     const pattern = topicPattern(subscription.pattern);
-    // Kafka's own topics start so.
+    // The names of Kafka's internal topics start with two underscores.
     return log.holdings((topic) => !topic.startsWith('__') && pattern.test(topic));
   }
   const { topics, partitions } = subscription;

@@ -12,7 +12,7 @@ export interface AbortedTransaction {
   firstOffset: number;
 }
 
-/** Where a batch's header has each field. */
+/** A batch's header has its fields at these byte offsets. */
 const AT = {
   length: 8,
   afterLength: 12,
@@ -27,7 +27,7 @@ const AT = {
 };
 const ATTRIBUTE = { codec: 0x07, brokerTime: 0x08, transactional: 0x10, control: 0x20 };
 
-/** The committed messages in a fetch's answer, a batch at a time, each with the offset that follows the batch. */
+/** Yields the committed messages in a fetch's answer, batch by batch, with the offset that follows the batch. */
 export async function* committedBatches(
   bytes: Buffer,
   aborted: AbortedTransaction[],
@@ -66,7 +66,7 @@ async function messagesIn(batch: Buffer, attributes: number): Promise<Message[]>
   const records = new Decoder(await decompress(attributes & ATTRIBUTE.codec, batch.subarray(AT.records)));
   return Array.from({ length }, () => {
     const record = new Decoder(records.readVarIntBytes()!);
-    record.readInt8(); // Unused attributes.
+    record.readInt8(); // Skips the unused attributes.
     const timeDelta = Number(record.readVarLong().toString());
     const offset = firstOffset + record.readVarInt();
     const [key, value] = [record.readVarIntBytes(), record.readVarIntBytes()];

@@ -82,7 +82,7 @@ export class Recordings implements MessageLog {
 
   async close(): Promise<void> {}
 
-  /** By topic: a hash of its messages before `ends`. Their times are left out, as those may be the file's. */
+  /** Hashes each topic's messages before `ends`. Their times are left out, as those may come from the file. */
   async digests(ends: Offsets): Promise<Record<string, string>> {
     const digests = new Map<string, string>();
     for (const [topic, files] of await this.filesByTopic()) {
@@ -137,7 +137,7 @@ function wholeMessage(line: Buffer, plain: Omit<Recorded, 'value'>, place: strin
   return { ...plain, ...rest, key: keyBase64 ?? key, value: valueBase64 ?? value, timestamp };
 }
 
-/** As bytes, since a value need not be UTF-8. A byte-order mark and line ends are left out. */
+/** Yields lines as bytes, since a value need not be UTF-8. A byte-order mark and line ends are left out. */
 async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   const asBytes = (line: string): Buffer => Buffer.from(line.replace(/\r$/, ''), 'latin1');
   let unfinished: string | undefined;

@@ -3,14 +3,14 @@ import type { Column } from '../../../sql/types.js';
 export const SECURITY_PROTOCOLS = ['PLAINTEXT', 'SSL', 'SASL_PLAINTEXT', 'SASL_SSL'] as const;
 export const SASL_MECHANISMS = ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512', 'AWS_MSK_IAM'] as const;
 
-/** Kafka's own stand-ins for an offset. */
+/** Kafka itself uses these two numbers in place of an offset. */
 export const LATEST = -1;
 export const EARLIEST = -2;
 
-/** Offsets by topic and partition. */
+/** Offsets are keyed by topic, and then by partition. */
 export type Offsets = Record<string, Record<string, number>>;
 
-/** How to reach brokers. It names a secret and never holds one, since it is written to templates and tasks. */
+/** Tells how to reach brokers. It names a secret and never holds one, since it is written to templates and tasks. */
 export interface KafkaCluster {
   servers: string[];
   tls: boolean;
@@ -20,11 +20,11 @@ export interface KafkaCluster {
 
 export type Subscription = { topics: string[]; partitions?: Record<string, number[]> } | { pattern: string };
 
-/** Messages to read, with every default filled in. */
+/** A Kafka source says which messages to read, with every default filled in. */
 export interface KafkaSource {
-  /** Without one, AWS reads the stack's cluster. */
+  /** Without a cluster of its own, a source on AWS reads the stack's cluster. */
   cluster?: KafkaCluster;
-  /** A folder that is replayed in place of any cluster. */
+  /** This folder is replayed in place of any cluster. */
   recordings?: string;
   subscription: Subscription;
   startingOffsets: 'earliest' | 'latest' | Offsets;

@@ -107,7 +107,7 @@ function checkOrigins(before: Holdings['origins'], now: Holdings['origins'], { r
   }
 }
 
-/** Brokers that lack a named topic point to a slip. A recording may simply be yet to come. */
+/** If the brokers lack a named topic, that is probably a mistake. A recording may simply be yet to come. */
 function checkTopicsExist(source: KafkaSource, origins: Holdings['origins'], { previous, warn }: Planning): void {
   const { subscription, recordings, failOnDataLoss } = source;
   if ('pattern' in subscription) {

@@ -6,7 +6,7 @@ import { partitionName, sizeOf } from '../tasks.js';
 type Rules = Pick<KafkaSource, 'startingOffsets' | 'endingOffsets' | 'failOnDataLoss'>;
 type Warn = (message: string) => void;
 
-/** Fails, or with `failOnDataLoss` off warns. */
+/** Throws, or only warns if `failOnDataLoss` is off. */
 export function reportLoss({ failOnDataLoss }: Pick<Rules, 'failOnDataLoss'>, loss: string, warn: Warn): void {
   if (failOnDataLoss) throw new UserError(`${loss}; to go on with what is left, set failOnDataLoss to false`);
   warn(`${loss}; going on with what is left`);
@@ -24,14 +24,14 @@ export function among(ranges: OffsetRange[], { topic, partition }: TopicPartitio
   return ranges.some((range) => range.topic === topic && range.partition === partition);
 }
 
-/** Each offset as an empty range. */
+/** Returns each offset as an empty range. */
 export function rangesAt(offsets: Offsets = {}): OffsetRange[] {
   return Object.entries(offsets).flatMap(([topic, partitions]) =>
     Object.entries(partitions).map(([partition, at]) => ({ topic, partition: Number(partition), from: at, to: at })),
   );
 }
 
-/** What is left to read of each partition that is `held`. `reached` is undefined before the first batch. */
+/** Returns what is left to read of each partition that is `held`. `reached` is undefined before the first batch. */
 export function unreadRanges(
   rules: Rules,
   held: OffsetRange[],

@@ -5,9 +5,9 @@ import { recordFitter } from '../../values/json-fitting.js';
 import { isObject, membersText, parseJson, type JsonObject } from '../../values/json-values.js';
 
 export interface ParsedValue {
-  /** With every scalar as text that DuckDB converts exactly. */
+  /** Every scalar in `parsed` is text that DuckDB converts exactly. */
   parsed?: unknown;
-  /** JSON of whatever `parsed` does not hold. */
+  /** `rescued` is JSON of whatever `parsed` does not hold. */
   rescued?: string;
 }
 
@@ -26,7 +26,7 @@ export function valueParser(fields: Field[]): (value: Buffer | null) => ParsedVa
     // Of two values under one key, one would be lost.
     if (!isObject(record) || repeatsKey) return { rescued: JSON.stringify({ _corrupt_record: bytes.toString() }) };
     const { value, misfits, extras } = fit(record);
-    // A nested object can have both, and one key can stand only once, so that object is rescued whole.
+    // A nested object can have both misfits and extras, and its key can stand only once, so it is rescued whole.
     const both = Object.keys(misfits ?? {}).filter((key) => extras && Object.hasOwn(extras, key));
     const left = {
       ...(misfits as JsonObject),

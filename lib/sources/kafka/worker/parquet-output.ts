@@ -24,7 +24,7 @@ const DECODED: Record<string, string> = {
   headers: `list_transform(headers, lambda h: {'key': h.key, 'value': from_base64(h.value)})`,
 };
 
-/** Writes the ranges' messages as a Parquet file in `folder`, and gives its path and their earliest time. */
+/** Writes the ranges' messages as a Parquet file in `folder`, and returns its path and their earliest time. */
 export async function writeMessages(
   log: MessageLog,
   { source, ranges }: { source: KafkaSource; ranges: OffsetRange[] },

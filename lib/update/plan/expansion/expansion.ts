@@ -28,7 +28,7 @@ const LONGEST_INLINED = 30_000;
 /** Points a flow's query at the exact input of its next batch, with views written out, and notes what that takes. */
 export class Expansion {
   readonly input: BatchInput;
-  /** These rows are stored on the way to the table, each after those that it reads. */
+  /** These intermediate tables are stored on the way to the table, each after those that it reads. */
   readonly intermediates: Intermediate[] = [];
   /** Each operator on a stream remembers rows in a companion of this role. */
   readonly operators: { role: string; columns: Field[]; signature: OperatorSignature }[] = [];
@@ -150,7 +150,7 @@ export class Expansion {
     return {
       intermediate,
       kept: {
-        // The text is made when it is asked for, since an operator adds to the intermediate first.
+        // The text is made when it is asked for, since an operator adds to the intermediate table first.
         get sql() {
           return keptRows(intermediate, engine).sql;
         },

@@ -14,12 +14,12 @@ import { both, type Expanded, type QueryEditor } from './query-editor.js';
 // An operator that needs earlier rows is cut out of its query. What it takes in is stored for the batch and then added to
 // a table that remembers it, and the query is pointed at those two.
 
-/** The rows that an operator takes in. */
+/** An intake holds the rows that an operator takes in. */
 export interface Intake {
   columns: Field[];
-  /** The rows of this batch. */
+  /** The fresh rows come from this batch. */
   fresh: Expanded;
-  /** The rows of all earlier batches. */
+  /** The earlier rows come from all the batches before this one. */
   earlier: Expanded;
 }
 

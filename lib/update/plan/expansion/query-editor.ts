@@ -3,7 +3,7 @@ import { identifier, identifierList } from '../../../sql/quote.js';
 import { applyEdits, type Edit, type Replacement } from '../../../sql/rewrite.js';
 import { descendants } from '../../../sql/walk.js';
 
-/** SQL over the batch's real inputs, and the same over empty ones, which an engine can describe at any time. */
+/** `sql` reads the batch's real inputs. `shape` reads empty ones, so an engine can describe it at any time. */
 export interface Expanded {
   sql: string;
   shape: string;
@@ -13,7 +13,7 @@ export function both(make: (text: keyof Expanded) => string): Expanded {
   return { sql: make('sql'), shape: make('shape') };
 }
 
-/** A query being edited into its two expanded texts. */
+/** Edits a query into its two expanded texts. */
 export class QueryEditor {
   constructor(
     private readonly source: string,
@@ -48,5 +48,5 @@ export class QueryEditor {
   }
 }
 
-/** These stand in each of the two texts for one read of the query. */
+/** Each of the two texts has its own replacement for one read of the query. */
 export type Replacements = Record<keyof Expanded, Replacement>;

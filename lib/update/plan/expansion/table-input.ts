@@ -13,7 +13,7 @@ import { companionHelper, quarantineRole, ROLES } from '../../../state/keys.js';
 import { rebuildCommand, type Update } from '../../runtime.js';
 import { changeFeedColumns, readChanges } from '../../table/change-feed.js';
 
-/** The rows of another table that one read takes in the next batch. */
+/** Describes the rows of another table that one read takes in the next batch. */
 export interface TableInput {
   columns: Field[];
   replacement: Replacement;
@@ -76,7 +76,7 @@ export function planTableInput(
   );
 }
 
-/** Undefined for a stream that starts with the table as it is. */
+/** Returns undefined for a stream that starts with the table as it is. */
 function lastBatchRead(
   update: Update,
   reader: Flow,
@@ -94,7 +94,10 @@ function lastBatchRead(
   );
 }
 
-/** The rows of commits that only inserted. The change feed has them as they were; before it began, the table has those that are left. */
+/**
+ * Selects the rows of commits that only inserted. The change feed has them as they were. For commits before the feed
+ * began, the table has those that are left.
+ */
 function withoutRewrites(
   { engine }: Update,
   name: string,

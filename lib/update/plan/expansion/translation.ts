@@ -8,7 +8,7 @@ import { relationSql, type Replacement } from '../../../sql/rewrite.js';
 import type { Field } from '../../../sql/types.js';
 import type { Rule } from '../../../state/format/write.js';
 
-/** A flow in Athena SQL, given an empty stand-in for each of its inputs. `caveats` say where a value may differ. */
+/** Translates a flow to Athena SQL, given an empty stand-in for each input. `caveats` say where a value may differ. */
 export async function translatedFlow(
   engine: Engine,
   flow: Flow,
@@ -28,7 +28,7 @@ export async function translatedFlow(
   return { ...translated, caveats };
 }
 
-/** A dataset's rules in Athena SQL, over rows with these columns. */
+/** Returns a dataset's rules in Athena SQL, over rows with these columns. */
 export function rulesOf({ name, expectations }: Dataset, columns: Field[]): Rule[] {
   return expectations.map((rule) => ({
     name: rule.name,
@@ -37,7 +37,7 @@ export function rulesOf({ name, expectations }: Dataset, columns: Field[]): Rule
   }));
 }
 
-/** The rules of a view whose rows have this shape. */
+/** Returns the rules of a view whose rows have this shape. */
 export async function viewRules(engine: Engine, dataset: Dataset, shape: string): Promise<Rule[]> {
   const needsTypes = dataset.expectations.some(({ condition }) => condition.databricks);
   return rulesOf(dataset, needsTypes ? await engine.describe(shape) : []);

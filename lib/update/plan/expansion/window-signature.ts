@@ -42,7 +42,7 @@ export function windowSignature(
   };
 }
 
-/** Gives the time of each window in the user's own dialect, without its spaces, comments, quotes and capitals. */
+/** Returns the time of each window in the user's own dialect, without its spaces, comments, quotes and capitals. */
 function timesAsWritten({ query, written }: Flow): string[] {
   const sql = written?.sql ?? query.sql;
   return timeWindowCalls(queryOf({ ...query, sql })).map(({ args: [time] }) =>

@@ -42,7 +42,7 @@ export function planChanges(next: NextBatch): FlowPlan {
   };
 }
 
-/** Readies the table of remembered events, and fixes how this batch's are made. */
+/** Readies the table of remembered events, and fixes how this batch's events are made. */
 async function changePlan(
   { update, table, dataset, expansion }: NextBatch,
   changes: Changes,
@@ -91,7 +91,7 @@ async function changePlan(
   };
 }
 
-/** Gives the versions of snapshots that are each a file of the batch. */
+/** Returns the versions of snapshots that are each a file of the batch. */
 function fileVersions(changes: Changes, [listing, ...others]: Listing[]): string[] | undefined {
   if (!changes.fromSnapshots || changes.sequence.join() !== 'file_subpath' || !listing || others.length > 0)
     return undefined;

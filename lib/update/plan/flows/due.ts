@@ -11,7 +11,7 @@ export function hasNews(next: NextBatch): boolean {
   return reasonToRecompute(next, []) !== undefined || changedInputs(next).length > 0;
 }
 
-/** Gives the keys of the inputs that are read whole and have changed. */
+/** Returns the keys of the inputs that are read whole and have changed. */
 export function changedInputs({ previous, checkpoint: { positions } }: NextBatch): string[] {
   return Object.keys(positions).filter((input) => previous?.positions[input]?.version !== positions[input]!.version);
 }

@@ -15,7 +15,7 @@ export interface FlowPlan {
   writing(isEmpty: boolean): Writing | Promise<Writing>;
 }
 
-/** These are the parts of a write that differ by the kind of flow. */
+/** These parts of a write differ by the kind of flow. */
 export interface Writing extends Pick<Write, 'method' | 'output' | 'keyed'> {
   /** A planner sets this if it has already used the batch's time. */
   time?: string;

@@ -74,7 +74,7 @@ export function historyConflict(
   return what && `its ${what} changed from (${String(before)}) to (${String(after)})`;
 }
 
-/** The flow's columns, with the period in the type of sequence that the table was built with. */
+/** Returns the flow's columns, with the period in the type of sequence that the table was built with. */
 export function withStoredPeriod(table: Table, { table: columns }: ChangeColumns): ChangeColumns['table'] {
   const { history } = table.working!;
   return columns.map((column) =>

@@ -19,7 +19,7 @@ import type { Expansion } from '../expansion/expansion.js';
 export interface ViewQuery {
   dataset: Dataset;
   sql: string;
-  /** The query's columns, and the table's. */
+  /** `given` are the query's columns, and `columns` are the table's. */
   given: Field[];
   columns: Field[];
   rules: Rule[];
@@ -34,7 +34,7 @@ export function completeInstead({ technique }: Refresh, because: string): Refres
   return { technique: 'COMPLETE_RECOMPUTE', reason: because, rejected: technique };
 }
 
-/** The tables that a view reads whole, by their names in its checkpoint. */
+/** Returns the tables that a view reads whole, by their names in its checkpoint. */
 function tableInputs({ tables }: Update, { positions }: Checkpoint): Map<string, { name: string; live: Generation }> {
   return new Map(
     Object.keys(positions).flatMap((input) => {
@@ -45,7 +45,7 @@ function tableInputs({ tables }: Update, { positions }: Checkpoint): Map<string,
   );
 }
 
-/** Throws `NotIncremental`. */
+/** Throws `NotIncremental` if the view cannot be refreshed incrementally. */
 function derived(
   update: Update,
   view: ViewQuery,
@@ -127,7 +127,7 @@ export function askForRemovedRows(
   if (inputs.size > 0 && refusals.length === inputs.size) notIncremental(view.dataset, refusals[0]!.message);
 }
 
-/** Chooses how to refresh a view whose definition is as before, and whose `changed` inputs are not. */
+/** Chooses how to refresh a view whose definition is the same as before, but whose `changed` inputs differ. */
 export function planRefresh(
   update: Update,
   view: ViewQuery,

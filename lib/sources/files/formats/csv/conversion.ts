@@ -1,6 +1,6 @@
 import { literal } from '../../../../sql/quote.js';
 
-/** DuckDB SQL that is NULL unless the text matches the pattern and is a value of the DuckDB type. */
+/** Returns DuckDB SQL that is NULL unless the text matches the pattern and is a value of the DuckDB type. */
 export function converted(text: string, pattern: string, type: string): string {
   const floating = `CASE WHEN isfinite(TRY_CAST(${text} AS ${type})) OR NOT regexp_matches(${text}, '\\d') THEN TRY_CAST(${text} AS ${type}) END`;
   const value = {

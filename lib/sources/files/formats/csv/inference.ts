@@ -8,7 +8,7 @@ import type { ReadContext, Inference } from '../reader.js';
 import { converted } from './conversion.js';
 import { cell, scanSql, type CsvGroup } from './scan.js';
 
-/** What a cell could be, tried in this order. */
+/** A cell is tried against these types, in this order. */
 const CANDIDATES: [ScalarGuess, pattern: string, duckType: string][] = [
   ['shortInteger', PATTERNS.shortInteger, 'BIGINT'],
   ['bigint', PATTERNS.integer, 'BIGINT'],
@@ -66,7 +66,7 @@ export async function inferGroup(group: CsvGroup, settled: string[], context: Re
   return { fields: findings.map(({ name, guess }) => ({ name, guess })), hasRows: rows > 0 };
 }
 
-/** Where values repeat, it pays to find the distinct ones and match only those. */
+/** Guesses each column's type. Where values repeat, it pays to match only the distinct ones. */
 async function examine(
   columns: OpenColumn[],
   rows: string,
@@ -110,7 +110,7 @@ async function examine(
   });
 }
 
-/** What values in no standard spelling are, by the options or by a decimal comma. Other dates stay text, with a warning. */
+/** Types values in other spellings, by the options or a decimal comma. Other dates stay text, with a warning. */
 function respelled(name: string, samples: string[], { layout, files }: CsvGroup, { source }: ReadContext): Reading {
   const allRead = (type: SqlType, pattern: string, conventions: Conventions): boolean => {
     const [respell, fits] = [respeller(type, conventions)!, wholeMatch(pattern)];

@@ -4,13 +4,13 @@ import { DMS_COLUMNS } from '../dms.js';
 import { columnName, columnNames, FileError, type LocalFile, type ReadContext } from '../reader.js';
 import { CsvScanner, isBlank, type Cell, type CsvRecord, type Dialect } from './records.js';
 
-/** How one CSV file is laid out. Files of the same layout are read together. */
+/** A layout describes one CSV file. Files of the same layout are read together. */
 export interface CsvLayout extends Dialect {
-  /** The column that each cell of a record belongs to. */
+  /** `names` gives the column that each cell of a record belongs to. */
   names: string[];
-  /** The header as written, if there is one. */
+  /** `header` holds the header as written, if the file has one. */
   header?: Cell[];
-  /** The bytes before the first record. */
+  /** This many bytes come before the first record. */
   dataStart: number;
   /** Nothing but a header of one line stands before the records. */
   plain: boolean;
@@ -22,7 +22,7 @@ const RECORDS_SEEN = 30;
 
 type Row = CsvRecord & { cells: Cell[]; start: number };
 
-/** Undefined for a file with nothing in it. */
+/** Returns undefined for an empty file. */
 export function layoutOf(file: LocalFile, context: ReadContext): CsvLayout | undefined {
   const { source } = context;
   const { head, complete } = readHead(file.headPath ?? file.localPath);
@@ -80,7 +80,7 @@ function firstRows(head: string, from: number, complete: boolean, dialect: Diale
   return rows;
 }
 
-/** The most common number of cells; of two as common, the greater. */
+/** Returns the most common number of cells. In a tie the greater number wins. */
 function usualWidth(rows: Row[]): number {
   const widths = rows.map(({ cells }) => cells.length);
   const counts = new Map<number, number>();
@@ -92,8 +92,10 @@ function usualWidth(rows: Row[]): number {
   );
 }
 
-/** High if a separator cuts many lines alike. If it leaves the first line whole, that must be a title above a header and
- * data, or the file has one column and the separator is only part of its values. */
+/**
+ * Scores a separator high if it cuts many lines alike. If it leaves the first line whole, that line must be a title
+ * above a header and data, or else the file has one column and the separator is only part of its values.
+ */
 function regularity(rows: Row[]): number {
   const width = usualWidth(rows);
   const alike = rows.filter(({ cells }) => cells.length === width);
@@ -129,12 +131,12 @@ function findHeader(
   const matches = (row: Row): number => filled(row).filter((cell) => known.includes(columnName(cell, source))).length;
   const surelyNaming = (row: Row): boolean =>
     matches(row) > 0 && (!looksLikeData(row) || matches(row) > filled(row).length / 2);
-  // Such as `country,2023,2024`, whose other columns are named by numbers.
+  // A header such as `country,2023,2024` has one known name, and numbers name its other columns.
   const firstHasName = first.cells.some(
     (cell, index) => cell && (source.header ? known : known.slice(index, index + 1)).includes(columnName(cell, source)),
   );
   const naming = (row: Row): boolean => surelyNaming(row) || (row === first && firstHasName);
-  // No row can outdo a first one that matches in as many cells as any has.
+  // No row can beat a first row that has as many matches as the widest row has cells.
   const firstIsBest = naming(first) && matches(first) >= Math.max(...rows.map(({ cells }) => cells.length));
   const named = (known.length === 0 ? [] : firstIsBest ? [first] : rows)
     .filter((row) => naming(row) && (row === first || matches(row) > filled(row).length / 2))
@@ -183,7 +185,7 @@ function findHeader(
   return { ...found, names };
 }
 
-/** The first row, unless that and those after it are a title: sparse lines above one that names every column. */
+/** Returns the first row, unless the file starts with a title: sparse lines above a row that names every column. */
 function belowTitle(rows: Row[]): Row {
   const width = usualWidth(rows);
   const isSparse = (row: Row): boolean =>

@@ -11,10 +11,10 @@ export interface Dialect {
 export type Cell = string | null;
 
 export interface CsvRecord {
-  /** Undefined if the line's quotes make no sense. */
+  /** `cells` is undefined if the line's quotes make no sense. */
   cells?: Cell[];
   text: string;
-  /** Where the next record starts. */
+  /** The next record starts here. */
   end: number;
 }
 
@@ -45,7 +45,7 @@ export class CsvScanner {
     this.plain = new RegExp(dialect.sep.length === 1 ? `[^${sep}\\r\\n]*` : `[^\\r\\n]*?${cellEnd}`, 'y');
   }
 
-  /** The record at `start`. Undefined if it may go on past the end of a text that is not `complete`. */
+  /** Returns the record at `start`, or undefined if it may go on past the end of a text that is not `complete`. */
   at(text: string, start: number, complete: boolean): CsvRecord | undefined {
     const waits = !complete && text.length - start < LONGEST_RECORD;
     const lineEnd = endOfLine(text, start);
@@ -113,7 +113,7 @@ export function isBlank({ cells }: CsvRecord): boolean {
   return cells?.every((cell) => !cell?.trim()) ?? false;
 }
 
-/** The records of a file from a byte on, some at a time. */
+/** Yields the records of a file from the byte `start` on, several at a time. */
 export async function* csvRecords(path: string, start: number, scanner: CsvScanner): AsyncIterable<CsvRecord[]> {
   let text = '';
   const drain = (complete: boolean): CsvRecord[] => {

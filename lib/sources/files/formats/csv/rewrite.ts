@@ -62,7 +62,7 @@ async function conventionsOf(
   return evidence.conventions(source);
 }
 
-/** A value that would not fit even so stays as it was written, to be rescued. */
+/** A value that does not fit even when respelled stays as it was written, to be rescued. */
 function standardiser(
   { type, declared }: DataColumn,
   conventions: Conventions,
@@ -73,7 +73,7 @@ function standardiser(
   return (cell) => {
     const standard = respell(cell);
     if (standard === undefined || !matches.test(standard) || fit(standard).value === null) return cell;
-    // One more zero shows that this has been settled as a fraction.
+    // An extra zero marks the value as a fraction, so that it is not doubted again.
     return doubtful.test(standard) ? `${standard}0` : standard;
   };
 }

@@ -4,7 +4,7 @@ import { layoutOf, type CsvLayout } from './layout.js';
 import { LONGEST_RECORD } from './records.js';
 import { rewriteCsv } from './rewrite.js';
 
-/** Files of one layout, as DuckDB is to read them. */
+/** A group holds files of one layout, as DuckDB is to read them. */
 export interface CsvGroup {
   layout: CsvLayout;
   files: LocalFile[];
@@ -15,7 +15,7 @@ export function cell(index: number): string {
   return `t${index}`;
 }
 
-/** DuckDB SQL for a group's records: each cell as text, then `file`, `position` and `unparsed`. */
+/** Returns DuckDB SQL for a group's records: each cell as text, then `file`, `position` and `unparsed`. */
 export function scanSql({ layout, files, rewritten }: CsvGroup, { source, numbersRows }: ReadContext): string {
   const { sep, quote, escape, header, dataStart } = rewritten
     ? { sep: ',', quote: '"', escape: '"', header: undefined, dataStart: 0 }
@@ -40,7 +40,7 @@ export function scanSql({ layout, files, rewritten }: CsvGroup, { source, number
   return `(SELECT ${values.join(', ')}, ${file} AS file, ${position} AS position, ${unparsed} AS unparsed FROM ${scan} WHERE ${isRecord})`;
 }
 
-/** A task's files. DuckDB reads them as they are, which is fast; one that it cannot take so is rewritten first. */
+/** Holds a task's files. DuckDB reads them as they are, which is fast. A file that it rejects is rewritten first. */
 export class CsvFiles {
   private constructor(
     private readonly entries: { file: LocalFile; layout: CsvLayout; rewritten?: string }[],
@@ -75,7 +75,7 @@ export class CsvFiles {
     return opened;
   }
 
-  /** True if any of these files had not been rewritten yet. */
+  /** Rewrites these files, and returns true if any had not been rewritten yet. */
   async rewrite(indexes: number[]): Promise<boolean> {
     const due = this.entries.filter(({ file, rewritten }) => indexes.includes(file.index) && !rewritten);
     for (const entry of due)

@@ -3,7 +3,7 @@ import { literal } from '../../../../sql/quote.js';
 import { mapScalars, TIMESTAMP_NTZ, type Field } from '../../../../sql/types.js';
 import type { LocalFile, ReadContext } from '../reader.js';
 
-/** All of a file's columns, with those times marked. Its schema lists them in the same order. */
+/** Marks those times among `columns`, which must be all the file's columns, in the order of its schema. */
 export async function withLocalTimes(columns: Field[], file: LocalFile, { duckdb }: ReadContext): Promise<Field[]> {
   const times = await duckdb(
     `SELECT contains(logical_type, 'isAdjustedToUTC=0') FROM parquet_schema(${literal(file.localPath)})

@@ -17,7 +17,7 @@ import {
 import { withLocalTimes } from './local-times.js';
 import { absent, convert, typeFor } from './types.js';
 
-/** Files with the same columns. */
+/** The files of a group have the same columns. */
 interface ParquetGroup {
   files: LocalFile[];
   columns: { name: string; written: string; type: DuckDBType }[];

@@ -45,7 +45,7 @@ const SCALARS: [SqlType, DuckDBTypeId[]][] = [
   [TIMESTAMP, [DuckDBTypeId.TIMESTAMP, TIMESTAMP_S, TIMESTAMP_MS, TIMESTAMP_NS, TIMESTAMP_TZ]],
 ];
 
-/** The type that holds a Parquet column. What Iceberg on Athena lacks, such as a time or a UUID, is held as text. */
+/** Returns a Parquet column's type. A type that Iceberg on Athena lacks, such as a time or a UUID, becomes text. */
 export function typeFor(type: DuckDBType): SqlType {
   switch (type.typeId) {
     case DuckDBTypeId.DECIMAL:
@@ -67,7 +67,7 @@ export function typeFor(type: DuckDBType): SqlType {
   }
 }
 
-/** DuckDB SQL for a value in a column's type, and the conditions under which part of it does not fit, or has no field. */
+/** Holds DuckDB SQL for a value in a column's type, and the conditions that a part does not fit or has no field. */
 export interface Conversion {
   value: string;
   misfit: string[];

@@ -31,7 +31,7 @@ interface NamedSchema {
   values?: AvroSchema;
 }
 
-/** The type of an Avro schema, and how a decoded value of it becomes JSON that keeps every digit. */
+/** A conversion holds the type of an Avro schema, and turns a decoded value into JSON that keeps every digit. */
 export interface Conversion {
   guess: Guess;
   toJson: (value: unknown) => Json;
@@ -63,7 +63,7 @@ const UNITS: Record<string, bigint> = {
   nanos: PER_SECOND.nanoseconds,
 };
 
-/** The named types defined so far, and the namespace in force. One that is still being defined is undefined. */
+/** Holds the named types so far, and the namespace in force. A type that is still being defined maps to undefined. */
 interface Names {
   types: Map<string, Conversion | undefined>;
   namespace: string;

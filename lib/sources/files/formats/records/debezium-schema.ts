@@ -16,7 +16,7 @@ import type { Guess, GuessedField } from '../../../values/inference.js';
 import { fieldName, isObject, type Json, type JsonObject } from '../../../values/json-values.js';
 import { dateText, decimalText, PER_SECOND, timestampText, timeText } from './encodings.js';
 
-/** A Kafka Connect schema, as the envelope holds it. */
+/** The envelope holds a Kafka Connect schema in this form. */
 export interface ConnectSchema {
   type: string;
   name?: string;

@@ -16,7 +16,7 @@ const FEED_FIELDS: Records['fields'] = [
   { name: time, guess: { type: TIMESTAMP } },
 ];
 
-/** The fields of `source` that order each connector's changes: Postgres, MySQL, SQL Server, Oracle. */
+/** These fields of `source` order the changes of each connector: Postgres, MySQL, SQL Server, Oracle. */
 const LOG_POSITIONS = [
   ['lsn'],
   ['file', 'pos', 'row'],
@@ -25,7 +25,7 @@ const LOG_POSITIONS = [
   ['scn', 'rs_id', 'ssn'],
 ];
 
-/** Debezium's change events, each as the row that it leaves (or, for a delete, removes) with three more columns. */
+/** Reads each Debezium change event as the row that it leaves (or, for a delete, removes), with three more columns. */
 export const debezium: RecordFormat = {
   readsText: true,
   typed: true,
@@ -41,7 +41,7 @@ export const debezium: RecordFormat = {
   },
 };
 
-/** Undefined for what changes no row: the tombstone after a delete, a heartbeat or a message. */
+/** Returns undefined for an event that changes no row: the tombstone after a delete, a heartbeat or a message. */
 function changeOf(value: Json, byHints: (row: JsonObject) => JsonObject): Records | undefined {
   const enveloped = isObject(value) && 'payload' in value;
   const event = enveloped ? value.payload! : value;
@@ -69,7 +69,7 @@ function changeOf(value: Json, byHints: (row: JsonObject) => JsonObject): Record
   return { records: [{ ...(decoding?.decode ?? byHints)(image), ...feed }], fields: [...fields, ...FEED_FIELDS!] };
 }
 
-/** Text that sorts as the log does. A row of a snapshot comes before a change at the same place. */
+/** Returns text that sorts as the log does. A row of a snapshot comes before a change at the same place. */
 function logPosition(event: JsonObject, source: JsonObject): string | null {
   const padded = (part: Json | undefined): string =>
     (typeof part === 'string' ? part : part ? jsonText(part) : '').replace(/(?<=^|\.)\d+$/, (digits) =>

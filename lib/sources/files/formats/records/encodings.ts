@@ -1,4 +1,4 @@
-// Avro and Debezium both write decimals as bytes, and dates and times as counts. These give the text of each.
+// Avro and Debezium both write decimals as bytes, and dates and times as counts. These functions turn them into text.
 
 export const PER_SECOND = { milliseconds: 1000n, microseconds: 1_000_000n, nanoseconds: 1_000_000_000n };
 

@@ -3,14 +3,14 @@ import { parseJson, type Json } from '../../../values/json-values.js';
 import { FileError, type LocalFile } from '../reader.js';
 import { LONGEST_RECORD } from './reader.js';
 
-/** A value of a file, or text that is none. */
+/** The scanner finds either a JSON value or text that is not valid JSON. */
 export type Scanned = { value: Json } | { text: string };
 
 const BLANK = /\s*/y;
 const BLANK_OR_COMMA = /[\s,]*/y;
 const SCALAR = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"|[^\s,\]]+/y;
 const STRUCTURE = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|[{}[\],:]/g;
-/** A broken record takes with it the lines that go on with it: those that are indented or only close it. */
+/** A broken record includes the lines that continue it: those that are indented or only close it. */
 const BROKEN = /[^\r\n]*(?:[\r\n]+[ \t\]}][^\r\n]*)*/y;
 const LINE = /[^\r\n]*/y;
 
@@ -19,7 +19,7 @@ function endOf(pattern: RegExp, text: string, start: number): number {
   return pattern.test(text) ? pattern.lastIndex : start;
 }
 
-/** Where the value at `start` ends. -1 if it cannot be one, and undefined if the text ends first. */
+/** Returns where the value at `start` ends, -1 if it cannot be a value, or undefined if the text ends first. */
 function endOfValue(text: string, start: number): number | undefined {
   if (!'{['.includes(text[start]!)) return endOf(SCALAR, text, start);
   const open: string[] = [];
@@ -27,7 +27,7 @@ function endOfValue(text: string, start: number): number | undefined {
   for (let last = ':', match; (match = STRUCTURE.exec(text)); last = match[0]) {
     const [token] = match;
     if (token === '{' || token === '[') {
-      // This is how a line that was cut short shows: the next record opens where no value can.
+      // A line was cut short if the next record opens where no value can.
       if (last !== ':' && last !== '[' && !(last === ',' && open.at(-1) === '[')) return -1;
       open.push(token);
     } else if ((token === '}' || token === ']') && open.pop() && open.length === 0) {
@@ -38,8 +38,8 @@ function endOfValue(text: string, start: number): number | undefined {
 }
 
 /**
- * The values of a file, some at a time, however they are laid out: one to a line, over many lines, run together, or as the
- * elements of an array. A file that is one array of objects is streamed, so it may be of any size.
+ * Yields the values of a file, several at a time, in any layout: one to a line, over many lines, run together, or as
+ * the elements of an array. A file that is one array of objects is streamed, so it may be of any size.
  */
 export async function* jsonValues(file: LocalFile, onRepeatedKey: (key: string) => void): AsyncIterable<Scanned[]> {
   let text = '';

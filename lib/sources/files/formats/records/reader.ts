@@ -17,14 +17,14 @@ import {
 
 export const LONGEST_RECORD = 32 * 1024 * 1024;
 
-/** Some records of a file. One that could not be parsed comes as its text. */
+/** Holds some records of a file. A record that could not be parsed comes as its text. */
 export interface Records {
   records: (JsonObject | string)[];
-  /** Their types by their keys, if the file states them. */
+  /** `fields` gives the type of each key, if the file states the types. */
   fields?: GuessedField[];
 }
 
-/** A format whose records are parsed in JavaScript. DuckDB would read every JSON fraction as a double, and so lose digits. */
+/** A record format is parsed in JavaScript. DuckDB would read every JSON fraction as a double, and so lose digits. */
 export interface RecordFormat {
   readsText: boolean;
   /** Values are as their source typed them, so any spelling that fits a column is taken. */
