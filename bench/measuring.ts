@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** One command, from its start to its exit. Only a Node process reports its CPU time and memory. */
+/** A measurement covers one command from start to exit. Only a Node process reports its CPU time and memory. */
 export interface Measurement {
   seconds: number;
   cpuSeconds?: number;
@@ -11,11 +11,11 @@ export interface Measurement {
   stdout: string;
 }
 
-/** One tool's way to keep a case's tables up to date. */
+/** A job is one tool's way to keep a case's tables up to date. */
 export interface Job {
   name: string;
   update: () => Measurement;
-  /** Sums over its tables, as a line of CSV. */
+  /** Returns sums over the job's tables, as a line of CSV. */
   totals: () => string;
 }
 
@@ -47,7 +47,7 @@ export function lakeline(...args: string[]): Measurement {
   return node(benchFile('../dist/bin/lakeline.js'), ...args);
 }
 
-/** The one row of a query, as a line of CSV. */
+/** Returns the one row of a query, as a line of CSV. */
 export function lakelineRow(folder: string, sql: string): string {
   return lakeline('query', folder, sql, '--format', 'csv').stdout.trim().split(/\r?\n/)[1]!;
 }
@@ -56,7 +56,7 @@ function median(measurements: Measurement[]): Measurement {
   return measurements.toSorted((a, b) => a.seconds - b.seconds)[Math.floor(measurements.length / 2)]!;
 }
 
-/** Gives the median of each job. They take turns, so that a busy spell of the machine falls on all alike. */
+/** Returns each job's median. The jobs take turns, so that a busy spell of the machine falls on all alike. */
 export function inTurns(rounds: number, jobs: (() => Measurement)[], beforeRound?: () => void): Measurement[] {
   const results = Array.from({ length: rounds }, () => {
     beforeRound?.();

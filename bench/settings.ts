@@ -1,11 +1,11 @@
 export interface Settings {
-  /** An empty folder for the case's files. */
+  /** The case keeps its files in this folder, which starts empty. */
   folder: string;
-  /** 1 is the size that the targets are set for. */
+  /** The targets are set for a scale of 1. */
   scale: number;
-  /** How often a short measurement is repeated. */
+  /** A short measurement is repeated this many times. */
   rounds: number;
-  /** A folder of daily sales to use instead of generated ones. */
+  /** The daily sales in this folder are used instead of generated ones. */
   data?: string;
   peers: boolean;
 }

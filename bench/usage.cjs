@@ -1,2 +1,2 @@
-// Loaded into a measured Node process, to report what it used when it ends.
+// This module is loaded into a measured Node process, and reports the process's resource usage at exit.
 process.on('exit', () => process.stderr.write(`\nusage ${JSON.stringify(process.resourceUsage())}\n`));

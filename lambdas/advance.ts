@@ -15,17 +15,17 @@ import { lambdaRuntime } from './runtime.js';
 import { onAborted, stopIfAsked, watchForStop, type AbortedEvent } from './stopping.js';
 import { awaitTurn, loggedOutcome } from './turn.js';
 
-/** Time kept back for the steps that cannot be suspended, such as creating a table. */
+/** This much time is kept back for the steps that cannot be suspended, such as creating a table. */
 const WIND_DOWN_MS = 4 * 60_000;
 const LONGEST_WAIT_SECONDS = 30;
 const TASKS_PER_ROUND = 200;
 /** Step Functions fails an execution at 25,000 events. These figures leave room for a last round full of retries. */
 const HISTORY = { most: 10_000, ofCall: 15, ofTask: 30 };
 const LONGEST_FAILURE = 10_000;
-/** How Step Functions describes a child execution that someone has stopped. */
+/** Matches how Step Functions describes a child execution that someone has stopped. */
 const ABORTED_CHILD = /"Status":\s*"ABORTED"/;
 
-/** Takes an update as far as it can go, and tells the state machine what to do before calling again. */
+/** Takes an update as far as it can go, and tells the state machine what to do before the next call. */
 export async function handler(
   event: AdvanceInput | AbortedEvent,
   context: Context,
@@ -102,7 +102,7 @@ async function nextStep(
       await lease.rest();
     });
   } catch (error) {
-    // Nothing calls again for an execution that has been aborted.
+    // An aborted execution makes no further call, so this call has to end the update.
     await stopIfAsked(request, lease);
     throw error;
   }
@@ -111,7 +111,7 @@ async function nextStep(
   return report ? { outcome: outcomeOf(report) } : { tasks: posted().slice(0, TASKS_PER_ROUND) };
 }
 
-/** Waits for the call that may still be running, rather than take the lease from it. */
+/** Stops the update. It waits for a call that may still be running, rather than take the lease from that call. */
 async function windUp(request: UpdateRequest, lease: Lease): Promise<Step> {
   const report = await stopIfAsked(request, lease);
   if (report) return { outcome: outcomeOf(report) };
@@ -135,7 +135,7 @@ async function giveUp(
     );
     return { outcome: outcomeOf(report) };
   }
-  // An execution that went on with the update may have ended it.
+  // Another execution that continued the update may have ended it.
   const outcome = await loggedOutcome(updateId);
   if (!outcome) await putMetrics(ownDeployment(), [{ name: 'UpdateFailed', value: 1 }]);
   return { outcome: outcome ?? { updateId, state: 'FAILED', message } };

@@ -1,10 +1,10 @@
 import type { AdvanceInput, Continuation, Previous } from '../lib/aws/contract/payloads.js';
 import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
 
-/** What a call has come to: the end, tasks to run, or else a wait. */
+/** A call ends with the update's outcome, with tasks to run, or else with a wait. */
 export type Step = { outcome: UpdateOutcome } | { tasks?: string[]; seconds?: number; longestSeconds?: number };
 
-/** The update that an execution stands for, what was asked of it, and what its last call left. */
+/** Returns the update that an execution stands for, its options, and what the execution's last call left. */
 export function subjectOf({ execution, previous }: AdvanceInput): {
   updateId: string;
   options: unknown;
@@ -13,7 +13,7 @@ export function subjectOf({ execution, previous }: AdvanceInput): {
   const { Name, Input, RedriveCount = 0 } = execution;
   const { continues } = (Input ?? {}) as Partial<Continuation>;
   const first = continues?.updateId ?? Name;
-  // The update that was aborted has been ended, so a redrive is another, which takes over its work.
+  // The aborted update has been ended, so a redrive is a new update that takes over its work.
   const updateId = RedriveCount > 0 ? `${first}-redrive-${RedriveCount}` : first;
   const options = continues ? continues.options : Input;
   const own = previous.updateId === undefined || previous.updateId === updateId;

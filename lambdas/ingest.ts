@@ -11,7 +11,7 @@ const ports = {
   sources: new S3Store(buckets.landing),
   work: new S3Store(buckets.work),
   scratch,
-  // What fits on the Lambda's 10 GB of disk beside its parsed copy, and is done within its 15 minutes.
+  // This much fits on the Lambda's 10 GB of disk beside its parsed copy, and is done within the 15 minutes.
   largestBytes: 2 * 1024 ** 3,
 };
 

@@ -28,7 +28,7 @@ const ports: KafkaPorts = {
   ownCluster: servers && { servers, tls: true, mechanism: 'AWS_MSK_IAM' },
 };
 
-/** Does all that needs the brokers: an update's Kafka tasks, and making the topics at deployment. */
+/** Does all the work that needs the brokers: it runs an update's Kafka tasks, and creates the topics at deployment. */
 export async function handler(event: { updateId: string; task: string } | TopicsEvent): Promise<object> {
   if ('RequestType' in event) {
     if (event.RequestType !== 'Delete') await createTopics(event.ResourceProperties);

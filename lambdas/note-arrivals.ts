@@ -13,7 +13,7 @@ const deployment = ownDeployment();
 const { debounce } = ownBehaviour();
 const sources = debounce ? readsOf(ownGraph(), 'files').map(({ source }) => belongsTo(source)) : [];
 
-/** Notes the files that have arrived in the landing bucket, so that an update need not list it, and may start that update. */
+/** Notes new files in the landing bucket, so that an update need not list the bucket. It may also start an update. */
 export async function handler({ Records }: SQSEvent): Promise<void> {
   const objects = Records.map(({ body }) => (JSON.parse(body) as S3ObjectCreatedNotificationEvent).detail);
   const landed = objects
@@ -26,7 +26,7 @@ export async function handler({ Records }: SQSEvent): Promise<void> {
     spellings,
   );
   if (!debounce || !paths.some((path) => sources.some((reads) => reads(path)))) return;
-  // Started every time, since whoever noted the first file may have died before starting it.
+  // The execution is started every time, since the call that noted the first file may have died before starting it.
   const updateId = await new Debounce(deployment.stateTable, debounce).noteArrival();
   await startExecution(process.env[MACHINE_VARIABLE]!, updateId, { cause: 'FILE_ARRIVAL' });
 }

@@ -14,13 +14,13 @@ import { measurementsOf } from './measurements.js';
 
 interface Call {
   waitLimits?: WaitLimits;
-  /** The tasks that the state machine has just run. */
+  /** The state machine has just run these tasks. */
   tried?: string[];
-  /** Whether sources are listed, rather than known by their S3 events. */
+  /** When true, sources are listed rather than known by their S3 events. */
   lists?: boolean;
 }
 
-/** Adds to the AWS runtime what one call of the advance Lambda needs. `posted` gives the tasks that it has asked for. */
+/** Adds to the AWS runtime what one call of the advance Lambda needs. `posted` returns the tasks the call posted. */
 export function lambdaRuntime(
   lease: Lease,
   updateId: string,
@@ -48,7 +48,8 @@ async function announce(report: UpdateReport, isOwn: boolean): Promise<void> {
     putMetrics(deployment, measurementsOf(report, ownBehaviour().watchedExpectations)),
     putEndedEvent(deployment, outcomeOf(report)),
   ]);
-  // The state machine then raises the alarm. Any other silence must not fail an update whose tables are written.
+  // Throwing makes the state machine raise the alarm. Any other lost announcement must not fail an update whose tables
+  // are written.
   if (isOwn && report.state === 'FAILED' && told[0].status === 'rejected') throw told[0].reason;
   for (const each of told) if (each.status === 'rejected') console.error(each.reason);
 }

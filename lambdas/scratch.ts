@@ -4,10 +4,10 @@ import { join } from 'node:path';
 
 const SCRATCH = 'lakeline-ingest-';
 
-/** This process's folder for temporary files. */
+/** This process keeps its temporary files in this folder. */
 export const scratch = join(tmpdir(), `${SCRATCH}${process.pid}`);
 
-/** A call that timed out leaves its files on the disk, and its process is replaced. */
+/** Removes the files of earlier calls. A call that timed out leaves them on the disk, and its process is replaced. */
 export async function removeLeftovers(): Promise<void> {
   const processes = await readdir('/proc').catch(() => undefined);
   for (const name of await readdir(tmpdir())) {

@@ -11,7 +11,7 @@ import { subjectOf } from './execution.js';
 import { lambdaRuntime } from './runtime.js';
 
 // Aborting an execution does not end its Lambda call, and the lease may not be taken from a call that still runs. So
-// the stop is asked for first. A running call sees that while it works, or else after it has let the lease rest.
+// the stop is asked for first. A running call sees the request while it works, or else after it lets the lease rest.
 
 export type AbortedEvent = EventBridgeEvent<string, { name: string; input: string | null; redriveCount?: number }>;
 
@@ -29,10 +29,10 @@ export async function onAborted({ detail: { name, input, redriveCount } }: Abort
   await stopIfAsked(requestFrom(updateId, {}, mode), lease);
 }
 
-/** Ends the update if it is to stop and none of its calls is running. */
+/** Ends the update if it has been asked to stop and none of its calls is running. */
 export async function stopIfAsked(request: UpdateRequest, lease: Lease): Promise<UpdateReport | undefined> {
   if (!(await lease.isAskedToStop()) || !(await lease.acquireIfResting())) return undefined;
-  // What it had used went with its execution.
+  // The usage counters are lost when the execution is aborted, so no cost is reported.
   const runtime = { ...lambdaRuntime(lease, request.updateId).runtime, cost: undefined };
   const report = await stopUpdate(runtime, request).finally(() => lease.rest());
   await lease.release();

@@ -11,10 +11,10 @@ import { hasEnded, summarize } from '../lib/update/report/summary.js';
 import { isAutomatic, type UpdateRequest } from '../lib/update/runtime.js';
 import type { Step } from './execution.js';
 
-/** The pipeline stands idle until the update whose turn it is wakes up. */
+/** The wait is kept short, because the pipeline stands idle until the update whose turn it is wakes up. */
 const WAIT: Step = { longestSeconds: 10 };
 
-/** Gives undefined once the update has the lease, and until then what its execution is to do instead. */
+/** Returns undefined once the update has the lease. Until then, it returns what the execution is to do instead. */
 export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: Progress): Promise<Step | undefined> {
   const { stateTable } = ownDeployment();
   const { debounce } = ownBehaviour();
@@ -24,7 +24,7 @@ export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: 
     if (seconds > 0) return { seconds };
     progress.settled = true;
   }
-  // It has begun, and only renews the lease.
+  // The update has already begun, and only renews the lease.
   if (progress.lists !== undefined) return (await lease.acquire()) ? undefined : WAIT;
 
   const [followUp, special] = [new WaitingPlace(stateTable, KEYS.followUp), new WaitingPlace(stateTable, KEYS.special)];
@@ -47,21 +47,21 @@ export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: 
   return WAIT;
 }
 
-/** Whether any other update of everything would do as well. */
+/** Returns whether any other update of the whole pipeline would serve this request as well. */
 function isPlain({ refresh, fullRefresh, fullRefreshAll, optimize, prune }: UpdateRequest): boolean {
   return refresh.length + fullRefresh.length === 0 && !fullRefreshAll && !(optimize ?? prune);
 }
 
-/** Undefined if the other update is gone without having ended. */
+/** Waits for another update and takes its outcome. Returns undefined if that update is gone without having ended. */
 async function follow(other: string, followUp: WaitingPlace): Promise<Step | undefined> {
   const deployment = ownDeployment();
-  // In the order in which it passes through these, so that it cannot slip by.
+  // The other update goes from the waiting place to the lease to the log. Checking in that order cannot miss it.
   if ((await followUp.holder()) === other || (await new Lease(deployment.stateTable, other).isHeld())) return WAIT;
   const outcome = await loggedOutcome(other);
   return outcome && { outcome };
 }
 
-/** Undefined unless the update has ended. */
+/** Returns undefined unless the update has ended. */
 export async function loggedOutcome(updateId: string): Promise<UpdateOutcome | undefined> {
   const report = summarize(updateId, await new DynamoStateStore(ownDeployment()).events(updateId));
   return hasEnded(report.state) ? outcomeOf(report) : undefined;

@@ -24,7 +24,7 @@ buildSync({
   bundle: true,
   platform: 'node',
   target: 'node20',
-  // Native code, and large packages that few commands need.
+  // Native code stays out of the bundle, and so do large packages that few commands need.
   external: [
     '@duckdb/node-bindings',
     '@aws-sdk/*',

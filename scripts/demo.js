@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 
-/** The rounds of input before each of the two updates, and what to show at the end. */
+/** Each demo lists the rounds of input before each of the two updates, and the query to show at the end. */
 const DEMOS = {
   retail: ['1 2 3 4 5 6 7', '8', 'SELECT * FROM gold_daily_sales ORDER BY order_date DESC, region LIMIT 10'],
   music: ['1', '2', 'SELECT * FROM artist_popularity ORDER BY plays DESC'],

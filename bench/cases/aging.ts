@@ -5,7 +5,7 @@ import { inTurns } from '../measuring.js';
 import { printTable, printTarget, shown } from '../report.js';
 import { scaled, type Settings } from '../settings.js';
 
-/** Whether updates slow down as checkpoints, events and small batches pile up. */
+/** Measures whether updates slow down as checkpoints, events and small batches pile up. */
 export function aging(settings: Settings): void {
   const sides = [5, 500].map((count) => {
     const updates = scaled(count, settings);

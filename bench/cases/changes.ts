@@ -10,7 +10,7 @@ KEYS (id) APPLY AS DELETE WHEN op = 'D' SEQUENCE BY seq COLUMNS * EXCEPT (op, se
 const TOTALS = 'SELECT count(*), count(__END_AT), sum(balance), sum(__START_AT), sum(__END_AT) FROM customers';
 const LINES_AT_ONCE = 100_000;
 
-/** Batches of change events, with keys from all over a large SCD type 2 table. One in twenty is a delete. */
+/** Applies batches of change events with keys from all over a large SCD type 2 table. One in twenty is a delete. */
 export function changes(settings: Settings): void {
   const { folder, rounds } = settings;
   const [keys, events] = [scaled(5_000_000, settings), scaled(100_000, settings)];

@@ -9,7 +9,7 @@ import type { Settings } from '../settings.js';
 
 const MOST_TIMES_THE_FLOOR = { 'first load': 1.5, 'one more file': 2, 'nothing new': 2 };
 
-/** CSV to bronze, silver and gold: the first load, one more file, and nothing new. */
+/** Times a CSV, bronze, silver and gold pipeline on the first load, with one more file, and with nothing new. */
 export function daily(settings: Settings): void {
   const { folder, rounds } = settings;
   const landing = new Landing(join(folder, 'landing'), settings);

@@ -51,7 +51,7 @@ function largeFile(folder: string, format: Format, settings: Settings): [what: s
   return [`one ${format.name} file of ${counted(bytes / 1e6)} MB`, rows];
 }
 
-/** The peak memory of loading many small files, and one large one. */
+/** Measures the peak memory of loading many small files, and of loading one large file. */
 export function files(settings: Settings): void {
   const folder = join(settings.folder, 'pipeline');
   const loads = [smallFiles, largeFile].flatMap((generate) =>

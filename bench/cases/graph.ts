@@ -5,7 +5,7 @@ import { inTurns, lakeline, writeFiles } from '../measuring.js';
 import { printTable, printTarget, shown } from '../report.js';
 import { scaled, type Settings } from '../settings.js';
 
-/** Five datasets over a source of their own. The last joins that of the group before, so the graph is deep too. */
+/** Declares five datasets over their own source. The last joins the previous group's last, so the graph is deep too. */
 function group(n: number): string {
   return `
 CREATE STREAMING TABLE bronze_${n} AS SELECT * FROM STREAM read_files('landing/${n}', format => 'csv');

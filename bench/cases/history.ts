@@ -5,7 +5,7 @@ import { inTurns } from '../measuring.js';
 import { counted, printTable, printTarget, shown } from '../report.js';
 import type { Settings } from '../settings.js';
 
-/** The daily job with ten times as many days behind it: what one more file costs, and the memory of the first load. */
+/** Gives the daily job ten times the history, and measures the cost of one more file and the first load's memory. */
 export function history(settings: Settings): void {
   const sides = [DAYS, 10 * DAYS].map((days) => {
     const landing = new Landing(join(settings.folder, `landing-${days}`), settings);

@@ -9,7 +9,7 @@ CREATE STREAMING TABLE silver (CONSTRAINT sold EXPECT (quantity > 0) ON VIOLATIO
   AS SELECT id, upper(country) AS country, quantity FROM STREAM(bronze);
 CREATE MATERIALIZED VIEW gold AS SELECT country, sum(quantity) AS sold FROM silver GROUP BY country;`;
 
-/** Two updates, and a look at the tables after each. */
+/** Returns a test that runs two updates and checks the tables after each. */
 function test(name: string): string {
   return `
 - test: ${name}
@@ -20,7 +20,7 @@ function test(name: string): string {
       expect: { rows: { gold: [{ country: FR, sold: 7 }] } }`;
 }
 
-/** The time of one unit test: what a suite takes beyond its first test, which also pays for starting. */
+/** Times one unit test, by what a suite takes beyond its first test. The first test also pays for starting. */
 export function tests(settings: Settings): void {
   const { folder, rounds } = settings;
   const more = scaled(50, settings);

@@ -1,5 +1,6 @@
-// SCD type 2 by hand for events in any order, which is what Lakeline gives: it keeps every event, and rebuilds the keys
-// that a batch touches. node by-hand-any-order.js DATABASE FILE
+// This script does SCD type 2 by hand for events in any order, as Lakeline does. It keeps every event, and rebuilds the
+// keys that a batch touches.
+// Usage: node by-hand-any-order.js DATABASE FILE
 import { DuckDBInstance } from '@duckdb/node-api';
 
 const [database, file] = process.argv.slice(2);

@@ -1,5 +1,6 @@
-// An SCD type 2 merge written by hand for DuckDB. As such merges do, it takes a key's events to be newer than its rows,
-// and remembers none. node by-hand.js DATABASE FILE
+// This script is an SCD type 2 merge written by hand for DuckDB. As such merges do, it assumes that a key's events are
+// newer than its rows, and it remembers no events.
+// Usage: node by-hand.js DATABASE FILE
 import { DuckDBInstance } from '@duckdb/node-api';
 
 const [database, file] = process.argv.slice(2);

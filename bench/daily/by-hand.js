@@ -1,5 +1,6 @@
-// The floor: the daily job written by hand for DuckDB. It knows the columns, reads each file once, recomputes only the
-// days that have new rows, and commits once. node by-hand.js DATABASE LANDING
+// This script is the floor: the daily job written by hand for DuckDB. It knows the columns, reads each file once,
+// recomputes only the days that have new rows, and commits once.
+// Usage: node by-hand.js DATABASE LANDING
 import { DuckDBInstance, listValue } from '@duckdb/node-api';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';

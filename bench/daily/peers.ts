@@ -6,7 +6,7 @@ import { EXPECTATION, GOLD_COLUMNS, SILVER_COLUMNS, TOTALS } from './queries.js'
 
 const PEERS = { dbt: dbtJob, 'spark-pipelines': sparkJob };
 
-/** The other tools whose commands are on the PATH. */
+/** Returns a job for each of the other tools whose command is on the PATH. */
 export function installedPeers(folder: string, landing: string): Job[] {
   return Object.entries(PEERS).flatMap(([command, job]) => {
     if (process.env.PATH?.split(delimiter).some((place) => existsSync(join(place, command))))
@@ -16,7 +16,7 @@ export function installedPeers(folder: string, landing: string): Job[] {
   });
 }
 
-/** Incremental models. The files are named by their day, so the last one loaded says which are new. */
+/** The job uses incremental models. Files are named by their day, so the last file loaded says which are new. */
 function dbtJob(folder: string, landing: string): Job {
   const newer = (column: string): string =>
     `{% if is_incremental() %} ${column} > (SELECT max(file) FROM {{ this }}) {% else %} true {% endif %}`;
@@ -36,7 +36,7 @@ WHERE day IN (SELECT day FROM {{ ref('silver') }} WHERE ${newer('file')}) GROUP 
   return {
     name: 'dbt-duckdb',
     update: () => measure('dbt', ['run'], { cwd: folder }),
-    // Its DuckDB may be newer than ours, so dbt reads its own file.
+    // The DuckDB in dbt may be newer than ours, so dbt reads its own file.
     totals() {
       const sql = `SELECT concat_ws(',', *COLUMNS(*)) AS totals FROM (${TOTALS})`;
       const { stdout } = measure('dbt', ['--quiet', 'show', '--inline', sql, '--output', 'json'], { cwd: folder });

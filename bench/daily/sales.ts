@@ -9,10 +9,10 @@ const HEADER = 'InvoiceNo,StockCode,Description,Quantity,InvoiceDate,UnitPrice,C
 const COUNTRIES = ['Germany', 'France', 'EIRE', 'Spain', 'Netherlands', 'Belgium', 'Switzerland', 'Portugal'];
 const WORDS = ['WHITE', 'METAL', 'LANTERN', 'HEART', 'VINTAGE', 'JUMBO BAG', 'CAKE', 'SET OF 3', 'RETROSPOT', 'HOLDER'];
 
-/** The lines of a day's file, dated as asked. */
+/** A source returns the lines of a day's file, with the given date in them. */
 type Source = (day: number, date: string) => string[];
 
-/** A folder that receives one file of sales a day. */
+/** A landing folder receives one file of sales a day. */
 export class Landing {
   days = 0;
   rows = 0;
@@ -37,7 +37,7 @@ export class Landing {
   }
 }
 
-/** Invoices of twenty lines. One in fifty is a return, and one in four has no customer. */
+/** Generates invoices of twenty lines. One in fifty is a return, and one in four has no customer. */
 function generated(rowsPerDay: number): Source {
   const mixed = (number: number, range: number): number => (Math.imul(number + 1, 0x9e3779b1) >>> 8) % range;
   const line = (id: number, date: string): string => {
@@ -57,7 +57,7 @@ function generated(rowsPerDay: number): Source {
   return (day, date) => Array.from({ length: rowsPerDay }, (_, index) => line(day * rowsPerDay + index, date));
 }
 
-/** The folder's files in a cycle, each with its lines repeated so that `DAYS` of them have about `rows`. */
+/** Cycles through the folder's files, and repeats their lines so that `DAYS` files have about `rows` rows in all. */
 function repeated(folder: string, rows: number): Source {
   const files = readdirSync(folder)
     .filter((name) => /\.csv(\.gz)?$/.test(name))

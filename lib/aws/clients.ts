@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../common/errors.js';
 
-/** Settings for every AWS client. Athena's and Glue's rate limits are low, so they get more tries than the default three. */
+/** Every AWS client gets more tries than the default three, because Athena's and Glue's rate limits are low. */
 export const CLIENT_SETTINGS = { maxAttempts: 8 };
 
 export function isNamed(error: unknown, ...names: string[]): boolean {
@@ -18,7 +18,7 @@ export function chunked<Item>(items: Item[], size: number): Item[][] {
   );
 }
 
-/** Rethrows an error. One that trying again cannot cure becomes the failure of the flow that met it, not a crash of the update. */
+/** Rethrows an error. An error that no retry can cure fails the flow that met it, rather than crash the update. */
 export function rethrowRefusal(doing: string, error: unknown): never {
   const lasting = [
     'AccessDenied',

@@ -11,7 +11,7 @@ import { existingGlueTable } from './glue/existing-tables.js';
 import { S3Store } from './s3/object-store.js';
 import { secretFromAws } from './secrets.js';
 
-/** These are all the parts of a runtime that only reading a deployed pipeline needs. */
+/** Reading a deployed pipeline needs only these parts of a runtime. */
 export type AwsPorts = Pick<Runtime, 'engine' | 'state' | 'existingTables'> & Record<'sources' | 'work', S3Store>;
 
 export interface AwsWriter {
@@ -33,7 +33,7 @@ export function awsPorts(deployment: Deployment, { lease, waitLimits }: AwsWrite
 }
 
 export interface AwsSetting extends AwsWriter {
-  /** Gives the task runner. The advance Lambda posts tasks for other Lambdas, and anyone else runs them in process. */
+  /** Returns the task runner. The advance Lambda posts tasks for other Lambdas; anyone else runs them in process. */
   tasks: (ports: Pick<AwsPorts, 'sources' | 'work'> & { secrets: Secrets }) => TaskRunner;
 }
 

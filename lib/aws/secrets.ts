@@ -2,7 +2,7 @@ import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-sec
 import { UserError } from '../common/errors.js';
 import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from './clients.js';
 
-/** Asked for each time, so that a rotated secret takes effect at once. */
+/** The secret is fetched each time, so that a rotated secret takes effect at once. */
 export async function secretFromAws(SecretId: string): Promise<string> {
   const client = new SecretsManagerClient({ ...CLIENT_SETTINGS, region: SecretId.split(':')[3] });
   try {

@@ -3,7 +3,7 @@ import type { Construct } from 'constructs';
 
 export const CDK_RUNTIME = 'CDK chooses the runtime of its own Lambdas.';
 
-/** A finding of cdk-nag's AWS Solutions pack that a construct has on purpose. Its path starts below the pipeline. */
+/** A construct has such a finding of cdk-nag's AWS Solutions pack on purpose. The path starts below the pipeline. */
 export type Finding = [path: string, rule: string, reason: string];
 
 const RUNTIME = 'The runtime is the one that the bundles and their native DuckDB binding are made for.';
@@ -35,7 +35,7 @@ const FINDINGS: Finding[] = [
   ]),
 ];
 
-/** The Lambdas that CDK adds once to a stack, to set up bucket events and to look up brokers. */
+/** Matches the Lambdas that CDK adds once to a stack, to set up bucket events and to look up brokers. */
 const CDK_HELPER = /^(BucketNotificationsHandler|AWS679f53fac002430cb0da5b7982bd2287)/;
 
 export function acknowledgeFindings(pipeline: Construct, ofSources: Finding[]): void {

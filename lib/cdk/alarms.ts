@@ -12,11 +12,11 @@ import { suggest } from '../common/suggest.js';
 import type { Graph } from '../pipeline/graph.js';
 import type { MetricOf } from './metrics.js';
 
-/** When a pipeline's alarms go off, and whom they tell. */
+/** These options say when a pipeline's alarms go off, and whom they tell. */
 export interface AlarmOptions {
-  /** Where the alarms go. It must let CloudWatch publish. @default a new topic */
+  /** The alarms go to this topic, which must let CloudWatch publish. @default a new topic */
   readonly topic?: ITopic;
-  /** An address to subscribe to the topic. @default none */
+  /** This address is subscribed to the topic. @default none */
   readonly email?: string;
   /** Alarms when no update has completed for this long, up to 7 days. @default three periods of a rate or of `continuous`, and an hour at least */
   readonly staleAfter?: Duration;
@@ -37,7 +37,7 @@ interface Watched {
 const HOUR = 3600;
 const LONGEST_SILENCE = 7 * 24 * HOUR;
 
-/** The alarms. Each goes off once and stays on until its cause is gone, and its description says what to do. */
+/** Each alarm goes off once and stays on until its cause is gone. Its description says what to do. */
 export class Alarms extends Construct {
   readonly topic: ITopic;
   readonly all: Alarm[] = [];

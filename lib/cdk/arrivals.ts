@@ -13,11 +13,14 @@ import type { Storage } from './storage.js';
 interface ArrivalsProps {
   storage: Storage;
   context: HandlerContext;
-  /** Set if arriving files start an update. `buckets` are the outside ones that the pipeline reads. */
+  /** `trigger` is set if arriving files start an update. `buckets` are the outside buckets that the pipeline reads. */
   trigger?: { stateMachine: IStateMachine; buckets: string[] };
 }
 
-/** Landing bucket → EventBridge → SQS → a Lambda that notes each new file in the state table, and may start an update. */
+/**
+ * The landing bucket's events go through EventBridge and SQS to a Lambda, which notes each new file in the state table
+ * and may start an update.
+ */
 export class Arrivals extends Construct {
   readonly deadLetters: Queue;
 
@@ -42,7 +45,7 @@ export class Arrivals extends Construct {
 
     const note = handlerFunction(this, 'Note', {
       ...context,
-      // Only a trigger needs the graph, and without it an edit of the definition leaves this Lambda as it is.
+      // Only a trigger needs the graph. Without the graph, an edit of the definition leaves this Lambda as it is.
       files: trigger && context.files,
       environment: {
         ...context.environment,

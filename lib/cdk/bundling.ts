@@ -14,7 +14,7 @@ const WITHOUT_DUCKDB: Handler[] = ['advance', 'note-arrivals'];
 
 const bundled = new Map<Handler, Uint8Array>();
 
-/** The pipelines of an app share it. */
+/** Bundles a handler only once, so that the pipelines of an app share its code. */
 function codeOf(handler: Handler): Uint8Array {
   const code =
     bundled.get(handler) ??
@@ -35,8 +35,8 @@ function codeOf(handler: Handler): Uint8Array {
 }
 
 /**
- * Bundles a handler, with the AWS SDK that it was tested with, into a folder that lasts while `use` runs. `files` are put
- * beside it. Needs no Docker.
+ * Bundles a handler, with the AWS SDK that it was tested with, into a folder that lasts while `use` runs. `files` are
+ * put beside the handler. Bundling needs no Docker.
  */
 export function withBundle<Result>(
   handler: Handler,

@@ -27,7 +27,7 @@ const GLUE_LISTINGS = ['GetDatabases', 'GetTables'];
 const GLUE_WRITES = ['CreateTable', 'UpdateTable', 'DeleteTable', 'GetTableVersions', 'BatchDeleteTableVersion'];
 const LOWEST_SCAN_CAP = 10_000_000;
 
-/** The Glue databases and the Athena workgroup. */
+/** Creates the Glue databases and the Athena workgroup. */
 export class Catalog extends Construct {
   readonly database: string;
   readonly helperDatabase: string;
@@ -73,7 +73,7 @@ export class Catalog extends Construct {
     }).ref;
   }
 
-  /** Athena acts as its caller, so the caller needs what Athena does in Glue too. */
+  /** Athena acts as its caller, so the caller also needs the rights for what Athena does in Glue. */
   grantWrite(grantee: IGrantable): void {
     const databases = [this.database, this.helperDatabase].flatMap((name) => [`database/${name}`, `table/${name}/*`]);
     this.grant(grantee, 'athena', ATHENA_ACTIONS, [`workgroup/${this.workGroup}`, 'datacatalog/AwsDataCatalog']);

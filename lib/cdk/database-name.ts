@@ -4,7 +4,7 @@ import type { Construct } from 'constructs';
 /** A workgroup's name has at most 128 characters. */
 const DATABASE_NAME = /^[a-z][a-z0-9_]{0,127}$/;
 
-/** Unless one is given it comes from the stack's name, so that two stages or two pipelines do not share one. */
+/** The default name comes from the stack's name, so that two stages or two pipelines do not share a database. */
 export function databaseNameOf(pipeline: Construct, given: string | undefined): string {
   const stack = Stack.of(pipeline);
   const path = pipeline.node.scopes.slice(stack.node.scopes.length).map(({ node }) => node.id);

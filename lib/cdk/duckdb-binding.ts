@@ -10,7 +10,7 @@ export const LINUX_BINDING = '@duckdb/node-bindings-linux-x64';
 const fromApi = createRequire(createRequire(import.meta.url).resolve('@duckdb/node-api'));
 const fromBindings = createRequire(fromApi.resolve('@duckdb/node-bindings'));
 
-/** The folder of DuckDB's binding for Lambda. npm installs only the binding of the machine that it runs on. */
+/** Returns the folder of DuckDB's binding for Lambda. npm installs only the binding for the machine that it runs on. */
 export function linuxBinding(): string {
   try {
     return dirname(fromBindings.resolve(`${LINUX_BINDING}/package.json`));
@@ -31,7 +31,7 @@ export function fetchedLinuxBinding(cache: string): string {
       stdio: 'pipe',
     });
     extract({ file: join(download, readdirSync(download)[0]!), cwd: download, sync: true });
-    // The last step, so that a folder of this name is always complete.
+    // Renaming is the last step, so that a folder of this name is always complete.
     if (!existsSync(folder)) renameSync(join(download, 'package'), folder);
     return folder;
   } catch (cause) {

@@ -31,7 +31,7 @@ export function grant(
     });
 }
 
-/** Grants one kind of access to the files under a prefix, with what the bucket's key then takes. */
+/** Grants one kind of access to the files under a prefix, and the rights to the bucket's key that the access needs. */
 export function grantFiles(grantee: IGrantable, access: keyof typeof S3_ACTIONS, bucket: IBucket, prefix = ''): void {
   grant(grantee, 's3', S3_ACTIONS[access].bucket, [bucket.bucketArn]);
   grant(grantee, 's3', S3_ACTIONS[access].objects, [bucket.arnForObjects(`${prefix}*`)]);

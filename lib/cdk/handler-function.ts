@@ -25,10 +25,10 @@ interface HandlerProps extends FunctionOptions {
   files?: Record<string, string>;
 }
 
-/** What tells a Lambda about its pipeline. */
+/** These props tell a Lambda about its pipeline. */
 export type HandlerContext = Pick<HandlerProps, 'deployment' | 'files' | 'environment'>;
 
-/** One of Lakeline's Lambdas, with a role of its own. */
+/** Makes one of Lakeline's Lambdas, with a role of its own. */
 export function handlerFunction(
   scope: Construct,
   id: string,
@@ -53,7 +53,7 @@ export function handlerFunction(
       logGroup,
       role,
     });
-  // As with CDK's own bundling, a command such as `cdk destroy` does not pay for it.
+  // As with CDK's own bundling, a command such as `cdk destroy` does not pay for bundling.
   if (!Stack.of(scope).bundlingRequired) return create(Code.fromInline('throw new Error("not bundled")'));
   return withBundle(handler, files, (folder) => create(Code.fromAsset(folder)));
 }

@@ -38,25 +38,25 @@ import { Storage } from './storage.js';
 import { debounceOf, periodOf, Timers } from './triggers.js';
 import { UpdateMachine } from './update-machine.js';
 
-/** A pipeline on AWS: Iceberg tables in Glue, updated through Athena by a state machine. */
+/** Deploys a pipeline on AWS. Its tables are Iceberg tables in Glue, which a state machine updates through Athena. */
 export class LakelinePipeline extends Construct {
-  /** Where the pipeline's relative source paths start. */
+  /** The pipeline's relative source paths start in this bucket. */
   readonly landingBucket: IBucket;
-  /** Where each layer's Iceberg tables are stored. */
+  /** Each layer's Iceberg tables are stored in its bucket. */
   readonly layerBuckets: Record<Layer, IBucket>;
-  /** The Glue database of the tables, the published views and `event_log`. */
+  /** This Glue database holds the tables, the published views and `event_log`. */
   readonly databaseName: string;
-  /** The Athena workgroup that runs the pipeline's statements. */
+  /** This Athena workgroup runs the pipeline's statements. */
   readonly workGroupName: string;
-  /** The last 60 days of the event log. */
+  /** This table holds the last 60 days of the event log. */
   readonly eventTable: ITable;
-  /** What reads the source files. Grant these whatever else that takes, such as a KMS key. */
+  /** These principals read the source files. Grant them whatever else the reading needs, such as a KMS key. */
   readonly sourceReaders: IGrantable[];
   /** One execution is one update. Its input may hold `refresh` and `fullRefresh` (lists of tables) or `fullRefreshAll`. */
   readonly stateMachine: IStateMachine;
-  /** Where the alarms go. */
+  /** The alarms go to this topic. */
   readonly alarmTopic: ITopic;
-  /** Set if the pipeline reads Kafka. */
+  /** `kafka` is set if the pipeline reads Kafka. */
   readonly kafka?: PipelineKafka;
 
   private readonly graph: Graph;
@@ -148,12 +148,12 @@ export class LakelinePipeline extends Construct {
     grantFiles(grantee, 'read', this.layerBuckets[layer]);
   }
 
-  /** One of the metrics that each update reports. */
+  /** Returns one of the metrics that each update reports. */
   metric(name: MetricName, options?: MetricOptions): Metric {
     return metricsOf(this.databaseName)(name, options);
   }
 
-  /** An EventBridge rule for the end of each update, or of those that end in one of `states`. */
+  /** Adds an EventBridge rule for the end of each update, or of the updates that end in one of `states`. */
   onUpdateEnded(id: string, { target, states }: UpdateEndedOptions = {}): Rule {
     const detail = { database: [this.databaseName], ...(states && { state: states }) };
     return new Rule(this, id, {

@@ -3,21 +3,21 @@ import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks
 import type { Construct } from 'constructs';
 import type { LakelinePipeline } from './lakeline-pipeline.js';
 
-/** The update to run, besides the usual props of a task. */
+/** These props describe the update to run, in addition to the usual props of a task. */
 export interface RunPipelineProps extends Omit<TaskStateBaseProps, 'integrationPattern'> {
-  /** The pipeline to update. */
+  /** The task updates this pipeline. */
   readonly pipeline: LakelinePipeline;
-  /** Updates only these tables. It may be `JsonPath.listAt(…)`. @default all */
+  /** Updates only these tables. The list may be `JsonPath.listAt(…)`. @default all */
   readonly refresh?: string[];
-  /** Rebuilds only these tables. It may be `JsonPath.listAt(…)`. @default none */
+  /** Rebuilds only these tables. The list may be `JsonPath.listAt(…)`. @default none */
   readonly fullRefresh?: string[];
   /** Rebuilds every table that allows it. @default false */
   readonly fullRefreshAll?: boolean;
 }
 
 /**
- * A state for your own state machine that runs one update and waits for it. It fails if the update does, and otherwise
- * has the update's outcome in `Output`.
+ * This state, for use in your own state machine, runs one update and waits for it. The state fails if the update does,
+ * and otherwise has the update's outcome in `Output`.
  */
 export class RunPipeline extends StepFunctionsStartExecution {
   constructor(

@@ -7,8 +7,8 @@ const TYPE_INFO = Symbol.for('jsii.rtti');
 type Tagged = { [TYPE_INFO]?: { fqn: string; version: string } };
 
 /**
- * A linked Lakeline loads CDK libraries of its own. Two copies of one version work together, but of two versions each
- * reads private fields that the other may lack.
+ * A linked Lakeline loads CDK libraries of its own. Two copies of one version work together, but if the versions
+ * differ, each copy reads private fields that the other may lack.
  */
 export function checkSameVersions(scope: Construct): void {
   compare('constructs', 'Construct', scope.constructor, Construct);

@@ -19,7 +19,7 @@ const STATE_ACTIONS = [
   'ConditionCheckItem',
 ];
 
-/** The buckets and the DynamoDB tables. */
+/** Creates the buckets and the DynamoDB tables. */
 export class Storage extends Construct {
   readonly buckets: Record<keyof Deployment['buckets'], Bucket>;
   readonly stateTable: Table;
@@ -42,13 +42,13 @@ export class Storage extends Construct {
     const expire = (folder: string, expiration: Duration): void =>
       this.buckets.work.addLifecycleRule({ prefix: `${folder}/`, expiration });
     for (const folder of [WORK_FOLDERS.results, WORK_FOLDERS.tasks]) expire(folder, Duration.days(7));
-    // DynamoDB removes the items that point at these some days late.
+    // DynamoDB removes the items that point at these files some days late.
     expire(WORK_FOLDERS.largeEvents, Duration.millis(UPDATE_KEPT_MS).plus(Duration.days(14)));
     this.stateTable = this.table('State', 'pk', { name: 'sk', type: AttributeType.STRING });
     this.eventTable = this.table('EventLog', 'update_id', { name: 'sequence', type: AttributeType.NUMBER });
   }
 
-  /** For the one who writes tables and state. */
+  /** Grants the access needed to write the tables and the state. */
   grantAll(grantee: IGrantable): void {
     const { bronze, silver, gold, work } = this.buckets;
     for (const bucket of [bronze, silver, gold, work]) grantFiles(grantee, 'manage', bucket);
@@ -56,7 +56,7 @@ export class Storage extends Construct {
     grant(grantee, 'dynamodb', ['Query', 'PutItem'], [this.eventTable.tableArn]);
   }
 
-  /** For a Lambda that takes tasks: it reads them, answers them, stages rows and keeps the lease alive. */
+  /** Grants a worker's Lambda the access to read tasks, answer them, stage rows and keep the lease alive. */
   grantWorker(grantee: IGrantable): void {
     const { work } = this.buckets;
     grantFiles(grantee, 'read', work, `${WORK_FOLDERS.tasks}/`);

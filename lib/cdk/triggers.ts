@@ -18,17 +18,20 @@ import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks
 import { Construct } from 'constructs';
 import type { Behaviour } from '../aws/contract/deployment.js';
 
-/** How long arriving files are gathered for one update. */
+/** These options say how long arriving files are gathered for one update. */
 export interface FileArrivalOptions {
   /** An update starts once no file has arrived for this long. @default 1 minute */
   readonly quietPeriod?: Duration;
-  /** It starts after this long even if files keep arriving. @default 10 minutes, or the quiet period if that is longer */
+  /**
+   * An update starts after this long even if files keep arriving.
+   * @default 10 minutes, or the quiet period if that is longer
+   */
   readonly longestWait?: Duration;
 }
 
-/** Any of these can be combined. With none, an update runs only when it is started. */
+/** Triggers can be combined freely. With no trigger, an update runs only when someone starts it. */
 export interface TriggerProps {
-  /** When to run an update. @default never */
+  /** Runs an update on this schedule. @default never */
   readonly schedule?: ScheduleExpression;
   /** Runs an update when files arrive for one of the pipeline's sources, and daily if there is no other trigger. @default false */
   readonly onFileArrival?: boolean | FileArrivalOptions;
@@ -50,12 +53,12 @@ export function debounceOf(scope: Construct, { onFileArrival }: TriggerProps): B
   );
 }
 
-/** Arrivals alone would never make up for a lost event, see to upkeep, or show that the pipeline is alive. */
+/** Arrivals alone would never make up for a lost event, run maintenance, or show that the pipeline is alive. */
 function scheduleOf({ schedule, continuous, onFileArrival }: TriggerProps): ScheduleExpression | undefined {
   return schedule ?? (onFileArrival && !continuous ? ScheduleExpression.rate(Duration.days(1)) : undefined);
 }
 
-/** The seconds between timed updates, where they are the same each time. */
+/** Returns the seconds between timed updates, or undefined if there is no fixed interval. */
 export function periodOf(triggers: TriggerProps): number | undefined {
   const [schedule, { continuous }] = [scheduleOf(triggers), triggers];
   const [, count, unit = ''] = /^rate\((\d+) (minute|hour|day)/.exec(schedule?.expressionString ?? '') ?? [];
@@ -79,14 +82,14 @@ class TimedStart extends StartOnSchedule {
     });
   }
 
-  // CDK grants the queue, but not its key.
+  // CDK grants access to the queue, but not to the queue's key.
   protected override addTargetActionToRole(role: IRole): void {
     super.addTargetActionToRole(role);
     this.deadLetters.encryptionMasterKey?.grant(role, 'kms:Decrypt', 'kms:GenerateDataKey');
   }
 }
 
-/** The triggers that go by the clock. */
+/** Creates the triggers that go by the clock. */
 export class Timers extends Construct {
   constructor(
     scope: Construct,
@@ -113,7 +116,7 @@ export class Timers extends Construct {
     new Schedule(this, id, { schedule, target: new TimedStart(machine, cause, this.deadLetters) });
   }
 
-  /** A schedule fires once a minute at most. This machine spreads the minute's updates over it. */
+  /** A schedule fires once a minute at most, so this machine spreads several updates over each minute. */
   private ticker(stateMachine: IStateMachine, seconds: number): IStateMachine {
     const ticks = Array.from({ length: 60 / seconds }, (_, index) => ({ seconds: index * seconds }));
     const start = new StepFunctionsStartExecution(this, 'Start an update', {

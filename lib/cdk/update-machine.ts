@@ -48,7 +48,7 @@ function nextIs(next: AdvanceOutput['next']): Condition {
   return Condition.stringEquals('$.next', next);
 }
 
-/** The state machine of an update: it calls `advance` until that is done, and in between waits or fans out to `ingest`. */
+/** An update's state machine calls `advance` until the update is done, and in between waits or fans out to `ingest`. */
 export class UpdateMachine extends Construct {
   readonly stateMachine: StateMachine;
 
@@ -59,7 +59,7 @@ export class UpdateMachine extends Construct {
       this.invoke('Advance', props.advance, call),
       this.invoke('Give up', props.advance, call),
     ];
-    // An execution's history is limited, so a very long update goes on in another, whose outcome this one waits for.
+    // An execution's history is limited, so a very long update continues in a new execution, which this one awaits.
     const continueElsewhere = this.task('Continue in another execution', 'states:startExecution.sync:2', {
       'StateMachineArn.$': '$$.StateMachine.Id',
       'Input.$': '$.continuation',
@@ -112,7 +112,7 @@ export class UpdateMachine extends Construct {
           interval: Duration.seconds(15),
           backoffRate: 1,
         })
-        // Lambda's names for running out of time or memory, which more tries would only repeat.
+        // These errors mean that the Lambda ran out of time or memory, which more tries would only repeat.
         .addRetry({ errors: ['Sandbox.Timedout', 'Runtime.OutOfMemory'], maxAttempts: 1 })
         .addRetry({ errors: ['States.ALL'], maxAttempts: 3, interval: Duration.seconds(2) })
     );
@@ -124,14 +124,14 @@ export class UpdateMachine extends Construct {
   }
 
   private ingest({ workers }: UpdateMachineProps): Map {
-    // A task that gives no answer fails only its own flow, which the next call of `advance` sees to.
+    // A task that gives no answer fails only its own flow. The next call of `advance` sees to that.
     const noAnswer = new Pass(this, 'No answer', { result: Result.fromObject({}) });
     const task = { updateId: JsonPath.stringAt('$.updateId'), task: JsonPath.stringAt('$.task') };
     const runTask = ({ name, lambda }: WorkerState): TaskStateBase =>
       this.invoke(name, lambda, task, JsonPath.DISCARD).addCatch(noAnswer);
     const otherwise = runTask(workers.find(({ idPrefix }) => idPrefix === '')!);
     const others = workers.filter(({ idPrefix }) => idPrefix !== '');
-    // Users can see and match the names of states, so this one stays whichever workers there are.
+    // Users can see and match the names of states, so this name stays the same whichever workers there are.
     const choice = others.length > 0 ? new Choice(this, 'Files or Kafka?') : undefined;
     for (const worker of others)
       choice?.when(Condition.stringMatches('$.task', `${worker.idPrefix}*`), runTask(worker));
@@ -143,7 +143,7 @@ export class UpdateMachine extends Construct {
     }).itemProcessor(choice?.otherwise(otherwise) ?? otherwise);
   }
 
-  /** For when the Lambda cannot even report its own failure. */
+  /** Raises the alarm when the Lambda cannot even report its own failure. */
   private raiseAlarm(database: string): IChainable {
     const MetricName: MetricName = 'UpdateFailed';
     const datum = { MetricName, Value: 1, Unit: 'Count', Dimensions: [{ Name: PIPELINE_DIMENSION, Value: database }] };
@@ -167,7 +167,7 @@ export class UpdateMachine extends Construct {
       resourceName: `${stateMachine.stateMachineName}:*`,
       arnFormat: ArnFormat.COLON_RESOURCE_NAME,
     });
-    // The machine waits for its role's default policy, so that cannot name it.
+    // The machine depends on its role's default policy, so that policy cannot name the machine.
     new Policy(this, 'StartItself', {
       roles: [stateMachine.role],
       statements: [

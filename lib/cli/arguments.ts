@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { DURATION_HINT, secondsIn } from '../sql/durations.js';
 
-// Readers of the values that flags take.
+// These functions parse the values of flags.
 
 export function tableList(text: string, earlier: string[] = []): string[] {
   const names = text.split(',').map((name) => name.trim().toLowerCase());
@@ -9,7 +9,7 @@ export function tableList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...names];
 }
 
-/** Of a command that takes `--conf`. */
+/** A command that takes `--conf` has these options. */
 export interface ConfOptions {
   conf?: Record<string, string>;
 }

@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import type * as Program from './program.js';
 
-// Finding, reading and compiling some 700 modules would take longer than a small update. So the build joins them into one
-// script, and stores V8's bytecode for it.
+// Finding, reading and compiling some 700 modules would take longer than a small update. So the build joins them into
+// one script, and stores V8's bytecode for it.
 
 export const BUNDLE = fileURLToPath(new URL('bundled/program.js', import.meta.url));
-// V8's own check would pass bytecode from another build of Node with the same V8, and a tarball travels between those.
+// V8's own check would accept bytecode from another build of Node with the same V8, and a tarball moves between builds.
 export const BYTECODE = `${BUNDLE}.${process.version}-${process.platform}-${process.arch}.v8`;
 
 type Factory = (module: { exports?: typeof Program }, require: (id: string) => unknown, url: string) => void;

@@ -23,7 +23,7 @@ export function exitCodeFor(error: unknown): number {
   return FAILED;
 }
 
-/** A refusal by the operating system or by AWS. */
+/** Returns whether the error is a refusal by the operating system or by AWS. */
 function isFromOutside(error: unknown): error is Error {
   return error instanceof Error && ('syscall' in error || '$metadata' in error);
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../common/errors.js';
 
-/** What Lakeline reads of a package.json. */
+/** Lakeline reads these fields of a package.json. */
 export interface Manifest {
   name?: string;
   version?: string;
@@ -11,7 +11,7 @@ export interface Manifest {
   devDependencies?: Record<string, string>;
 }
 
-/** The folder of this copy of Lakeline, with links followed. */
+/** Returns the folder of this copy of Lakeline, with links followed. */
 export function ownFolder(): string {
   return dirname(createRequire(import.meta.url).resolve('lakeline/package.json'));
 }

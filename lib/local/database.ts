@@ -10,7 +10,7 @@ import { SCHEMA } from './schema.js';
 
 export interface OpenOptions {
   readOnly?: boolean;
-  /** Called whenever another process has the database, before waiting for it. It may throw, to wait no more. */
+  /** `onLocked` is called before each wait for another process that has the database. It may throw to stop waiting. */
   onLocked?: () => void | Promise<void>;
 }
 
@@ -18,9 +18,9 @@ const LOCKED = /Could not set lock|being used by another process|already open in
 const LOCK_POLL_MS = 200;
 const INTERRUPT_EVERY_MS = 20;
 const WRITER_SETTINGS = {
-  // DuckDB would otherwise keep all that a large load writes in memory. Past this it works from disk.
+  // DuckDB would otherwise keep all that a large load writes in memory. Past this limit it works from disk.
   memory_limit: '512MB',
-  // By default it writes a file that old versions can read, and takes half as long again to compress text for that.
+  // By default DuckDB writes a file that old versions can read, and takes half as long again to compress text for that.
   storage_compatibility_version: 'v1.5.0',
 };
 const OUT_OF_MEMORY = /Out of Memory Error|could not allocate block|failed to pin block/;
@@ -29,11 +29,11 @@ export type Sql = string | [sql: string, parameters: DuckDBValue[]];
 
 type Work<Result> = (connection: DuckDBConnection) => Promise<Result>;
 
-/** The DuckDB file of a pipeline. Its file lock is the local lease: whoever has it open is the one writer. */
+/** Wraps a pipeline's DuckDB file. The file lock is the local lease: whoever has the file open is the one writer. */
 export class Database {
-  /** By file. The lock belongs to the process and is lost with any one opening, so its readers share one. */
+  /** Readers share one opening per file, since the lock belongs to the process and is lost when any opening closes. */
   private static readonly beingRead = new Map<string, { database: Promise<Database>; readers: number }>();
-  /** Set if it is one of those. */
+  /** `file` is set if this database is one of the shared openings in `beingRead`. */
   private file?: string;
 
   private constructor(private readonly instance: DuckDBInstance) {}
@@ -113,7 +113,7 @@ export class Database {
     }, signal);
   }
 
-  // Some statements cannot work from disk. Such a one has been rolled back, and runs again with all the machine has.
+  // Some statements cannot work from disk. Such a statement is rolled back, and runs again with the machine's memory.
   private async connected<Result>(work: Work<Result>, signal?: AbortSignal): Promise<Result> {
     try {
       return await this.onOwnConnection(work, signal);
@@ -154,7 +154,7 @@ function withParameters(sql: Sql): [sql: string, parameters?: DuckDBValue[]] {
   return typeof sql === 'string' ? [sql] : sql;
 }
 
-// DuckDB's own default. RESET would report it without applying it.
+// Computes DuckDB's own default limit, because RESET would report the default without applying it.
 function machineBytes(): number {
   return Math.floor(0.8 * Math.min(totalmem(), process.constrainedMemory() || Infinity));
 }

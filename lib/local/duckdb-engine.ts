@@ -16,12 +16,12 @@ import type { Read } from '../sql/walk.js';
 import type { Database, Sql } from './database.js';
 import { resultValue } from './result-values.js';
 
-/** What Glue would know of a table. DuckDB's own catalog does not hold Athena's types. */
+/** An entry holds what Glue would know of a table, since DuckDB's own catalog does not hold Athena's types. */
 interface CatalogEntry {
   columns: Field[];
-  /** For a view: its Athena SQL. */
+  /** A view keeps its Athena SQL here. */
   view?: string;
-  /** For attached Parquet files: their folder in the work store. */
+  /** Attached Parquet files lie in this folder of the work store. */
   folder?: string;
 }
 
@@ -68,7 +68,7 @@ export class DuckDbEngine implements Engine {
     });
   }
 
-  // The attempt is of no use here: a statement cannot outlive its process, so there is never one to join or to cancel.
+  // The attempt is not needed here: a statement cannot outlive its process, so none is ever left to join or to cancel.
   execute(work: Work): Promise<Outcome> {
     return this.run(work).catch((error: unknown) => {
       throw this.signal?.aborted ? new Suspended() : error;

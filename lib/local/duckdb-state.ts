@@ -5,7 +5,7 @@ import { literal } from '../sql/quote.js';
 import type { Database, Sql } from './database.js';
 import { LOGGED_EVENTS } from './schema.js';
 
-/** Its `value` is JSON, or null once it has been removed. */
+/** A document's `value` is JSON, or null once the document has been removed. */
 interface Document {
   part: string;
   key: string;
@@ -15,7 +15,7 @@ interface Document {
 
 const DOCUMENTS =
   '(SELECT unnest(CAST(CAST(? AS JSON) AS STRUCT(part VARCHAR, key VARCHAR, value VARCHAR, expires TIMESTAMP)[]), recursive := true))';
-/** Every opening reads the whole log, so it is folded in once it has this many characters. */
+/** Every opening reads the whole log, so the log is folded into the tables once it has this many characters. */
 const LONGEST_LOG = 400_000;
 
 /**
@@ -81,7 +81,7 @@ export class DuckDbStateStore implements StateStore {
     const texts = [JSON.stringify(documents), JSON.stringify(events)] as const;
     return this.inTurn(async () => {
       if (this.logLength > LONGEST_LOG) await this.foldIn();
-      // With parameters this would take three calls of DuckDB.
+      // With parameters, this insert would take three calls to DuckDB.
       await this.database.rows(`INSERT INTO state.commits VALUES (${++this.lastNumber}, ${literal([...texts])})`);
       this.remember(...texts);
     });
@@ -103,7 +103,7 @@ export class DuckDbStateStore implements StateStore {
     return [...folded.map(([json]) => JSON.parse(json!) as PipelineEvent), ...logged];
   }
 
-  // Queries of event_log see every commit at once.
+  // There is nothing to export, because queries of event_log see every commit at once.
   async exportEvents(): Promise<void> {}
 
   expire(eventsBefore: Date): Promise<void> {

@@ -2,7 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { NODE_FUNCTION } from '../sql/duckdb/node/call.js';
 import { answer } from '../sql/duckdb/node/functions.js';
 
-/** Lets translated SQL call the functions that run in Node. It holds for every connection to the database. */
+/** Lets translated SQL call the functions that run in Node, on every connection to the database. */
 export async function registerNodeFunctions(connection: DuckDBConnection): Promise<void> {
   const { DuckDBScalarFunction, VARCHAR } = await import('@duckdb/node-api');
   connection.registerScalarFunction(

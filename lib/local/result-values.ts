@@ -52,7 +52,7 @@ function clockText(text: string, precision: number): string {
 
 const MILLISECONDS_PER_DAY = 86_400_000;
 
-/** As Athena writes it: years-months, or days and a time. */
+/** Formats an interval as Athena does: as years-months, or as days and a time. */
 function intervalText({ months, days, micros }: DuckDBIntervalValue, unit: 'month' | 'second'): string {
   const count = unit === 'month' ? months : days * MILLISECONDS_PER_DAY + Number(micros / 1000n);
   const [sign, size] = [count < 0 ? '-' : '', Math.abs(count)];

@@ -8,7 +8,7 @@ import type { Database } from './database.js';
 import { DuckDbEngine } from './duckdb-engine.js';
 import { secretFromEnvironment } from './secrets.js';
 
-/** These are all the parts of a runtime but for the pipeline's definition, which a reader of its tables does not need. */
+/** The ports are a runtime without the pipeline's definition, which a reader of its tables does not need. */
 export type LocalPorts = Omit<Runtime, 'graph' | 'pipelineId'>;
 
 export interface LocalSetting extends Pick<Runtime, 'state' | 'sources' | 'work' | 'commandFor' | 'signal'> {

@@ -4,10 +4,10 @@ import { literal } from '../sql/quote.js';
 
 const EVENT_LIST = literal(JSON.stringify([duckType({ kind: 'row', fields: EVENT_LOG_COLUMNS })]));
 
-/** The events that are still in the log of commits. */
+/** Selects the events that are still in the log of commits. */
 export const LOGGED_EVENTS = `SELECT e.* FROM (SELECT unnest(json_transform(events, ${EVENT_LIST})) AS e FROM state.commits)`;
 
-/** What a pipeline's DuckDB file holds besides its tables. */
+/** Creates all that a pipeline's DuckDB file holds besides the pipeline's tables. */
 export const SCHEMA = `
   CREATE SCHEMA helpers;
   CREATE SCHEMA state;

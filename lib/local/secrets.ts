@@ -1,6 +1,6 @@
 import { UserError } from '../common/errors.js';
 
-/** The secret `prod/kafka` is the variable `LAKELINE_SECRET_PROD_KAFKA`. Of an ARN only the last part counts. */
+/** The secret `prod/kafka` is the variable `LAKELINE_SECRET_PROD_KAFKA`. Only the last part of an ARN counts. */
 export function secretFromEnvironment(secret: string): Promise<string> {
   const variable = `LAKELINE_SECRET_${secret.split(':').at(-1)!.toUpperCase().replace(/\W/g, '_')}`;
   const text = process.env[variable];

@@ -6,16 +6,16 @@ import type { Namespace } from './resolve/qualified-names.js';
 export type DatasetDeclaration = Omit<Dataset, 'layer'> & { layer?: Layer; namespace?: Namespace };
 export type FlowDeclaration = Omit<Flow, 'inputs' | 'changes'> & { cdc?: ChangesDeclaration; namespace?: Namespace };
 
-/** What the TypeScript API and the SQL reader both produce: the definition as written, not yet resolved. */
+/** The TypeScript API and the SQL reader both produce declarations: the definition as written, not yet resolved. */
 export class Declarations {
   readonly datasets: DatasetDeclaration[] = [];
   readonly flows: FlowDeclaration[] = [];
   readonly savedQueries: SavedQuery[] = [];
-  /** Streaming tables that exist by being named as a target, unless they are declared too. */
+  /** These streaming tables exist by being named as a target, unless they are declared too. */
   readonly implied: DatasetDeclaration[] = [];
-  /** Datasets whose declaration has a mistake. What reads them is not blamed for it. */
+  /** These datasets have a mistake in their declaration. Their readers are not blamed for it. */
   readonly broken = new Set<string>();
-  /** The catalog and schema that the settings name. */
+  /** The settings name this catalog and schema. */
   home: Namespace = {};
   readonly problems = new Problems();
 }

@@ -30,17 +30,17 @@ export function expressionOf(text: SqlText): Expression {
 }
 
 export interface AthenaFlow {
-  /** Its query is Athena SQL, on the lines of the user's. */
+  /** The flow's query is Athena SQL, laid out on the same lines as the user's query. */
   flow: Flow;
-  /** The same query before its time windows were written out. */
+  /** Holds the same query as it was before its time windows were written out. */
   withWindowCalls: string;
-  /** For each of its inputs, the index of that input in the user's flow. */
+  /** Maps each input of this flow to the index of that input in the user's flow. */
   reads: number[];
-  /** The query's columns, where translating it has shown them. */
+  /** `columns` is set where translating the query has shown its columns. */
   columns?: Field[];
 }
 
-/** A flow in Athena SQL. Only a flow in Databricks SQL needs the columns of its `inputs`. */
+/** Returns the flow in Athena SQL. Only a flow in Databricks SQL needs the columns of its `inputs`. */
 export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][], problems?: Problems): AthenaFlow {
   const { sql: written, location, databricks } = flow.query;
   if (!databricks) return { flow, withWindowCalls: flow.written?.sql ?? written, reads: [...flow.inputs.keys()] };
@@ -62,7 +62,7 @@ export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][]
   };
 }
 
-/** A rule's condition in Athena SQL, over a row with these columns. */
+/** Returns a rule's condition in Athena SQL, over a row with these columns. */
 export function athenaCondition(
   { condition }: Expectation,
   dataset: string,
@@ -79,7 +79,7 @@ function warningsInto(problems: Problems | undefined, subject: string, text: Sql
 }
 
 export function warnOfEstimates(subject: string, text: SqlText, problems: Problems): void {
-  // Most queries have none, and are spared another parse.
+  // Most queries have no estimates, and are spared another parse.
   if (!/approx/i.test(text.sql)) return;
   for (const { offset, message } of estimatesIn(queryOf(text), dialectOf(text)))
     problems.warn(locationAt(text, offset), `${subject}: ${message}`);
@@ -87,7 +87,7 @@ export function warnOfEstimates(subject: string, text: SqlText, problems: Proble
 
 const SAME_AS_UTC = /^(Etc\/)?(UTC|GMT|Z|\+00:00)$/i;
 
-/** The Spark settings that change what SQL means. */
+/** Reads the Spark settings that change what SQL means. */
 export function databricksMode(configuration: ReadonlyMap<string, string>): NonNullable<SqlText['databricks']> {
   const setting = (key: string): string | undefined => configuration.get(key)?.replace(/^['"]|['"]$/g, '');
   const zone = setting('spark.sql.session.timeZone') ?? 'UTC';

@@ -7,19 +7,19 @@ import type { UpdateSettings } from './settings/update.js';
 
 export type { Layer } from '../sql/layout.js';
 
-/** A place in the pipeline's folder. */
+/** A location is a place in the pipeline's folder. */
 export interface Location {
   file: string;
   line: number;
 }
 
-/** SQL, and the place where its first character stands. */
+/** Pairs SQL with the place where its first character stands. */
 export interface SqlText {
   sql: string;
   location: Location;
-  /** Set on Databricks SQL. With `ansi`, a bad value fails rather than giving NULL. */
+  /** `databricks` is set on Databricks SQL. With `ansi`, a bad value fails rather than giving NULL. */
   databricks?: { ansi: boolean };
-  /** Set on the Athena SQL that Databricks SQL was translated to. */
+  /** `translated` is set on the Athena SQL that Databricks SQL was translated to. */
   translated?: true;
 }
 
@@ -32,7 +32,10 @@ export interface Expectation {
 export type DatasetKind = 'streaming_table' | 'materialized_view' | 'view' | 'temporary_view';
 
 export const REFRESH_POLICIES = ['auto', 'incremental', 'incremental_strict', 'full'] as const;
-/** Whether a materialized view refreshes only what has changed: by cost, whenever possible, or else fails, or never. */
+/**
+ * Says when a materialized view refreshes only what has changed. `auto` decides by cost, `incremental` does so whenever
+ * possible, `incremental_strict` fails if the query does not allow it, and `full` never does so.
+ */
 export type RefreshPolicy = (typeof REFRESH_POLICIES)[number];
 
 export interface Dataset {
@@ -41,19 +44,19 @@ export interface Dataset {
   layer: Layer;
   comment?: string;
   properties: Record<string, string>;
-  /** Declared columns. Without them a table takes its queries' columns. */
+  /** Without declared columns, a table takes its queries' columns. */
   columns?: Column[];
-  /** The declared columns that are generated or have a default. */
+  /** These declared columns are generated or have a default. */
   computed?: (Computed & SqlText)[];
-  /** Columns declared without types, in order. */
+  /** Names the columns that are declared without types, in order. */
   columnNames?: string[];
   columnComments: Record<string, string>;
   partitionBy: PartitionField[];
   clusterBy?: string[];
   expectations: Expectation[];
-  /** The table that takes the rows which drop rules reject. */
+  /** This table takes the rows that drop rules reject. */
   quarantine?: string;
-  /** The columns that make a row a duplicate. */
+  /** Rows that agree in these columns are duplicates. */
   dropDuplicates?: string[];
   changeFeed: boolean;
   refreshPolicy?: RefreshPolicy;
@@ -65,54 +68,54 @@ export interface Watermark {
   delaySeconds: number;
 }
 
-/** A read of a dataset, or of a table that belongs to it. */
+/** Describes a read of a dataset, or of a table that belongs to the dataset. */
 export interface DatasetRead {
   kind: 'dataset';
   name: string;
   part?: 'quarantine' | 'changes';
-  /** For changes. Without a start, the table's rows come first, as inserts. */
+  /** `versions` bounds a read of changes. Without a start, the table's rows come first, as inserts. */
   versions?: { from?: number; to?: number };
   skipChangeCommits?: boolean;
 }
 
 export type Input = SourceInput<DatasetRead | SourceRead>;
 
-/** A query that feeds a dataset. A streaming table can have several; any other dataset has one, of its own name. */
+/** A flow is a query that feeds a dataset. A streaming table can have several; any other has one, of its own name. */
 export interface Flow {
   name: string;
   target: string;
   query: SqlText;
-  /** One for each read in the query, in the order of the text. */
+  /** There is one input for each read in the query, in the order of the text. */
   inputs: Input[];
-  /** Runs in one update only. */
+  /** When true, the flow runs in one update only. */
   once: boolean;
-  /** Set when the query's rows are change events or snapshots to apply, rather than rows to append. */
+  /** `changes` is set when the query's rows are change events or snapshots to apply, rather than rows to append. */
   changes?: Changes;
-  /** What the user wrote, if `query` has generated SQL in it: for a time window, or for changes. Fingerprints hash this. */
+  /** Holds what the user wrote, if `query` has generated SQL for a time window or for changes. Fingerprints hash it. */
   written?: { sql: string; changes?: ChangesDeclaration };
   location: Location;
 }
 
 export const CHARTS = ['table', 'bar', 'line'] as const;
 
-/** A question to ask of the pipeline's tables. No update runs it. */
+/** A saved query is a question to ask of the pipeline's tables. No update runs it. */
 export interface SavedQuery {
   name: string;
   title: string;
-  /** Athena SQL, whatever the pipeline's dialect. */
+  /** The query is Athena SQL, whatever the pipeline's dialect. */
   query: SqlText;
   chart: (typeof CHARTS)[number];
   location: Location;
 }
 
-/** A whole pipeline as plain JSON. Every dataset comes after those that it reads. */
+/** A graph is a whole pipeline as plain JSON. Every dataset comes after those that it reads. */
 export interface Graph {
   name: string;
   settings: UpdateSettings;
   datasets: Dataset[];
   flows: Flow[];
   savedQueries: SavedQuery[];
-  /** The tables and views that are missing here because of a mistake. */
+  /** These tables and views are missing from the graph because of a mistake. */
   leftOut?: string[];
 }
 
@@ -146,14 +149,14 @@ export function datasetsRead(flows: Flow[]): string[] {
   ];
 }
 
-/** These datasets, and all that they read at any remove. */
+/** Returns these datasets, and all that they read directly or indirectly. */
 export function upstreamNames(graph: Graph, names: Iterable<string>): Set<string> {
   const reached = new Set(names);
   for (const name of reached) for (const input of datasetsRead(flowsInto(graph, name))) reached.add(input);
   return reached;
 }
 
-/** A read of a source, with the place of the flow that holds it. */
+/** Pairs a read of a source with the place of the flow that holds it. */
 export type PlacedRead<Read> = Read & { location: Location };
 
 export function readsOf<Kind extends SourceKind>({ flows }: Graph, kind: Kind): PlacedRead<ReadOfKind<Kind>>[] {
@@ -164,7 +167,7 @@ export function readsOf<Kind extends SourceKind>({ flows }: Graph, kind: Kind): 
   );
 }
 
-/** The streaming tables that stream from a dataset, directly or through other streams. */
+/** Returns the streaming tables that stream from a dataset, directly or through other streams. */
 export function streamingDependants(graph: Graph, name: string): string[] {
   const reached = new Set([name]);
   for (const { name: reader } of graph.datasets) {

@@ -3,7 +3,7 @@ import type { Location, SqlText } from './graph.js';
 
 export interface Problem {
   severity: 'error' | 'warning';
-  /** Absent when the folder as a whole is at fault. */
+  /** `location` is absent when the folder as a whole is at fault. */
   location?: Location;
   message: string;
 }
@@ -12,7 +12,7 @@ export function formatProblem({ severity, location, message }: Problem): string 
   return `${location ? `${location.file}:${location.line}: ` : ''}${severity}: ${message}`;
 }
 
-/** A definition that cannot run. */
+/** Reports the problems of a definition that cannot run. */
 export class DefinitionError extends UserError {
   override name = 'DefinitionError';
 
@@ -28,7 +28,7 @@ export function locationAt({ sql, location }: SqlText, offset: number): Location
 /** Collects mistakes, so that one pass over a definition reports them all. */
 export class Problems {
   private readonly found: Required<Problem>[] = [];
-  /** The errors that bar only a local run. */
+  /** These errors bar only a local run. */
   private readonly localOnly = new Set<string>();
 
   error(location: Location, message: string): void {
@@ -43,7 +43,7 @@ export class Problems {
     if (!this.found.some((known) => formatProblem(known) === formatProblem(problem))) this.found.push(problem);
   }
 
-  /** Runs `work`. If it finds a mistake, notes that and gives undefined. */
+  /** Runs `work`. If `work` finds a mistake, the mistake is noted and the result is undefined. */
   attempt<Result>(subject: string, place: SqlText | Location, work: () => Result): Result | undefined {
     try {
       return work();
@@ -66,7 +66,7 @@ export class Problems {
     this.error(location, message);
   }
 
-  /** For a command that runs nothing locally: what only the local engine lacks becomes a warning. */
+  /** Turns errors about what only the local engine lacks into warnings, for a command that runs nothing locally. */
   allowWhatRunsOnAws(): void {
     for (const problem of this.found.filter(({ message }) => this.localOnly.has(message)))
       Object.assign(problem, { severity: 'warning', message: `${problem.message}, so this can run only on AWS` });

@@ -1,6 +1,6 @@
-/** How a test loads its pipeline. */
+/** These options say how a test loads its pipeline. */
 export interface TestOptions {
-  /** Values that override those of the definition, as `--conf` does. */
+  /** These values override those of the definition, as `--conf` does. */
   configuration?: Record<string, string>;
   /**
    * Leaves out every dataset but these and what they read. The test is then faster, and given rows need only the columns
@@ -9,22 +9,22 @@ export interface TestOptions {
    */
   only?: readonly string[];
   /**
-   * Whether sources also read the files and recorded messages of the pipeline's folder, as `lakeline run` does.
+   * When true, sources also read the files and recorded messages of the pipeline's folder, as `lakeline run` does.
    * @default false
    */
   readFolder?: boolean;
 }
 
-/** A pipeline under test. What is given to it is read by its next update. */
+/** Drives a pipeline under test. The next update reads whatever the test has given. */
 export interface PipelineTest {
   /**
-   * Adds rows to a dataset, a quarantine, an existing table or a file source's path. They stand in for it: its own query
-   * and rules do not run, and what it reads is not needed. A column that a row leaves out is NULL. A value that does not
-   * fit its column exactly is refused.
+   * Adds rows to a dataset, a quarantine, an existing table or a file source's path. The rows stand in for the named
+   * input: its own query and rules do not run, and what it reads is not needed. A column that a row leaves out is NULL.
+   * A value that does not fit its column exactly is refused.
    */
   give(name: string, rows: readonly object[], options?: GiveOptions): void;
 
-  /** Like `give`, but the rows take the place of all that were given before. */
+  /** Works like `give`, but the rows take the place of all that were given before. */
   replace(name: string, rows: readonly object[], options?: GiveOptions): void;
 
   /** Puts a file where a source looks, such as `landing/orders/1.csv` or `s3://bucket/orders/1.json`. Text is UTF-8. */
@@ -33,18 +33,18 @@ export interface PipelineTest {
   /** Appends messages to a Kafka topic. No broker is reached. */
   giveMessages(topic: string, messages: readonly Message[]): void;
 
-  /** Runs one update. If a flow fails, as on a broken fail rule, it rejects with the cause; the test can go on after that. */
+  /** Runs one update. Rejects with the cause if a flow fails, as on a broken fail rule; the test can still go on. */
   update(options?: UpdateOptions): Promise<UpdateResult>;
 
   /**
-   * The rows of a dataset or a quarantine, sorted by their columns from left to right, with NULL last. An SCD 2 table is
-   * sorted by its keys and `__start_at`. A quarantine's `_quarantined_at` comes only if `columns` names it.
+   * Returns the rows of a dataset or a quarantine, sorted by their columns from left to right, with NULL last. An SCD 2
+   * table is sorted by its keys and `__start_at`. A quarantine's `_quarantined_at` comes only if `columns` names it.
    */
   rows(name: string, options?: ReadOptions): Promise<Row[]>;
 
   /**
-   * What the latest update added to a table's change feed, sorted like `rows`, with an old row before the new one.
-   * `_commit_version` and `_commit_timestamp` come only if `columns` names them.
+   * Returns what the latest update added to a table's change feed, sorted like `rows`, with an old row before the new
+   * one. `_commit_version` and `_commit_timestamp` come only if `columns` names them.
    */
   changes(table: string, options?: ReadOptions): Promise<Row[]>;
 
@@ -52,11 +52,11 @@ export interface PipelineTest {
   query(sql: string): Promise<Row[]>;
 }
 
-/** What `give` and `replace` take besides the rows. */
+/** `give` and `replace` take these options besides the rows. */
 export interface GiveOptions {
   /**
-   * The types of some columns, as in `amount DECIMAL(10,2), day DATE`. Any other column has the type that the definition
-   * shows, or else that of its values. Later calls for the same name need not repeat it.
+   * Sets the types of some columns, as in `amount DECIMAL(10,2), day DATE`. Any other column has the type that the
+   * definition shows, or else that of its values. Later calls for the same name need not repeat the schema.
    */
   schema?: string;
 }
@@ -64,11 +64,11 @@ export interface GiveOptions {
 /** Bytes are sent as they are, text as UTF-8, and anything else as JSON. */
 export type Payload = string | Uint8Array | number | bigint | boolean | object | null;
 
-/** A Kafka message. Its offset is its place in its partition. */
+/** Describes a Kafka message. Its offset is its place in its partition. */
 export interface Message {
   /** @default null */
   key?: Payload;
-  /** Null in a tombstone. */
+  /** The value is null in a tombstone. */
   value: Payload;
   /** @default 0 */
   partition?: number;
@@ -77,62 +77,62 @@ export interface Message {
    * @default the time at which it is given
    */
   timestamp?: Date | string | number;
-  /** Values by name. */
+  /** Maps each header's name to its value. */
   headers?: Record<string, string | null>;
 }
 
-/** Which tables an update refreshes. By default, all. Given rows are taken in whatever is chosen. */
+/** These options choose the tables to refresh; the default is all. Given rows are taken in whichever are chosen. */
 export interface UpdateOptions {
-  /** Only these tables, with their inputs read as they are. */
+  /** Refreshes only these tables, and reads their inputs as they are. */
   refresh?: readonly string[];
-  /** Only these tables, rebuilt from what their inputs hold now. */
+  /** Rebuilds only these tables, from what their inputs hold now. */
   fullRefresh?: readonly string[];
   /** Rebuilds every table that allows it. */
   fullRefreshAll?: boolean;
 }
 
-/** What one update did. Datasets that it did not run are not in it. */
+/** Reports what one update did. Datasets that the update did not run are left out. */
 export interface UpdateResult {
-  /** By table. */
+  /** The counts are keyed by table. */
   counts: Record<string, RowCounts>;
-  /** By dataset, and then by rule. */
+  /** The counts are keyed by dataset, and then by rule. */
   expectations: Record<string, Record<string, ExpectationCounts>>;
-  /** What `lakeline run` would warn of while it updates, such as rescued values. */
+  /** `lakeline run` would give these warnings while it updates, such as of rescued values. */
   warnings: string[];
 }
 
-/** What became of a table's rows in one update. */
+/** Counts what became of a table's rows in one update. */
 export interface RowCounts {
-  /** Inserted or updated. */
+  /** This many rows were inserted or updated. */
   written: number;
-  /** Taken out of the table. */
+  /** This many rows were taken out of the table. */
   deleted: number;
-  /** Rejected by a drop rule. */
+  /** This many rows were rejected by a drop rule. */
   dropped: number;
-  /** Left out as repeats. */
+  /** This many rows were left out as repeats. */
   duplicates: number;
 }
 
-/** How the rows of one update fared against a rule. */
+/** Counts how the rows of one update fared against a rule. */
 export interface ExpectationCounts {
-  /** The rows for which it was true. */
+  /** The rule was true for this many rows. */
   passed: number;
-  /** The rows for which it was false or NULL. */
+  /** The rule was false or NULL for this many rows. */
   failed: number;
 }
 
-/** What `rows` and `changes` take besides the name. */
+/** `rows` and `changes` take these options besides the name. */
 export interface ReadOptions {
-  /** Only these columns, in this order. */
+  /** Reads only these columns, in this order. */
   columns?: readonly string[];
 }
 
 /**
- * A value of a result. An integer or a decimal is a number if that has the same digits; else the one is a bigint and the
- * other text. A date is `2024-01-31`, and a timestamp `2024-01-31 10:00:00` with any fraction. Bytes are a Buffer, and
- * structs and maps are objects.
+ * In a result, an integer or a decimal is a number if the number has the same digits. Otherwise an integer is a bigint,
+ * and a decimal is text. A date is `2024-01-31`, and a timestamp is `2024-01-31 10:00:00` with any fraction. Bytes are
+ * a Buffer, and structs and maps are objects.
  */
 export type Value = null | boolean | number | bigint | string | Uint8Array | Value[] | { [name: string]: Value };
 
-/** Values by column name, in lower case. */
+/** A row maps lower-case column names to values. */
 export type Row = Record<string, Value>;

@@ -3,13 +3,13 @@ import { suggest } from '../common/suggest.js';
 import { datasetNamed, type Dataset, type Graph, type Input } from '../pipeline/graph.js';
 import { sourceTesting } from '../sources/registry/testing.js';
 
-/** A test gives rows under this name in place of an input. A source that takes no rows has none. */
+/** Returns the name under which a test gives rows in place of an input. A source that takes no rows has no name. */
 export function givenName(input: Input, graph: Graph): string | undefined {
   if (input.kind !== 'dataset') return sourceTesting(input).givenName(input, graph);
   return input.part === 'quarantine' ? datasetNamed(graph, input.name).quarantine : input.name;
 }
 
-/** The dataset of a name, or the one whose quarantine has it. */
+/** Returns the dataset that has this name, or whose quarantine has it. */
 export function ownerOf({ datasets }: Graph, name: string): Dataset {
   const owner = datasets.find((dataset) => dataset.name === name || dataset.quarantine === name);
   if (owner) return owner;

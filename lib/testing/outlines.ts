@@ -13,7 +13,7 @@ import type { Field, SqlType } from '../sql/types.js';
 import { resolveReads, type Read } from '../sql/walk.js';
 import { givenName } from './input-names.js';
 
-/** The outline of everything that can be given rows. */
+/** Returns the outline of everything that can be given rows. */
 export async function outlinesOf(graph: Graph): Promise<Map<string, Outline>> {
   const resolved = await resolvedDatasets(graph);
   const outlines = new Map<string, Outline>();
@@ -37,7 +37,10 @@ export async function outlinesOf(graph: Graph): Promise<Map<string, Outline>> {
   return outlines;
 }
 
-/** Those whose sources all declare their columns. Mistakes are left to the update, which may not need that part. */
+/**
+ * Resolves the datasets whose sources all declare their columns. Mistakes are left to the update, which may not need
+ * that part of the pipeline.
+ */
 async function resolvedDatasets(
   graph: Graph,
 ): Promise<Map<string, { columns: Field[]; evaluated: Field[] } | undefined>> {

@@ -36,7 +36,7 @@ function plainScalar(given: string, type: SqlType): Plain {
   return type.kind === 'decimal' && readsBack(text) ? Number(text) : text;
 }
 
-/** Without the zeros that say nothing. */
+/** Strips the zeros that say nothing. */
 function shortText(text: string, { kind }: SqlType): string {
   if (kind === 'timestamp' || kind === 'time') return text.replace(/(\.\d*[1-9])0*|\.0*/, '$1');
   if (kind !== 'decimal') return text;
@@ -59,7 +59,7 @@ export function sorted({ columns, rows }: QueryResult, first: string[] = []): Qu
   return { columns, rows: rows.toSorted(compare) };
 }
 
-/** As ORDER BY would, but for maps too. */
+/** Compares values as ORDER BY would, and compares maps too. */
 function compareValues(a: Value, b: Value, type: SqlType): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   if (typeof a === 'string' && typeof b === 'string') {

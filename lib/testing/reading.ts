@@ -15,17 +15,17 @@ import { queryTables } from '../update/report/query.js';
 import { sorted } from './plain-values.js';
 import type { Stored } from './sandbox.js';
 
-/** Rows in the order in which a test gets them. */
+/** A reading holds rows, and says in which order a test gets them. */
 export interface Reading extends QueryResult {
-  /** Columns that differ from run to run, and so come only on request. */
+  /** These columns differ from run to run, and so come only on request. */
   onRequest: string[];
-  /** The columns to sort by first. Undefined if a query has set the order. */
+  /** The rows are sorted by these columns first. `sortBy` is undefined if a query has set the order. */
   sortBy?: string[];
 }
 
 const CHANGE_ORDER = ['delete', 'update_preimage', 'update_postimage', 'insert'];
 
-/** `graph` is the definition's own, which knows the keys of a table that has been given rows. */
+/** `graph` is the definition's own graph, which knows the keys of a table that has been given rows. */
 export async function readTable(stored: Stored, graph: Graph, name: string, table = name): Promise<Reading> {
   const result = await queryTables(stored, `SELECT * FROM ${identifier(table)}`);
   const isQuarantine = graph.datasets.some(({ quarantine }) => quarantine === name);
@@ -57,7 +57,7 @@ function historyOrder(graph: Graph, name: string): string[] {
   return changes?.scdType === 2 ? [...changes.keys, START_AT] : [];
 }
 
-/** The named columns, or else the usual ones, with the rows in their order. */
+/** Returns the named columns, or else the usual ones, with the rows in their order. */
 export function arranged({ columns, rows, onRequest, sortBy }: Reading, names?: string[]): QueryResult {
   const chosen = names
     ? columnsNamed(columns, names, 'to read')

@@ -21,9 +21,9 @@ const DATABASE_BYTES = 4 * 1024 * 1024;
 
 export type Stored = Pick<Runtime, 'engine' | 'state'>;
 
-/** One test's tables and state, in a database in memory that goes when the test is collected. */
+/** Holds one test's tables and state, in an in-memory database that is freed when the test is garbage-collected. */
 export class Sandbox {
-  /** V8 cannot see the database's memory. These bytes are never touched, and make it collect ended tests in time. */
+  /** V8 cannot see the database's memory. These bytes are never touched, and make V8 collect ended tests in time. */
   readonly weight = Buffer.allocUnsafeSlow(DATABASE_BYTES);
 
   private constructor(

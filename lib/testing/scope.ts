@@ -8,13 +8,13 @@ import { partOf, withStandIns, withUpstream } from './stand-in-graph.js';
 import type { Subject } from './subject.js';
 import { notBuilt, unbuildable } from './unbuildable.js';
 
-/** What one update of a test runs. */
+/** A scope is what one update of a test runs. */
 export interface Scope {
-  /** With its stand-ins, and without what cannot be built. */
+  /** This graph has the stand-ins, and leaves out what cannot be built. */
   buildable: Graph;
-  /** Why datasets are not in that. */
+  /** Says why each missing dataset is not in `buildable`. */
   lacks: Map<string, string>;
-  /** The part of it that the update needs. The given rows need have only the columns that this reads. */
+  /** The update needs this part of `buildable`. The given rows need only the columns that this part reads. */
   graph: Graph;
   selection: Selection;
 }
@@ -48,7 +48,7 @@ export async function scopeOf(
 
   const namesOf = (isChosen: (dataset: Dataset) => boolean): string[] =>
     buildable.datasets.filter(isChosen).map(({ name }) => name);
-  // Stand-ins take in their rows whatever is chosen, and a streaming one loses rows only by being rebuilt.
+  // Stand-ins take in their rows whichever tables are chosen. A streaming stand-in loses rows only by being rebuilt.
   const refresh = namesOf(({ name, kind }) => kind !== 'temporary_view' && (refreshed.has(name) || given.has(name)));
   const rebuilt = namesOf(({ name, kind }) => kind === 'streaming_table' && given.get(name)?.replaced === true);
   return {

@@ -17,7 +17,7 @@ import { identifier, literal } from '../sql/quote.js';
 import type { GivenRows } from './given/rows.js';
 import { givenName } from './input-names.js';
 
-/** The graph in which whatever has been given rows reads them, in place of its own input. */
+/** Returns a graph in which whatever has been given rows reads those rows, in place of its own input. */
 export function withStandIns(graph: Graph, given: ReadonlyMap<string, GivenRows>): Graph {
   const datasets: Dataset[] = [];
   const flows: Flow[] = [];
@@ -41,7 +41,7 @@ export function withStandIns(graph: Graph, given: ReadonlyMap<string, GivenRows>
   return { ...graph, datasets, flows };
 }
 
-/** A table with no rules. It can lose rows if the real one can, unless a stream that takes only new ones reads it. */
+/** A stand-in has no rules. It can lose rows if the real dataset can, unless a stream of only new rows reads it. */
 function standInFor(real: Dataset, name: string, graph: Graph): Dataset {
   const streamed = graph.flows.some(({ inputs }) =>
     inputs.some(
@@ -82,7 +82,7 @@ function watermarkOf(dataset: Dataset, graph: Graph): Watermark | undefined {
   return analyzeStreams(flowsInto(graph, dataset.name)[0]!, graph).stream?.watermarks.find(Boolean);
 }
 
-/** Only these datasets. */
+/** Returns the graph with only the datasets that `isKept` accepts. */
 export function partOf(graph: Graph, isKept: (name: string) => boolean): Graph {
   return {
     ...graph,
@@ -91,13 +91,13 @@ export function partOf(graph: Graph, isKept: (name: string) => boolean): Graph {
   };
 }
 
-/** These datasets, and all that they read. */
+/** Returns the graph with only these datasets and all that they read. */
 export function withUpstream(graph: Graph, names: Iterable<string>): Graph {
   const needed = upstreamNames(graph, names);
   return partOf(graph, (name) => needed.has(name));
 }
 
-/** A view with all that it reads, and one more table, which holds its rows. */
+/** Returns a graph of a view and all that it reads, plus one table that holds the view's rows. */
 export function withViewTable(graph: Graph, view: Dataset): { table: string; extended: Graph } {
   const { name, location, layer } = view;
   const table = `${name}__rows`;

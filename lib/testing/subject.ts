@@ -14,16 +14,16 @@ import { ownerOf } from './input-names.js';
 import { TEST_OPTIONS } from './options.js';
 import { outlinesOf } from './outlines.js';
 
-/** The pipeline that a test is about. */
+/** The subject is the pipeline that a test is about. */
 export interface Subject {
   graph: Graph;
-  /** By the name under which each can be given rows. */
+  /** Each outline is keyed by the name under which a test can give it rows. */
   outlines: Map<string, Outline>;
-  /** The datasets to run, with what they read. */
+  /** The test runs these datasets, and what they read. */
   only: string[];
-  /** Where Kafka sources look for messages. */
+  /** Kafka sources look for messages in this folder. */
   recordings: string;
-  /** Set if sources are to read this folder. */
+  /** `folder` is set if sources are to read the pipeline's folder. */
   folder?: string;
 }
 

@@ -18,16 +18,16 @@ import type { Subject } from './subject.js';
 import { notBuilt } from './unbuildable.js';
 import { resultOf, UpdateError } from './update-result.js';
 
-/** The latest update, and the batch that each table had reached before it. */
+/** Holds the latest update's scope, and the batch that each table had reached before that update. */
 type Latest = Scope & { batchesBefore: Map<string, number> };
 
-/** Its methods beyond `PipelineTest` serve the tests of data files, which need types as well as values. */
+/** The methods beyond `PipelineTest` serve the tests of data files, which need types as well as values. */
 export class TestRun implements PipelineTest {
   private readonly given: GivenInputs;
   private sandbox?: Sandbox;
   private latest?: Latest;
   private updating = false;
-  /** The datasets and sources that an update has had as the definition has them. */
+  /** An update has run with these datasets and sources as defined, rather than with given rows. */
   private readonly real = new Set<string>();
   private viewReads: Promise<unknown> = Promise.resolve();
 
@@ -149,7 +149,7 @@ export class TestRun implements PipelineTest {
     }
   }
 
-  /** The fault may lie with the test, if that has left columns to be inferred. */
+  /** Adds hints to the error, since the fault may lie with a test that has left columns to be inferred. */
   private explained(error: DefinitionError): DefinitionError {
     const doubts = [...this.given.rows.values()].flatMap(({ doubt }) => doubt ?? []);
     return new DefinitionError([
@@ -158,7 +158,7 @@ export class TestRun implements PipelineTest {
     ]);
   }
 
-  /** A name as it is stored, and the dataset that it is or belongs to. */
+  /** Returns a name as it is stored, and the dataset that it names or belongs to. */
   private async built(written: string): Promise<[string, Dataset]> {
     const name = String(written).toLowerCase();
     const owner = ownerOf(this.subject.graph, name);

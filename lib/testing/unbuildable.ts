@@ -3,7 +3,7 @@ import { flowsInto, type Graph } from '../pipeline/graph.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { sourceTesting } from '../sources/registry/testing.js';
 
-/** For each dataset whose columns cannot be known yet, what it lacks. A test need not give what it does not look at. */
+/** Returns what each dataset lacks whose columns cannot be known yet. A test need not give what it ignores. */
 export async function unbuildable(graph: Graph, sources: ObjectStore): Promise<Map<string, string>> {
   const lacks = new Map<string, string>();
   for (const { name } of graph.datasets) {

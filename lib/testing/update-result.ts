@@ -3,7 +3,7 @@ import { isTable, type Graph } from '../pipeline/graph.js';
 import { faultsOf, type UpdateReport } from '../update/report/summary.js';
 import type { UpdateResult } from './api.js';
 
-/** An update that ran and failed, as opposed to a mistake in a test. */
+/** Reports an update that ran and failed, as opposed to a mistake in a test. */
 export class UpdateError extends UserError {
   override name = 'UpdateError';
 
@@ -12,7 +12,7 @@ export class UpdateError extends UserError {
   }
 }
 
-/** Stands where a message would name a command. */
+/** This text stands where a message would name a command. */
 export const COMMAND = 'an update with';
 
 function inTestTerms(message: string): string {
@@ -25,7 +25,7 @@ function inTestTerms(message: string): string {
 export function resultOf(report: UpdateReport, graph: Graph, isGiven: (name: string) => boolean): UpdateResult {
   const ran = report.datasets.filter(({ name, status }) => status === 'COMPLETED' && !isGiven(name));
   const warnings = ran.flatMap(({ name, warnings }) => [
-    // The update's other warnings are of the tables that the test has left out of its graph.
+    // The update's other warnings are about the tables that the test has left out of its graph.
     ...report.warnings.filter((warning) => warning.startsWith(`${name} `)),
     ...warnings.map((warning) => `${name}: ${warning}`),
   ]);

@@ -6,7 +6,7 @@ import type { Selection } from '../update/runtime.js';
 
 export type { Description, Selection };
 
-// What the server and the page say to each other.
+// The server and the page exchange these types.
 
 export interface Place {
   kind: 'folder' | 'stack';
@@ -22,34 +22,37 @@ export interface Failure {
 
 export interface UpdateView extends UpdateReport {
   failures: Failure[];
-  /** Rises with every event. */
+  /** The sequence rises with every event. */
   lastSequence: number;
 }
 
 export interface Status {
-  /** Changes whenever the definition or its columns may have. */
+  /** The mark changes whenever the definition or its columns may have changed. */
   definitionMark: string;
   latest?: UpdateView;
-  /** `waiting`: a continuous run is between updates. `interrupted`: the latest was killed, and the next will finish it. */
+  /**
+   * `waiting` means that a continuous run is between updates. `interrupted` means that the latest update was killed,
+   * and the next will finish it.
+   */
   activity: 'idle' | 'starting' | 'running' | 'waiting' | 'stopping' | 'interrupted';
-  /** Why the update that the page last asked for never began. */
+  /** Says why the update that the page last asked for never began. */
   refusal?: string;
 }
 
-/** A dataset's part in one update. */
+/** Describes a dataset's part in one update. */
 export interface DatasetRun {
   updateId: string;
   startedAt: string;
-  /** A temporary view has none. */
+  /** A temporary view has no report. */
   report?: DatasetReport;
-  /** Of its own rules, which for a view are counted by the flows that read it. */
+  /** Holds the counts of the dataset's own rules. A view's rules are counted by the flows that read it. */
   expectations: ExpectationCount[];
 }
 
 export interface Rows {
   columns: { name: string; type: string; isNumeric: boolean }[];
   rows: (string | null)[][];
-  /** The query has more rows than these. */
+  /** `isCut` is true if the query has more rows than these. */
   isCut: boolean;
 }
 
@@ -69,9 +72,9 @@ export interface Routes {
   'POST /api/stop': { takes: Nothing; gives: Nothing };
 }
 
-/** The body of any answer but 200. */
+/** Any answer but 200 has this body. */
 export interface Refusal {
   message: string;
-  /** Where in the query the fault is. */
+  /** The fault is at this offset in the query. */
   offset?: number;
 }

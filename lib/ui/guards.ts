@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 
 // Any site that the user visits can send requests to loopback, and can point a name of its own at it.
 
-/** With any port, since a tunnel may change it. */
+/** Any port is allowed, since a tunnel may change it. */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
 export const PROTECTIVE_HEADERS = {
@@ -15,15 +15,15 @@ export const PROTECTIVE_HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-/** Why a request may not be answered, if so. */
+/** Returns why a request may not be answered, or undefined if it may. */
 export function objectionTo({ method, headers }: IncomingMessage): string | undefined {
   const { host = '', origin, 'sec-fetch-site': site = 'none' } = headers;
   if (!LOOPBACK_HOST.test(host))
     return 'the page is served only as 127.0.0.1 or localhost; open the address that it printed';
   const isOwn = (origin ?? `http://${host}`) === `http://${host}` && (site === 'none' || site === 'same-origin');
-  // Links too: one to the dashboard would run its queries.
+  // Links are refused too, since a link to the dashboard would run its queries.
   if (!isOwn) return 'requests and links from other origins are refused; enter the address yourself';
-  // Another origin cannot send this type without asking first.
+  // Another origin cannot send this content type without asking first.
   if (method === 'POST' && !/^application\/json\b/i.test(headers['content-type'] ?? ''))
     return 'send the body as application/json';
   return undefined;

@@ -1,17 +1,17 @@
 import type { PipelineReader } from '../update/report/reader.js';
 import type { Description, Place, Selection } from './api.js';
 
-/** Whether anything can be running an update that is on record as open, or will soon start the next. */
+/** Says whether any process can be running an update that is on record as open, or will soon start the next update. */
 export type Runner = 'none' | 'possible' | 'continuous';
 
-/** The pipeline behind the page: a folder or a stack. */
+/** A host stands for the pipeline behind the page, which is a folder or a stack. */
 export interface PipelineHost {
   place: Place;
   describe(): Promise<Description>;
   reader(signal?: AbortSignal): Promise<PipelineReader>;
-  /** Changes when the definition is edited. */
+  /** Returns a mark that changes when the definition is edited. */
   editMark(): number;
-  /** Changes with the stored state. Undefined if only reading it can tell. */
+  /** Returns a mark that changes with the stored state, or undefined if only reading the state can tell. */
   stateMark(): string | undefined;
   runner(): Promise<Runner>;
   /** Resolves when the update has ended, however it went, and rejects if it never began. */

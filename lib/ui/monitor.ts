@@ -11,14 +11,14 @@ interface Stored {
   latest?: UpdateView;
   /** An update's last event comes before its entry in the history is closed. */
   isOpen?: boolean;
-  /** A hash of the tables' columns, and the point in the history at which it was taken. */
+  /** Holds a hash of the tables' columns, and the point in the history at which the hash was taken. */
   columns?: { hash: string; at: string };
 }
 
 /** Follows what the pipeline is doing, and starts and stops its updates. */
 export class Monitor {
   private stored: Stored = {};
-  /** Set while an update of the page's own is under way, with the latest update before it. */
+  /** `own` is set while an update that the page started is under way. `after` is the latest update before that one. */
   private own?: { after?: string };
   private isStopping = false;
   private refusal?: { message: string; after?: string; editMark: number };
@@ -30,7 +30,7 @@ export class Monitor {
   ) {}
 
   async status(): Promise<Status> {
-    // Asked before and after reading, so that an update which begins or ends meanwhile does not look killed.
+    // The runner is checked before and after reading, so an update that begins or ends meanwhile does not look killed.
     const runner = await this.host.runner();
     const { latest, isOpen, columns } = await this.read();
     const activity = async (): Promise<Status['activity']> => {
@@ -40,7 +40,7 @@ export class Monitor {
       return runner !== 'none' || (await this.host.runner()) !== 'none' ? 'running' : 'interrupted';
     };
     const editMark = this.host.editMark();
-    // An edit may have mended the cause.
+    // An edit may have mended the cause of the refusal.
     if (this.refusal?.editMark !== editMark) this.refusal = undefined;
     return {
       definitionMark: `${editMark} ${columns?.hash}`,

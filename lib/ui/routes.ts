@@ -13,7 +13,7 @@ import { UpdateViews } from './update-views.js';
 const MOST_ROWS = 1000;
 const TABLES = z.array(z.string().regex(/^\w+$/, 'must be the name of a table')).default([]);
 
-/** `signal` tells that the page no longer waits for the answer. */
+/** `signal` aborts when the page no longer waits for the answer. */
 export type Handlers = { [Route in keyof Routes]: Handler<Routes[Route]['gives']> };
 type Handler<Answer> = (given: unknown, signal: AbortSignal) => Promise<Answer>;
 

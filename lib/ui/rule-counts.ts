@@ -1,7 +1,10 @@
 import type { ExpectationCount } from '../ports/events.js';
 import type { DatasetReport } from '../update/report/summary.js';
 
-/** The counts of a dataset's rules in one update. Each reader of a view evaluates it anew, so the one that saw most counts. */
+/**
+ * Returns a dataset's rule counts in one update. Each reader of a view evaluates its rules anew, so the counts come
+ * from the reader that saw the most rows.
+ */
 export function ruleCountsOf(dataset: string, reports: DatasetReport[]): ExpectationCount[] {
   const evaluated = (counts: ExpectationCount[]): number =>
     counts.reduce((sum, count) => sum + count.passed_records + count.failed_records, 0);

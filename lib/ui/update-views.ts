@@ -5,11 +5,11 @@ import { hasEnded, summarize } from '../update/report/summary.js';
 import type { DatasetRun, Failure, UpdateView } from './api.js';
 import { ruleCountsOf } from './rule-counts.js';
 
-/** How far back a dataset's refreshes and the trends of its rules go. */
+/** A dataset's refreshes and the trends of its rules go back this many updates. */
 const UPDATES_IN_TREND = 30;
 const MOST_KEPT = 2 * UPDATES_IN_TREND;
 
-/** Updates as the page shows them. An ended one is read once, and a running one only for its new events. */
+/** Builds updates as the page shows them. An ended update is read once, and a running one only for its new events. */
 export class UpdateViews {
   private readonly ended = new Map<string, UpdateView>();
   private running?: { updateId: string; events: PipelineEvent[] };
@@ -38,7 +38,7 @@ export class UpdateViews {
     return view;
   }
 
-  /** The newest first. */
+  /** Returns the newest run first. */
   async runsOf(dataset: string): Promise<DatasetRun[]> {
     const updates = await this.reader.history(UPDATES_IN_TREND);
     const views = await Promise.all(updates.map(({ updateId }) => this.of(updateId)));
@@ -52,7 +52,7 @@ export class UpdateViews {
 
 function failureIn(event: PipelineEvent): Failure[] {
   const { origin, message, error } = event;
-  // An update that fails by its flows has no cause of its own.
+  // An update that fails because its flows do has no cause of its own.
   if (origin.dataset_name === undefined && !error) return [];
   const violation = detailsOf(event).flow_progress?.expectation_violation;
   return [{ dataset: origin.dataset_name, flow: origin.flow_name, message, violation }];

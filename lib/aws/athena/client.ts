@@ -25,12 +25,12 @@ const LONG_STATEMENT_MS = 30_000;
 const SETTLING_MS = 10_000;
 const FIRST_POLL_MS = 100;
 const LONGEST_POLL_MS = 2000;
-/** A lost commit race, and throttling by Glue or S3. */
+/** These error types stand for a lost commit race, and for throttling by Glue or S3. */
 const RETRYABLE_ERROR_TYPES = [233, 1400, 1401, 1403, 1404, 1405, 1406];
 
 const MEGABYTE = 1024 ** 2;
 
-/** When to suspend the work rather than wait. Without it, every statement is waited for. */
+/** These limits say when to suspend the work rather than wait. Without them, every statement is waited for. */
 export interface WaitLimits {
   /** After this time no statement is started or waited for. */
   deadline: number;
@@ -40,7 +40,7 @@ export interface WaitLimits {
 /** Starts Athena's statements, waits for them and fetches their results. */
 export class Athena {
   private readonly client = new AthenaClient(CLIENT_SETTINGS);
-  /** Gives up soon on a full quota, for which the state machine can wait more cheaply. */
+  /** This client gives up soon on a full quota, because the state machine can wait more cheaply. */
   private readonly impatientClient = new AthenaClient({ maxAttempts: 3 });
 
   constructor(
@@ -52,7 +52,7 @@ export class Athena {
     return this.waitLimits !== undefined && (this.waitLimits.signal.aborted || Date.now() > this.waitLimits.deadline);
   }
 
-  /** With a token that Athena has seen, this finds that execution instead of starting another. */
+  /** Starts a statement. If Athena has seen the token before, it returns that execution instead of starting another. */
   async start(sql: string, token: string): Promise<string> {
     const { workGroup, database } = this.deployment;
     try {
@@ -73,7 +73,7 @@ export class Athena {
     }
   }
 
-  /** Gives the execution once it has succeeded. Only a statement that can be found again may be `suspendable`. */
+  /** Returns the execution once it has succeeded. Only a statement that can be found again may be `suspendable`. */
   async finished(id: string, suspendable: boolean): Promise<QueryExecution> {
     for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.3, LONGEST_POLL_MS)) {
       const execution = (await this.client.send(new GetQueryExecutionCommand({ QueryExecutionId: id })))
@@ -121,7 +121,7 @@ export class Athena {
     return { ...result, rows: result.rows.slice(1) };
   }
 
-  /** Runs a statement that needs no record, because it only reads or can be repeated freely. Gives its id. */
+  /** Runs a statement that needs no record, because it only reads or can be repeated freely. Returns its id. */
   async run(sql: string, signal?: AbortSignal): Promise<string> {
     signal?.throwIfAborted();
     const id = await this.start(sql, randomUUID());
@@ -138,14 +138,17 @@ export class Athena {
   }
 }
 
-/** A query is billed by the megabyte, for ten at least. DDL is free. */
+/** A query is billed by the megabyte, with a minimum of ten. DDL is free. */
 function meterStatement({ Statistics, StatementType }: QueryExecution): void {
   const scanned = Statistics?.DataScannedInBytes ?? 0;
   const billed = scanned === 0 && StatementType !== 'DML' ? 0 : Math.max(10, Math.ceil(scanned / MEGABYTE)) * MEGABYTE;
   meter({ athena_statements: 1, bytes_scanned: scanned, bytes_billed: billed });
 }
 
-/** Athena forgets an execution after 45 days, and its results expire sooner. It has long ended, so it can be repeated. */
+/**
+ * Athena forgets an execution after 45 days, and its results expire sooner. A forgotten statement has long ended, so it
+ * can be repeated.
+ */
 export function rethrowIfForgotten(error: unknown): never {
   throw isNamed(error, 'InvalidRequestException') ? new StaleAttempt(messageOf(error)) : error;
 }

@@ -27,13 +27,13 @@ import { describeOnAthena, queryOnAthena } from './results.js';
 
 export interface AthenaOptions {
   waitLimits?: WaitLimits;
-  /** Where the columns of described queries are kept, so that an update with nothing new starts no query. */
+  /** The columns of described queries are kept here, so that an update with nothing new starts no query. */
   state?: StateStore;
 }
 
 const LONGEST_DESCRIPTION = 2048;
 
-/** Iceberg tables in Glue, written through Athena. */
+/** This engine keeps Iceberg tables in Glue, and writes them through Athena. */
 export class AthenaEngine implements Engine {
   private readonly athena: Athena;
   private readonly glue: GlueCatalog;
@@ -121,7 +121,7 @@ export class AthenaEngine implements Engine {
 
   private statement(work: Work, token: string): string {
     if ('table' in work) {
-      // These take no double quotes.
+      // OPTIMIZE and VACUUM take no double quotes.
       const name = this.sqlName(work.table, (part) =>
         work.kind === 'vacuum' && /^[_\d]/.test(part) ? backticked(part) : part,
       );
@@ -179,7 +179,7 @@ export class AthenaEngine implements Engine {
     for (const stored of before ? columnsOf(before) : []) {
       const given = columns.find(({ name }) => name === stored.name);
       const wanted = given?.comment ?? '';
-      // Athena cannot restate a nested column, so that keeps the comment it was created with.
+      // Athena cannot restate a nested column, so such a column keeps the comment that it was created with.
       if (!given || columnComment(wanted) === stored.comment || isNested(stored.type)) continue;
       await this.athena.run(
         `ALTER TABLE ${this.sqlName(table, backticked)} CHANGE COLUMN ${backticked(stored.name)} ${columnDdl({ ...stored, comment: wanted })}`,
@@ -190,7 +190,7 @@ export class AthenaEngine implements Engine {
     if (current && (current.Description ?? '') !== Description) await this.glue.update(current, { Description });
   }
 
-  // Through Glue and S3, which is quicker than DROP TABLE and is not one of the queries that Athena rations.
+  // Going through Glue and S3 is quicker than DROP TABLE, and uses none of the queries that Athena rations.
   async drop(table: TableRef): Promise<void> {
     const found = await this.glue.get(table);
     if (found && isIceberg(found) && !(await this.isSwappedIn(table, locationOf(found))))
@@ -233,7 +233,7 @@ export class AthenaEngine implements Engine {
     for (const layer of LAYERS) await this.files.removeFolder(this.home(dataset, layer), keep);
   }
 
-  /** The folder under which each generation of a dataset has its own. */
+  /** Returns the folder under which each generation of a dataset has a folder of its own. */
   private home(dataset: string, layer: Layer): string {
     return `s3://${this.deployment.buckets[layer]}/tables/${dataset}`;
   }

@@ -3,7 +3,7 @@ import { typeFromText } from '../../sql/parse/type.js';
 import { literal } from '../../sql/quote.js';
 import { sameType, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
 
-// Athena's CREATE TABLE and ALTER TABLE are Hive's: backticks, and other names for the types.
+// Athena's CREATE TABLE and ALTER TABLE are Hive's, so they take backticks and other names for the types.
 
 const HIVE_NAMES: Partial<Record<SqlType['kind'], string>> = {
   varchar: 'string',
@@ -18,7 +18,7 @@ export function backticked(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** Glue's API takes field names bare. */
+/** Field names are unquoted by default, because Glue's API takes them bare. */
 export function hiveType(type: SqlType, quote: (name: string) => string = String): string {
   switch (type.kind) {
     case 'array':
@@ -63,7 +63,7 @@ export function createTableDdl(table: string, { columns, partitionBy }: TableSpe
   ].join('\n');
 }
 
-/** The ALTER TABLE clauses for a table that `widensInPlace`. */
+/** Returns the ALTER TABLE clauses for a table that `widensInPlace`. */
 export function wideningDdl(existing: Field[], wanted: Column[]): string[] {
   const [added, changed]: [string[], string[]] = [[], []];
   const widenFields = (path: string, from: Field[], to: Column[]): void => {

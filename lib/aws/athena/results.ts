@@ -82,7 +82,7 @@ function asJson(sql: string, type: SqlType, depth: number): string {
       const fields = type.fields.map(
         (field, index) => `ARRAY[${asJson(`${sql}[${index + 1}]`, field.type, depth + 1)}]`,
       );
-      // Joined one by one, because an ARRAY literal takes only 254 items.
+      // The fields are concatenated one by one, because an ARRAY literal takes only 254 items.
       return `if(${sql} IS NOT NULL, CAST(${fields.join(' || ')} AS json))`;
     }
     case 'varbinary':

@@ -1,6 +1,9 @@
 import type { Layer } from '../../sql/layout.js';
 
-/** The resources of a deployed pipeline. The construct hands it, as JSON, to the Lambdas and through an output to the CLI. */
+/**
+ * A deployment names the resources of a deployed pipeline. The construct hands it as JSON to the Lambdas, and through a
+ * stack output to the CLI.
+ */
 export interface Deployment {
   name: string;
   stack: string;
@@ -12,29 +15,29 @@ export interface Deployment {
   eventTable: string;
 }
 
-/** How the construct has been set up, as far as its Lambdas need to know. */
+/** The Lambdas need to know this much of how the construct is set up. */
 export interface Behaviour {
   mode: 'development' | 'production';
-  /** The expectations that have an alarm, each as `dataset.name`. */
+  /** These expectations have an alarm. Each is named as `dataset.name`. */
   watchedExpectations: string[];
-  /** Set if arriving files start an update. */
+  /** `debounce` is set if arriving files start an update. */
   debounce?: { quietSeconds: number; longestSeconds: number };
 }
 
 export interface DeploymentOutput extends Deployment {
   stateMachineArn: string;
-  /** The `s3://` address of the deployed graph, among the stack's assets. */
+  /** The deployed graph lies at this `s3://` address, among the stack's assets. */
   graph?: string;
 }
 
 export const DEPLOYMENT_VARIABLE = 'LAKELINE_DEPLOYMENT';
 export const BEHAVIOUR_VARIABLE = 'LAKELINE_BEHAVIOUR';
-/** Given to the Lambda that notes arrivals, if they start an update. */
+/** The Lambda that notes arrivals gets this variable if arrivals start an update. */
 export const MACHINE_VARIABLE = 'LAKELINE_STATE_MACHINE';
 /** Marks the stack output that holds a `DeploymentOutput`. */
 export const OUTPUT_DESCRIPTION = 'Read by the lakeline command';
-/** The file beside a handler that holds the pipeline's graph. */
+/** This file lies beside a handler, and holds the pipeline's graph. */
 export const GRAPH_FILE = 'graph.json';
 
-/** The variable that gives the Kafka Lambda the brokers of the stack's own cluster. */
+/** This variable gives the Kafka Lambda the brokers of the stack's own cluster. */
 export const BROKERS_VARIABLE = 'LAKELINE_BROKERS';

@@ -1,28 +1,28 @@
 import type { Usage } from '../../ports/events.js';
 import type { UpdateOutcome } from '../../state/format/pipeline.js';
 
-// What passes between the state machine and the advance Lambda. An execution keeps its definition through a deployment,
-// so the Lambda must go on understanding what an earlier one sends.
+// These payloads pass between the state machine and the advance Lambda. An execution keeps its definition through a
+// deployment, so the Lambda must go on understanding what an earlier definition sends.
 
-/** A part of Step Functions' context object. */
+/** These fields come from Step Functions' context object. */
 export interface Execution {
   Name: string;
   Input: unknown;
   RedriveCount?: number;
 }
 
-/** What one call of the Lambda leaves for the next. */
+/** One call of the Lambda leaves its progress for the next call. */
 export interface Progress {
-  /** An upper estimate of the events in this execution's history. */
+  /** The execution's history is estimated to hold at most this many events. */
   historyEvents: number;
-  /** The waits since anything else happened. */
+  /** Counts the waits since anything else happened. */
   waits: number;
   usage?: Usage;
-  /** Files have stopped arriving. */
+  /** `settled` is true once files have stopped arriving. */
   settled?: boolean;
-  /** The waiting update whose outcome this execution takes for its own. */
+  /** This execution takes the outcome of the waiting update with this id for its own. */
   follows?: string;
-  /** Set once it has had the lease: whether it lists its sources. */
+  /** `lists` is set once the update has had the lease, and says whether the update lists its sources. */
   lists?: boolean;
 }
 
@@ -32,7 +32,7 @@ export interface AdvanceOutput {
   progress: Progress;
   tasks?: string[];
   waitSeconds?: number;
-  /** The input of the execution that is to go on with the update. */
+  /** The execution that continues the update gets this as its input. */
   continuation?: Continuation;
   outcome?: UpdateOutcome;
 }
@@ -41,7 +41,7 @@ export interface Continuation {
   continues: { updateId: string; options: unknown; previous: Previous };
 }
 
-/** `failure` is added when a state has failed too often: the update is to be ended. */
+/** `failure` is added when a state has failed too often, and means that the update is to be ended. */
 export type Previous = Partial<AdvanceOutput> & { failure?: { Error?: string; Cause?: string } };
 
 export interface AdvanceInput {

@@ -11,7 +11,10 @@ export function epochSeconds(): number {
   return Math.floor(Date.now() / 1000);
 }
 
-/** An item of the state table over which Lambdas agree, by conditional writes. A write gives undefined if its condition fails. */
+/**
+ * Lambdas coordinate through a control item of the state table, by conditional writes. A write returns undefined if its
+ * condition fails.
+ */
 export class ControlItem<Item> {
   private readonly client = documentClient();
   readonly address: { TableName: string; Key: { pk: string; sk: string } };
@@ -24,7 +27,7 @@ export class ControlItem<Item> {
     return (await this.client.send(new GetCommand({ ...this.address, ConsistentRead: true }))).Item as Item | undefined;
   }
 
-  /** Gives the item as it is afterwards. */
+  /** Returns the item as it is after the write. */
   set(assignments: string, values: Values, condition?: string): Promise<Item | undefined> {
     const update = new UpdateCommand({
       ...this.address,
@@ -36,7 +39,7 @@ export class ControlItem<Item> {
     return this.write(() => this.client.send(update));
   }
 
-  /** Gives the item as it was. */
+  /** Returns the item as it was before the removal. */
   remove(condition: string, values: Values): Promise<Item | undefined> {
     const removal = new DeleteCommand({
       ...this.address,
@@ -54,7 +57,7 @@ export class ControlItem<Item> {
         return (await send()).Attributes as Item;
       } catch (error) {
         if (isNamed(error, 'ConditionalCheckFailedException')) return undefined;
-        // A conflict means that the lease's holder is checking it in a transaction right now.
+        // A conflict means that the lease's holder is checking this item in a transaction right now.
         if (!isNamed(error, 'TransactionConflictException') || tries === MOST_TRIES) throw error;
         await backOff(tries);
       }

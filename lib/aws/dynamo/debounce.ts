@@ -3,7 +3,7 @@ import { KEYS, PARTITIONS } from '../../state/keys.js';
 import type { Behaviour } from '../contract/deployment.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 
-/** Past its longest wait by this much, an execution is taken to be gone. */
+/** An execution that is this far past its longest wait is taken to be gone. */
 const GRACE_SECONDS = 5 * 60;
 
 interface Burst {
@@ -12,7 +12,7 @@ interface Burst {
   last_at: number;
 }
 
-/** Gathers the files that arrive close together under one update, which waits until they have stopped. */
+/** Gathers the files that arrive close together under one update, which waits until they stop arriving. */
 export class Debounce {
   private readonly burst: ControlItem<Burst>;
 
@@ -23,7 +23,7 @@ export class Debounce {
     this.burst = new ControlItem(table, PARTITIONS.trigger, KEYS.burst);
   }
 
-  /** Gives the id of the update that will take what has just arrived. It may still have to be started. */
+  /** Returns the id of the update that will read the new files. That update may still have to be started. */
   async noteArrival(): Promise<string> {
     const values = { ':update': randomUUID(), ':now': epochSeconds() };
     const burst = (await this.burst.set(
@@ -35,7 +35,7 @@ export class Debounce {
     return this.noteArrival();
   }
 
-  /** At zero the burst is closed, and later files begin another. */
+  /** When no time is left to wait, the burst is closed, and later files begin another burst. */
   async secondsToWait(updateId: string): Promise<number> {
     const burst = await this.burst.read();
     if (burst?.update_id !== updateId) return 0;

@@ -6,27 +6,27 @@ import type { Packed } from './packing.js';
 
 let shared: DynamoDBDocumentClient | undefined;
 
-/** One for the process, so that its connections are reused. */
+/** The process shares one client, so that its connections are reused. */
 export function documentClient(): DynamoDBDocumentClient {
   return (shared ??= DynamoDBDocumentClient.from(new DynamoDBClient(CLIENT_SETTINGS), {
     marshallOptions: { removeUndefinedValues: true },
   }));
 }
 
-/** An item of the state table. */
+/** The state table's items have this shape. */
 export interface StateItem extends Packed {
   pk: string;
   sk: string;
-  /** The whole key, where `sk` had to be shortened. */
+  /** `key` holds the whole key if `sk` had to be shortened. */
   key?: string;
-  /** For DynamoDB's time to live. */
+  /** DynamoDB's time to live reads this attribute. */
   expires?: number;
 }
 
 // DynamoDB takes sort keys of 1,024 bytes.
 const PLAIN_KEY_CHARACTERS = 300;
 
-/** The start of a key, which sorts no later than its sort key. */
+/** Returns the start of a key, which sorts no later than the key's sort key. */
 export function keyPrefix(key: string): string {
   return key.slice(0, PLAIN_KEY_CHARACTERS).replace(/\p{Surrogate}$/u, '');
 }

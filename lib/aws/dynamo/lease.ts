@@ -3,9 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { KEYS, PARTITIONS } from '../../state/keys.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 
-/** Longer than any Lambda can run, so that a holder which still runs still holds it. */
+/** The lease outlasts any Lambda call, so that a holder which is still running cannot lose it. */
 const WRITER_SECONDS = 20 * 60;
-/** The next update may be the one to honour a stop, however late it comes. */
+/** A stop request is kept long, because the next update may be the one to honour it, however late that comes. */
 const STOP_KEPT_SECONDS = 400 * 24 * 3600;
 
 export interface Held {
@@ -23,7 +23,7 @@ export async function leaseHolder(table: string): Promise<string | undefined> {
   return holderOf(await new ControlItem<Held>(table, PARTITIONS.lease, KEYS.writer).read());
 }
 
-/** The right to write a pipeline, held by one update across its Lambda calls, and by one call at a time within it. */
+/** The lease is the right to write a pipeline. One update holds it across its Lambda calls, one call at a time. */
 export class Lease {
   private readonly call = randomUUID();
   private readonly writer: ControlItem<Held>;
@@ -37,12 +37,12 @@ export class Lease {
     this.stop = new ControlItem(table, PARTITIONS.lease, KEYS.stop(updateId));
   }
 
-  /** Takes or renews it. False while another update has it. */
+  /** Takes or renews the lease. Returns false while another update has it. */
   acquire(): Promise<boolean> {
     return this.take(FREE_OR_OWN, { ':now': epochSeconds() });
   }
 
-  /** Takes it from this update's last call, but only once that has returned. */
+  /** Takes the lease from this update's last call, but only once that call has returned. */
   acquireIfResting(): Promise<boolean> {
     return this.take('held_by = :update AND held_by_call = :none', { ':none': '' });
   }
@@ -52,7 +52,7 @@ export class Lease {
     await this.writer.set('held_by_call = :none', { ':none': '', ':call': this.call }, 'held_by_call = :call');
   }
 
-  /** Keeps it from running out while the update's work is done by other Lambdas. */
+  /** Keeps the lease from running out while other Lambdas do the update's work. */
   async extend(): Promise<void> {
     const values = { ':update': this.updateId, ':until': epochSeconds() + WRITER_SECONDS };
     await this.writer.set('held_until = :until', values, 'held_by = :update');

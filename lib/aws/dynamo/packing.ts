@@ -3,11 +3,11 @@ import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { S3Store } from '../s3/object-store.js';
 
-/** A document of any size, in a form that fits in a DynamoDB item. One of these is set. */
+/** A packed document fits in a DynamoDB item, whatever its size. Exactly one of these fields is set. */
 export interface Packed {
   json?: string;
   gzip?: Uint8Array;
-  /** The path of its gzip in the work bucket. */
+  /** The gzipped document lies at this path in the work bucket. */
   file?: string;
 }
 
@@ -15,7 +15,7 @@ export interface Packed {
 export const COMPRESSED_FROM_BYTES = 4000;
 const LARGEST_INLINE_BYTES = 35_000;
 
-/** A large document is written under `folder` first, named by its content, so the item's commit is still the one step. */
+/** A large document is first written under `folder`, named by its content, so committing the item is still one step. */
 export async function packed(value: unknown, work: S3Store, folder: string): Promise<Packed> {
   const json = JSON.stringify(value);
   if (json.length < COMPRESSED_FROM_BYTES) return { json };

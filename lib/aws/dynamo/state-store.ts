@@ -153,7 +153,7 @@ export class DynamoStateStore implements StateStore {
     return (await this.client.send(get)).Item as StateItem | undefined;
   }
 
-  /** For a removal, only the key. */
+  /** Returns only the key if the entry is a removal. */
   private async toItem({ partition, key, value, expiresAt }: StateEntry): Promise<StateItem> {
     const { pk, sk } = itemKey(partition, key);
     if (value === undefined) return { pk, sk };

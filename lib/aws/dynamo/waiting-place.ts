@@ -2,12 +2,13 @@ import { KEYS, PARTITIONS } from '../../state/keys.js';
 import { ControlItem, epochSeconds } from './control-items.js';
 import { FREE_OR_OWN, holderOf, type Held } from './lease.js';
 
-/** A waiting execution renews its place well within this. */
+/** A waiting execution renews its place well within this time. */
 const PLACE_SECONDS = 3 * 60;
 
 /**
- * One update can wait for the lease in each of two places. The update in the follow-up place also does the work of every
- * plain update that is asked for before it starts. Any other request takes the special place, so that no trigger takes its turn.
+ * One update can wait for the lease in each of two places. The update in the follow-up place also does the work of
+ * every plain update that is asked for before it starts. Any other request takes the special place, so that no trigger
+ * takes its turn.
  */
 export class WaitingPlace {
   private readonly place: ControlItem<Held & { must_list?: boolean }>;
@@ -17,8 +18,9 @@ export class WaitingPlace {
   }
 
   /**
-   * Takes or renews the place, or else joins the update that has it. Gives that update, or undefined if it has just left.
-   * With `mustList` it is told to list its sources, since someone is waiting for all that is there now.
+   * Takes or renews the place, or else joins the update that has it. Returns the holder's id, or undefined if the
+   * holder has just left. `mustList` tells the holder to list its sources, since someone is waiting for all that is
+   * there now.
    */
   async join(updateId: string, mustList: boolean): Promise<string | undefined> {
     const now = epochSeconds();
@@ -30,7 +32,7 @@ export class WaitingPlace {
     return place?.held_by;
   }
 
-  /** True if one who joined needs a listing. */
+  /** Returns true if an update that joined this one needs the sources to be listed. */
   async leave(updateId: string): Promise<boolean> {
     return (await this.place.remove('held_by = :update', { ':update': updateId }))?.must_list === true;
   }

@@ -33,7 +33,7 @@ const FILE_FORMATS = {
 const VERSIONS_KEPT = 10;
 const VERSIONS_PER_CALL = 100;
 
-/** The pipeline's two Glue databases. */
+/** Manages the tables of the pipeline's two Glue databases. */
 export class GlueCatalog {
   private readonly client = new GlueClient(CLIENT_SETTINGS);
 
@@ -64,7 +64,7 @@ export class GlueCatalog {
     await answered(answer, 'AlreadyExistsException');
   }
 
-  /** A Hive table over the files in a folder. */
+  /** Creates a Hive table over the files in a folder. */
   attach(table: TableRef, columns: Field[], format: keyof typeof FILE_FORMATS, location: string): Promise<void> {
     return this.create(table, {
       TableType: 'EXTERNAL_TABLE',
@@ -106,7 +106,7 @@ export class GlueCatalog {
     await answered(remove());
   }
 
-  /** Leaves the files. */
+  /** Removes the table from Glue, and leaves its files. */
   async remove({ area, name }: TableRef): Promise<void> {
     await answered(
       this.client.send(new DeleteTableCommand({ DatabaseName: this.database(area), Name: name })),
@@ -115,7 +115,7 @@ export class GlueCatalog {
   }
 }
 
-/** A call's answer, or undefined if it failed in the way that is `harmless`. */
+/** Returns a call's answer, or undefined if the call failed with the error named `harmless`. */
 async function answered<Result>(answer: Promise<Result>, harmless?: string): Promise<Result | undefined> {
   try {
     return await answer;
@@ -124,7 +124,7 @@ async function answered<Result>(answer: Promise<Result>, harmless?: string): Pro
   }
 }
 
-/** What has to be stated again in an update, since Glue drops whatever is left out. */
+/** Returns the fields that UpdateTable has to state again, since Glue drops whatever is left out. */
 export function contentOf(table: Table): Omit<TableInput, 'Name'> {
   const {
     Description,
@@ -156,7 +156,7 @@ export function locationOf({ StorageDescriptor }: Table): string {
   return StorageDescriptor!.Location!.replace(/\/$/, '');
 }
 
-/** A view's columns are not told: Glue's record of them is not to be relied on. */
+/** Returns no columns for a view, because Glue's record of them is unreliable. */
 export function columnsOf({ TableType, StorageDescriptor }: Table): (Field & { comment: string })[] {
   if (TableType === 'VIRTUAL_VIEW') return [];
   return (StorageDescriptor?.Columns ?? [])

@@ -18,7 +18,7 @@ interface Document {
   'sort-orders': SortOrder[];
 }
 
-/** The current metadata file of one of the pipeline's tables, for what Athena's SQL can neither tell nor set. */
+/** Works on the current metadata file of a pipeline's table, for what Athena's SQL can neither read nor set. */
 export class IcebergMetadata {
   private constructor(
     private readonly table: Table,
@@ -41,7 +41,10 @@ export class IcebergMetadata {
     return Object.keys(this.document.properties ?? {}).some((key) => /snapshot.age/.test(key));
   }
 
-  /** Writes a next version with this sort order, and gives the Glue parameters that commit it. Undefined if it has that order. */
+  /**
+   * Writes a next version with this sort order, and returns the Glue parameters that commit it. Returns undefined if
+   * the table already has that order.
+   */
   async sortedBy(columns: string[]): Promise<Table['Parameters']> {
     const { schemas, 'sort-orders': orders, 'current-schema-id': schemaId } = this.document;
     const stored = schemas.find((schema) => schema['schema-id'] === schemaId)!.fields;
@@ -49,7 +52,7 @@ export class IcebergMetadata {
     const known = orders.find(({ fields }) => fields.map((field) => field['source-id']).join() === ids.join());
     if (known?.['order-id'] === this.document['default-sort-order-id']) return undefined;
     const order = known ?? {
-      // Iceberg keeps 0 for no order.
+      // Iceberg reserves the id 0 for an unsorted table.
       'order-id': ids.length === 0 ? 0 : Math.max(0, ...orders.map((each) => each['order-id'])) + 1,
       fields: ids.map((id) => ({
         transform: 'identity',

@@ -17,7 +17,7 @@ const DELETES_PER_CALL = 1000;
 
 let shared: S3Client | undefined;
 
-/** One for the process, so that its connections are reused. */
+/** The process shares one client, so that its connections are reused. */
 function meteredClient(): S3Client {
   if (shared) return shared;
   shared = new S3Client({ ...CLIENT_SETTINGS, followRegionRedirects: true });
@@ -79,7 +79,7 @@ export class S3Store implements ObjectStore {
     }).done();
   }
 
-  /** Removes what is under a folder, but for the folders to `keep`, given as addresses. */
+  /** Removes what is under a folder, except for the folders in `keep`, which are given as addresses. */
   async removeFolder(path: string, keep: string[] = []): Promise<void> {
     const files = (await this.list(path)).filter(
       (file) => !keep.some((folder) => this.locate(file.path).startsWith(`${folder}/`)),
@@ -87,7 +87,7 @@ export class S3Store implements ObjectStore {
     await this.removeFiles(files.map((file) => file.path));
   }
 
-  /** They must lie in one bucket. */
+  /** The files must all lie in one bucket. */
   async removeFiles(paths: string[]): Promise<void> {
     for (const some of chunked(paths, DELETES_PER_CALL)) {
       const Objects = some.map((path) => ({ Key: this.address(path).Key }));

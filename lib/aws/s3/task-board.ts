@@ -16,13 +16,13 @@ const answerPath = (id: string): string => `${WORK_FOLDERS.tasks}/${id}.answer.j
  * update and the task: asking again after the Lambdas have run finds their answers.
  */
 export class TaskBoard {
-  /** The tasks that still have to be run. */
+  /** These tasks still have to be run. */
   readonly posted = new Set<string>();
 
   constructor(
     private readonly work: S3Store,
     private readonly updateId: string,
-    /** The tasks that the state machine has just tried. */
+    /** The state machine has just tried these tasks. */
     private readonly tried: Set<string>,
   ) {}
 
@@ -40,7 +40,7 @@ export class TaskBoard {
     const answer = await this.work.readJson<Answer<Result>>(answerPath(id));
     if (answer && this.tried.delete(id)) meter(answer.usage);
     if (answer && 'error' in answer) {
-      // Whoever asks again is trying again.
+      // Asking for the task again is a retry, so it must not find this error.
       if (answer.retryable) await this.work.removeFiles([answerPath(id)]);
       throw new (answer.retryable ? TransientError : UserError)(answer.error);
     }

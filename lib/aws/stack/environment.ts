@@ -1,6 +1,6 @@
 import { BEHAVIOUR_VARIABLE, DEPLOYMENT_VARIABLE, type Behaviour, type Deployment } from '../contract/deployment.js';
 
-/** The deployment that this Lambda belongs to. */
+/** Returns the deployment that this Lambda belongs to. */
 export function ownDeployment(): Deployment {
   return JSON.parse(process.env[DEPLOYMENT_VARIABLE]!) as Deployment;
 }

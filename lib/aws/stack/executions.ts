@@ -20,11 +20,11 @@ export interface ExecutionEnd {
   status: string;
   cause?: string;
   outcome?: UpdateOutcome;
-  /** Those of its update, or of the waiting one that it joined. */
+  /** The events are those of the execution's update, or of the waiting update that it joined. */
   events: PipelineEvent[];
 }
 
-/** Starts an update, and gives its execution's ARN. Undefined if that has been started before. */
+/** Starts an update, and returns its execution's ARN. Returns undefined if the execution was started before. */
 export async function startExecution(
   stateMachineArn: string,
   name: string,
@@ -63,7 +63,7 @@ export async function runExecution(
   }
 }
 
-/** Aborts the running update and all that wait behind it, and gives their number. The advance Lambda hears of it. */
+/** Aborts the running update and all that wait behind it, and returns their number. The advance Lambda is notified. */
 export async function stopExecutions({ stateMachineArn, stateTable }: DeploymentOutput): Promise<number> {
   const client = new SFNClient(CLIENT_SETTINGS);
   const arns: string[] = [];
@@ -75,11 +75,11 @@ export async function stopExecutions({ stateMachineArn, stateTable }: Deployment
   const running = await leaseHolder(stateTable);
   for (const executionArn of arns) {
     await client.send(new StopExecutionCommand({ executionArn, cause: 'lakeline stop' })).catch((error: unknown) => {
-      // It has ended by itself.
+      // A ValidationException means that the execution has ended by itself.
       if (!isNamed(error, 'ValidationException')) throw error;
     });
   }
-  // The event of an abort can get lost.
+  // The event of an abort can get lost, so the running update is also asked to stop.
   if (running !== undefined) await new Lease(stateTable, running).askToStop();
   return arns.length;
 }

@@ -1,6 +1,6 @@
 import type { Cost, Usage } from '../../ports/events.js';
 
-/** US dollars in us-east-1. Every S3 request is priced as a write. */
+/** Prices are in US dollars, for us-east-1. Every S3 request is priced as a write. */
 const PRICES: Partial<Usage> = {
   bytes_billed: 5 / 1024 ** 4,
   lambda_gb_seconds: 0.0000166667,

@@ -18,7 +18,7 @@ type Folder = string | undefined;
 const conf = (): Option =>
   new Option('--conf <key=value>', 'set a configuration value; can be repeated').argParser(setting);
 
-/** Declares every command. Each one's code is loaded only when it is called, and gives `exit` its exit code. */
+/** Declares every command. A command's code is loaded only when it is called, and passes its exit code to `exit`. */
 export function declareCommands(program: Command, exit: (code: number) => void): void {
   const command = (usage: string, description: string, example: string): Command =>
     program.command(usage).description(description).addHelpText('after', `\nExample:\n  lakeline ${example}`);

@@ -16,7 +16,7 @@ export interface LineageOptions extends StackOptions, ConfOptions {
   json?: boolean;
 }
 
-/** With one argument, that is the table, of the stack or else of the pipeline in the current folder. */
+/** A single argument is the table. It is looked up in the stack, or else in the pipeline in the current folder. */
 export async function lineage(first: string, second: string | undefined, options: LineageOptions): Promise<number> {
   if (second === undefined && options.stack === undefined && statSync(first, { throwIfNoEntry: false })?.isDirectory())
     throw new UsageError(`${first} is a folder; give the folder and the table: lakeline lineage DIR TABLE[.COLUMN]`);
@@ -32,7 +32,7 @@ export async function lineage(first: string, second: string | undefined, options
   return exitCode;
 }
 
-/** A source's name may hold dots, so the whole is tried as a name first. Datasets come before sources of their name. */
+/** A source's name may hold dots, so the whole text is tried as a name first. Datasets win over same-named sources. */
 function find(asked: string, { graph, map, lineage }: Description): ColumnEdge['to'] {
   const named = (text: string): string | undefined =>
     (

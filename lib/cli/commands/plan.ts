@@ -42,7 +42,7 @@ function planLocally(folder: string, request: UpdateRequest, conf: RunOptions['c
   });
 }
 
-/** The folder's definition against the stack's state, with the caller's own access to the sources. */
+/** Plans the folder's definition against the stack's state, with the caller's own access to the sources. */
 async function planOnStack(
   deployment: DeploymentOutput,
   folder: string,

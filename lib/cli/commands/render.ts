@@ -46,7 +46,7 @@ function flowText({ flow, inputs, rules }: CheckedFlow, graph: Graph): string {
   ].join('\n');
 }
 
-/** What only an update knows, such as batch numbers and the table of staged files, is a placeholder. */
+/** Puts in placeholders for what only an update knows, such as batch numbers and the table of staged files. */
 function replacementOf(input: Input, all: CheckedFlow['inputs'][number], graph: Graph): Replacement {
   const columns = { columns: all.filter(({ hidden }) => !hidden), hidden: all.filter(({ hidden }) => hidden) };
   if (input.kind !== 'dataset')

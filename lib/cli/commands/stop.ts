@@ -16,7 +16,7 @@ export async function stop(folder: string | undefined, options: StackOptions): P
   return 0;
 }
 
-/** Stops the running update and any that wait behind it, and returns once they have ended. False if there was none. */
+/** Stops the running update and any that wait behind it, and waits for their end. Returns false if there was none. */
 export function stopUpdates(target: Target): Promise<boolean> {
   return 'folder' in target ? stopLocally(target.folder) : stopOnStack(target.deployment);
 }

@@ -24,7 +24,7 @@ export async function test(folder: string, { name, conf = {} }: TestOptions): Pr
   const results: TestResult[] = [];
   const told = new Set<string>();
   let file: string | undefined;
-  // The running test is let end, so that it removes its work files. A second Ctrl-C quits at once.
+  // The running test is allowed to end, so that it removes its work files. A second Ctrl-C quits at once.
   let stopped = false;
   process.once('SIGINT', () => (stopped = true));
   for (const each of chosenTests(folder, name)) {
@@ -33,7 +33,7 @@ export async function test(folder: string, { name, conf = {} }: TestOptions): Pr
     const { result, details, problems } = await outcomeOf(folder, each, conf);
     results.push(result);
     print([`  ${marks[result]} ${printable(each.name)}`, ...details].join('\n'));
-    // A mistake in the definition meets every test.
+    // A mistake in the definition affects every test, so it is printed only once.
     printProblems(problems.filter((problem) => !told.has(formatProblem(problem))));
     for (const problem of problems) told.add(formatProblem(problem));
   }
@@ -45,7 +45,7 @@ export async function test(folder: string, { name, conf = {} }: TestOptions): Pr
   return results.includes('could not run') ? USAGE : results.includes('failed') ? FAILED : 0;
 }
 
-/** Never none: that would pass, and check nothing. */
+/** Throws rather than choose no tests, since an empty run would pass and check nothing. */
 function chosenTests(folder: string, wanted = ''): TestCase[] {
   checkFolder(folder);
   const files = findTestFiles(folder).map((file) => readTestFile(folder, file));

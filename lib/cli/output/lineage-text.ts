@@ -16,12 +16,12 @@ interface Branch {
 
 const SOURCE_WORDS: Partial<Record<MapNode['kind'], string>> = labelsByKind('prefix');
 
-/** A dataset by its name, and a source by its kind too. */
+/** Names a dataset by its name alone, and a source by its kind and name. */
 export function nodeText({ name, kind }: MapNode): string {
   return printable([SOURCE_WORDS[kind], name].filter(Boolean).join(' '));
 }
 
-/** A table: what feeds it and what it feeds, and for each column the step before. */
+/** Describes a table: what feeds it, what it feeds, and the direct inputs of each column. */
 export function tableText(description: Description, node: string): string {
   const { map, lineage } = description;
   const name = namer(description);
@@ -48,7 +48,7 @@ export function tableText(description: Description, node: string): string {
   ]);
 }
 
-/** A column: the whole way of its values in both directions, and what decides rows along it. */
+/** Describes a column: the whole path of its values in both directions, and what decides the rows along that path. */
 export function columnText(description: Description, start: ColumnRef): string {
   const { map, lineage } = description;
   const name = namer(description);

@@ -12,7 +12,7 @@ export interface Progress {
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MS = 100;
 
-/** Shows an update as it runs: redrawn in place on a terminal, and a line for each step anywhere else. */
+/** Shows an update as it runs. On a terminal it redraws in place, and anywhere else it prints a line for each step. */
 export function showProgress(): Promise<Progress> {
   return process.stderr.isTTY && process.env.TERM !== 'dumb' ? liveProgress() : Promise.resolve(lineProgress());
 }

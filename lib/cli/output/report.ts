@@ -19,7 +19,7 @@ export function statusText(report: DatasetReport, { green, red, yellow, cyan, di
   return (word === 'up to date' ? dim : paints[report.status])(word);
 }
 
-/** One line for the fates of the rows, then one for each rule that was broken. */
+/** Returns one line for what became of the rows, and then one line for each rule that was broken. */
 function qualityLines({ expectations, droppedRows, duplicateRows, deletedRows }: DatasetReport): string[] {
   const some = (count: number, what: string): string[] =>
     count > 0 ? [`${count.toLocaleString('en-US')} ${what}`] : [];
@@ -34,7 +34,7 @@ function qualityLines({ expectations, droppedRows, duplicateRows, deletedRows }:
   return [...(fates.length > 0 ? [fates.join(', ')] : []), ...broken.map(stdoutColors.yellow)];
 }
 
-/** The closing table of an update. */
+/** Prints the closing table of an update. */
 export function printReport(report: UpdateReport): void {
   const headings = [
     { title: 'Dataset' },

@@ -3,7 +3,7 @@ import { formatProblem, type Problem } from '../../pipeline/problems.js';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
-// A pipe has no `isTTY`, and picocolors takes `undefined` as leave to guess, which it does from variables such as CI.
+// A pipe has no `isTTY`. Given `undefined`, picocolors would guess from variables such as CI.
 function colorsFor(stream: { isTTY?: boolean }): Colors {
   return picocolors.createColors(stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb');
 }
@@ -31,7 +31,7 @@ export function printable(text: string): string {
   );
 }
 
-/** One argument of a command that is printed for the user to paste. */
+/** Quotes one argument of a command that is printed for the user to paste. */
 export function shellWord(text: string): string {
   return /^[\w@./\\:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -9,7 +9,7 @@ export interface Heading {
   alignRight?: boolean;
 }
 
-// The package loads Unicode's tables, which most reports can do without.
+// The string-width package loads Unicode's tables, which most reports can do without.
 function stringWidth(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
   return (require('string-width') as typeof Widths).default(text);

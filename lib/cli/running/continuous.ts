@@ -12,7 +12,7 @@ import { localRequest } from './run-update.js';
 
 const SECONDS_WHILE_BROKEN = 2;
 
-/** Runs update after update, each with the definition as it is then, and prints only what is news. */
+/** Runs update after update, each with the definition as it is then, and prints only what is new. */
 export async function runContinuously(folder: string | undefined, options: RunOptions): Promise<number> {
   const { stack, conf, json, interval, refresh, mode = 'production' } = options;
   if (stack !== undefined)

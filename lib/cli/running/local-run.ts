@@ -20,7 +20,7 @@ const INTERRUPTED = 130;
 /** Shows an update. It is called once the definition has passed its check. */
 export type Showing = (loaded: LoadedPipeline) => Promise<Progress>;
 
-/** A process that runs a folder's updates. Ctrl-C and `lakeline stop` end it, and other commands read through it. */
+/** A local run executes a folder's updates. Ctrl-C and `lakeline stop` end it, and other commands read through it. */
 export class LocalRun {
   private readonly stopper = new AbortController();
   private readonly reads = new Set<Promise<unknown>>();
@@ -84,7 +84,7 @@ export class LocalRun {
         signal: this.signal,
       });
     } catch (error) {
-      // It was stopped before it began.
+      // The update was stopped before it began.
       if (error instanceof Suspended) return { ...summarize(request.updateId, []), state: 'CANCELED' };
       throw error;
     } finally {

@@ -8,7 +8,7 @@ import type { UpdateReport } from '../../update/report/summary.js';
 import type { Runtime } from '../../update/runtime.js';
 import { printProblems } from '../output/terminal.js';
 
-/** The OpenLineage events of a local run. They are made while it has the database, and sent once it has let go. */
+/** Collects a local run's OpenLineage events while the run has the database, and sends them once it has let go. */
 export class LocalLineage {
   private readonly updates: UpdateRuns[] = [];
   private readonly faults: unknown[] = [];
@@ -26,7 +26,7 @@ export class LocalLineage {
     });
   }
 
-  /** What goes wrong is a warning, since the update itself is done. */
+  /** A failure is only a warning, since the update itself is done. */
   async send(): Promise<void> {
     const { url, secret, file } = this.settings;
     for (const runs of this.updates) {

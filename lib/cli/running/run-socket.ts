@@ -14,7 +14,7 @@ export interface RunRequest {
   args: unknown[];
 }
 
-/** A run that has no answer to give, because it does not hold the database just now, gives undefined. */
+/** The answer is undefined if the run cannot answer, because it does not hold the database just now. */
 export type RunAnswer = { result: unknown } | undefined;
 
 export type RunKind = 'single' | 'continuous';
@@ -35,7 +35,7 @@ async function firstLine(socket: Socket): Promise<string | undefined> {
   });
 }
 
-/** Answers other commands until the function that it gives is called. `signal` tells that the asker has gone. */
+/** Answers other commands until the returned function is called. `signal` aborts when the asker has gone. */
 export async function listenAsRun(
   folder: string,
   answer: (request: RunRequest, signal: AbortSignal) => Promise<RunAnswer>,

@@ -18,7 +18,7 @@ export interface UpdateOptions extends StackOptions, ConfOptions {
 
 type Asked = Partial<Omit<UpdateRequest, 'updateId'>>;
 
-/** A request by hand. Unless it says otherwise, it is in development mode. */
+/** Builds the request for an update that is started by hand. Its mode is development unless `asked` says otherwise. */
 export function localRequest(asked: Asked): UpdateRequest {
   const { refresh = [], fullRefresh = [], fullRefreshAll = false, mode = 'development', cause = 'USER_ACTION' } = asked;
   return { ...asked, updateId: randomUUID(), refresh, fullRefresh, fullRefreshAll, mode, cause };

@@ -21,7 +21,7 @@ import { readerOf } from './reader.js';
 
 class Locked extends Error {}
 
-/** A pipeline's definition and lineage. Mistakes in the definition are among the problems, and nothing is written. */
+/** Returns a pipeline's definition and lineage, with any mistakes among the problems. Nothing is written. */
 export async function describePipeline(target: Target, conf?: Record<string, string>): Promise<Description> {
   if ('deployment' in target) return describeDeployed(target.deployment, conf);
   const { folder } = target;

@@ -13,7 +13,7 @@ import { say, shellWord } from '../output/terminal.js';
 
 interface Opening {
   signal?: AbortSignal;
-  /** Called whenever another command has the pipeline, before waiting for it. It may throw, to wait no more. */
+  /** `onLocked` is called before each wait for another command that has the pipeline. It may throw to stop waiting. */
   onLocked?: () => Promise<void>;
 }
 

@@ -11,7 +11,7 @@ export type Target = { folder: string } | { deployment: DeploymentOutput };
 export const CONFIGURED_BY_CONSTRUCT =
   "a deployed pipeline's configuration is set by the construct; change it there, and deploy";
 
-/** What a command acts on. The AWS SDK is loaded only for a stack. */
+/** Returns the folder or deployment that a command acts on. The AWS SDK is loaded only for a stack. */
 export async function targetOf(folder: string | undefined, { stack, pipeline }: StackOptions): Promise<Target> {
   if (stack === undefined) {
     if (pipeline !== undefined) throw new UsageError('--pipeline goes with --stack');

@@ -9,7 +9,7 @@ class Answered extends Error {
   }
 }
 
-/** Locally each call holds the database only while it lasts, or goes through the run that has it. `signal` cancels. */
+/** Locally, each call holds the database only while it lasts, or asks the run that has it. `signal` cancels a call. */
 export async function readerOf(target: Target, signal?: AbortSignal): Promise<PipelineReader> {
   if ('deployment' in target) {
     const ports = (await import('../../aws/runtime.js')).awsPorts(target.deployment);

@@ -22,7 +22,7 @@ import {
 import { currentDialect, identifier } from './quoting.js';
 import type { SourcePlaces } from './source-places.js';
 
-/** One call of the API, being turned into declarations. */
+/** One call of the API is turned into declarations in this context. */
 export interface Declaring {
   declarations: Declarations;
   places: SourcePlaces;

@@ -4,7 +4,7 @@ import { KafkaSourceHandle } from '../../sources/kafka/definition/api.js';
 import { LAYERS } from '../../sql/layout.js';
 import { CHARTS, REFRESH_POLICIES } from '../graph.js';
 
-// A pipeline.ts is not type-checked when it loads, so these say at run time what options.ts says to the compiler.
+// A pipeline.ts is not type-checked on loading, so these schemas check at run time what options.ts tells the compiler.
 
 const scalars = z.record(
   z.string(),

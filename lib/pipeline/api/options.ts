@@ -2,49 +2,49 @@ import type { FileSourceHandle } from '../../sources/files/definition/api.js';
 import type { KafkaSourceHandle } from '../../sources/kafka/definition/api.js';
 import type { Layer, RefreshPolicy, SavedQuery } from '../graph.js';
 
-/** A setting or a table property. It is kept as text. */
+/** The value of a setting or a table property is kept as text. */
 export type ConfigurationValue = string | number | boolean;
 
-/** The settings of a pipeline. `pipeline.json` takes the same. */
+/** These options configure a pipeline. `pipeline.json` takes the same options. */
 export interface PipelineOptions {
-  /** Shown in the event log. @default the folder's name */
+  /** The name is shown in the event log. @default the folder's name */
   name?: string;
-  /** The dialect of all the pipeline's SQL. @default 'athena' */
+  /** All the pipeline's SQL is in this dialect. @default 'athena' */
   dialect?: 'athena' | 'databricks';
-  /** Values for `conf()` and for `${key}` in SQL files. `--conf` and the construct's `configuration` override them. */
+  /** `conf()` and `${key}` in SQL files read these values. `--conf` and the construct's `configuration` win. */
   configuration?: Record<string, ConfigurationValue>;
-  /** Globs of the SQL files to read. @default every `.sql` file in the folder and below */
+  /** Only the SQL files that match these globs are read. @default every `.sql` file in the folder and below */
   libraries?: string[];
-  /** Where to find the files of each location that the SQL names, as in `{ '/Volumes/main/raw': 'landing' }`. */
+  /** Maps each location that the SQL names to the place of its files, as in `{ '/Volumes/main/raw': 'landing' }`. */
   paths?: Record<string, string>;
-  /** With `schema`, what a query may put before a dataset's name, as in `main.sales.orders`. */
+  /** A query may put `catalog` and `schema` before a dataset's name, as in `main.sales.orders`. */
   catalog?: string;
   /** See `catalog`. */
   schema?: string;
 }
 
-/** SQL conditions on one row, by name. A row passes only if the condition is true: NULL is a violation. */
+/** Rules are named SQL conditions on one row. A row passes only if the condition is true: NULL is a violation. */
 export type Rules = Record<string, string>;
 
-/** Quality rules, by what becomes of a row that breaks one. */
+/** Expectations are grouped by what becomes of a row that breaks one. */
 export interface ExpectationOptions {
-  /** Rows that break these are kept, and counted. */
+  /** Rows that break these rules are kept, and counted. */
   expect?: Rules | Rules[];
-  /** Rows that break these are dropped, and counted. */
+  /** Rows that break these rules are dropped, and counted. */
   expectOrDrop?: Rules | Rules[];
-  /** A row that breaks one of these fails the flow, and nothing of its batch is written. */
+  /** A row that breaks one of these rules fails the flow, and nothing of its batch is written. */
   expectOrFail?: Rules | Rules[];
 }
 
-/** A declared dataset. In a template string it stands for its quoted name. */
+/** A handle refers to a declared dataset. In a template string it stands for the dataset's quoted name. */
 export interface DatasetHandle {
-  /** The name as it was declared, without quotes. */
+  /** The name is as it was declared, without quotes. */
   readonly name: string;
-  /** The name, quoted for SQL. */
+  /** Returns the name, quoted for SQL. */
   toString(): string;
 }
 
-/** Where rows come from: a query, or all the columns of one source or dataset. */
+/** Rows come from a query, or from all the columns of one source or dataset. */
 export type RowsOptions =
   | {
       /** Datasets are read by name, `STREAM(name)` reads only new rows, and `STREAM ${files(…)}` only new files. */
@@ -52,34 +52,40 @@ export type RowsOptions =
       from?: never;
     }
   | {
-      /** Short for `SELECT * FROM` it: as a stream into a streaming table, and whole into anything else. */
+      /** `from` is short for `SELECT * FROM`. A streaming table streams the input; anything else reads it whole. */
       from: FileSourceHandle | KafkaSourceHandle | DatasetHandle | string;
       query?: never;
     };
 
-/** What describes a dataset. */
+/** These options describe a dataset. */
 export interface DescriptionOptions {
-  /** Written to the catalog. */
+  /** The comment is written to the catalog. */
   comment?: string;
-  /** Table properties, as in DLT's TBLPROPERTIES. */
+  /** Sets table properties, as DLT's TBLPROPERTIES does. */
   properties?: Record<string, ConfigurationValue>;
 }
 
-/** What streaming tables and materialized views both take. */
+/** Streaming tables and materialized views both take these options. */
 export interface TableOptions extends DescriptionOptions, ExpectationOptions {
-  /** Which bucket holds the table. @default the `quality` property, else a layer in the name, else by what it reads */
+  /**
+   * The layer decides which bucket holds the table.
+   * @default the `quality` property, else a layer in the name, else by what it reads
+   */
   layer?: Layer;
-  /** Columns such as `id BIGINT NOT NULL, note STRING COMMENT 'free text'`. @default those of the query */
+  /** Declares the columns, as in `id BIGINT NOT NULL, note STRING COMMENT 'free text'`. @default those of the query */
   schema?: string;
-  /** Comments for the catalog, by column. */
+  /** Maps column names to their comments in the catalog. */
   columnComments?: Record<string, string>;
-  /** Columns, or `year`, `month`, `day` or `hour` of one: `['region', 'day(ordered_at)']`. */
+  /** Partitions by columns, or by the `year`, `month`, `day` or `hour` of one: `['region', 'day(ordered_at)']`. */
   partitionBy?: string[];
-  /** Columns by which rows are sorted as they are written, so that a filter on them reads less. */
+  /** Rows are sorted by these columns as they are written, so that a filter on the columns reads less. */
   clusterBy?: string[];
   /** Names a table that takes the rows which `expectOrDrop` rejects, with `_failed_rules` and `_quarantined_at`. */
   quarantine?: string;
-  /** Keeps one row for each value of these columns, across updates. With a WATERMARK on the stream, one within its delay. */
+  /**
+   * Keeps one row for each value of these columns, across updates. With a WATERMARK on the stream, it keeps one row
+   * within the watermark's delay.
+   */
   dropDuplicates?: string[];
   /** Records each insert, update and delete, for `WITH (readChangeFeed = true)` and `table_changes()`. @default false */
   changeFeed?: boolean;
@@ -87,69 +93,79 @@ export interface TableOptions extends DescriptionOptions, ExpectationOptions {
 
 /** Without `query` or `from`, the table is fed by flows. */
 export type StreamingTableOptions = TableOptions & (RowsOptions | { query?: never; from?: never });
-/** The options of `materializedView`. */
+/** `materializedView` takes these options. */
 export type MaterializedViewOptions = TableOptions &
   RowsOptions & {
-    /** Whether to refresh only what has changed: by cost, whenever possible, or else fail, or never. @default 'auto' */
+    /**
+     * Says when to refresh only what has changed. `auto` decides by cost, `incremental` does so whenever possible,
+     * `incremental_strict` fails if the query does not allow it, and `full` never does so.
+     * @default 'auto'
+     */
     refreshPolicy?: RefreshPolicy;
   };
-/** The options of `view` and `temporaryView`. */
+/** `view` and `temporaryView` take these options. */
 export type ViewOptions = DescriptionOptions & ExpectationOptions & RowsOptions;
 
-/** The options of `appendFlow`. */
+/** `appendFlow` takes these options. */
 export type AppendFlowOptions = RowsOptions & {
-  /** The streaming table to append to. Columns are matched by name. */
+  /** The flow appends to this streaming table. Columns are matched by name. */
   target: DatasetHandle | string;
   /** Runs a batch query once, as a backfill, and again only on a full refresh. @default false */
   once?: boolean;
 };
 
-/** The options of `savedQuery`. */
+/** `savedQuery` takes these options. */
 export interface SavedQueryOptions {
-  /** Athena SQL over the tables, the published views and `event_log`, as for `lakeline query`. */
+  /** The query is Athena SQL over the tables, the published views and `event_log`, as for `lakeline query`. */
   query: string;
-  /** The heading of its chart. @default the name */
+  /** The chart has this heading. @default the name */
   title?: string;
   /** For `bar` and `line`, the first column gives the labels and each other one a series of numbers. @default 'table' */
   chart?: SavedQuery['chart'];
 }
 
-/** These columns, or all but some. */
+/** Selects the listed columns, or all but those in `except`. */
 export type ColumnSelection = string[] | { except: string[] };
 
 interface ChangeTargetOptions {
-  /** The columns that identify a row. NULL matches NULL. */
+  /** These columns identify a row. NULL matches NULL. */
   keys: string[];
-  /** 1 keeps each key's latest row. 2 keeps every version, with `__START_AT` and `__END_AT`. @default 1 */
+  /** Type 1 keeps each key's latest row. Type 2 keeps every version, with `__START_AT` and `__END_AT`. @default 1 */
   scdType?: 1 | 2;
-  /** The source's columns to keep. @default all */
+  /** The target keeps these columns of the source. @default all */
   columns?: ColumnSelection;
-  /** For type 2: the columns whose change starts a new version. Others are overwritten in place. @default all */
+  /** In type 2, a change in these columns starts a new version. Other columns are overwritten in place. @default all */
   trackHistory?: ColumnSelection;
-  /** Keys the checkpoint, and is needed when several flows share a target. @default the target's name */
+  /**
+   * The flow's name keys its checkpoint, and is needed when several flows share a target.
+   * @default the target's name
+   */
   flowName?: string;
 }
 
-/** The options of `applyChanges`, which is DLT's `APPLY CHANGES INTO`. */
+/** `applyChanges`, which is DLT's `APPLY CHANGES INTO`, takes these options. */
 export interface ApplyChangesOptions extends ChangeTargetOptions {
-  /** The stream of changes: a streaming table, a view of a stream, files or Kafka. */
+  /** The changes stream from a streaming table, a view of a stream, files or Kafka. */
   source: FileSourceHandle | KafkaSourceHandle | DatasetHandle | string;
-  /** SQL that orders a key's changes; a list is compared item by item. @default for Debezium and DMS, the log position */
+  /**
+   * This SQL orders a key's changes. A list is compared item by item.
+   * @default for Debezium and DMS, the log position
+   */
   sequenceBy?: string | string[];
-  /** SQL condition under which a change deletes its key. */
+  /** A change that meets this SQL condition deletes its key. */
   deleteWhen?: string;
-  /** For type 1: SQL condition under which a change removes every row of a lower sequence. */
+  /** In type 1, a change that meets this SQL condition removes every row of a lower sequence. */
   truncateWhen?: string;
-  /** Whether NULL in a change leaves the old value, in all columns or in these. @default false */
+  /** Lets a NULL in a change leave the old value, in all columns or in the selected ones. @default false */
   ignoreNullUpdates?: boolean | ColumnSelection;
   /** Applies what the source holds in one update, and no more until a full refresh. @default false */
   once?: boolean;
 }
 
-/** The options of `applySnapshots`. */
+/** `applySnapshots` takes these options. */
 export interface ApplySnapshotsOptions extends ChangeTargetOptions {
-  /** A dataset whose rows are the current snapshot, or files that are each a whole snapshot. */
+  /** The source is a dataset whose rows are the current snapshot, or files that are each a whole snapshot. */
   source: FileSourceHandle | DatasetHandle | string;
-  /** SQL that gives each row's snapshot, in rising order. @default the update's time, or for files the file's path */
+  /** This SQL gives each row's snapshot, in rising order. @default the update's time, or for files the file's path */
   sequenceBy?: string | string[];
 }

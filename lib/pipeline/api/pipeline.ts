@@ -25,7 +25,7 @@ import type {
 import { identifier, quoteFor } from './quoting.js';
 import type { SourcePlaces } from './source-places.js';
 
-/** Set while a folder's module runs. */
+/** `overrides` is set only while a folder's module runs. */
 let overrides: Record<string, string> | undefined;
 
 /** Gives pipelines made during `load` these configuration values, since `conf()` is called while a module runs. */
@@ -42,12 +42,12 @@ const definitions = new WeakMap<object, Definition>();
 
 export interface Definition {
   settings: Settings;
-  /** What `conf()` has answered, by key. */
+  /** Records what `conf()` has answered, by key. */
   answers: Map<string, string>;
   calls: { stack: string | undefined; declare: Declare }[];
 }
 
-/** What was declared on a pipeline, or undefined if the value is none. */
+/** Returns what was declared on a pipeline, or undefined if the value is not a pipeline. */
 export function definitionOf(value: unknown): Definition | undefined {
   return definitions.get(value as object);
 }
@@ -60,7 +60,7 @@ export function declareAll({ calls }: Definition, places: SourcePlaces, declarat
 export class Pipeline {
   constructor(options: PipelineOptions = {}) {
     const settings = checkedOptions(PIPELINE_OPTIONS, options);
-    // In a folder, pipeline.json may have set the dialect. Elsewhere that of an earlier pipeline must not linger.
+    // In a folder, pipeline.json may have set the dialect. Elsewhere, an earlier pipeline's dialect must not linger.
     if (settings.dialect ?? !overrides) quoteFor(settings.dialect ?? 'athena');
     definitions.set(this, {
       settings: { ...settings, configuration: { ...settings.configuration, ...overrides } },
@@ -69,7 +69,7 @@ export class Pipeline {
     });
   }
 
-  /** A configuration value. Without a fallback, a missing one is an error. */
+  /** Returns a configuration value. Throws if the value is missing and there is no fallback. */
   conf(key: string, fallback?: string): string {
     const { settings, answers } = definitions.get(this)!;
     const configuration = new Map(Object.entries(settings.configuration));
@@ -79,47 +79,47 @@ export class Pipeline {
     return value;
   }
 
-  /** A table that each input row is added to exactly once. */
+  /** Declares a table that each input row is added to exactly once. */
   streamingTable(name: string, options: StreamingTableOptions = {}): DatasetHandle {
     return this.record(name, (context) => declareDataset(context, name, 'streaming_table', options));
   }
 
-  /** A table that always equals its query as of the last update. */
+  /** Declares a table that always equals its query as of the last update. */
   materializedView(name: string, options: MaterializedViewOptions): DatasetHandle {
     return this.record(name, (context) => declareDataset(context, name, 'materialized_view', options));
   }
 
-  /** A named query that is published, so that it can be queried like a table. */
+  /** Declares a named query that is published, so that it can be queried like a table. */
   view(name: string, options: ViewOptions): DatasetHandle {
     return this.record(name, (context) => declareDataset(context, name, 'view', options));
   }
 
-  /** A named query that only the pipeline sees. It may read streams and files. */
+  /** Declares a named query that only the pipeline sees. It may read streams and files. */
   temporaryView(name: string, options: ViewOptions): DatasetHandle {
     return this.record(name, (context) => declareDataset(context, name, 'temporary_view', options));
   }
 
-  /** One more source of rows for a streaming table. The name keys its checkpoint: renamed, it reads everything again. */
+  /** Adds a source of rows to a streaming table. The name keys the checkpoint, so a renamed flow rereads everything. */
   appendFlow(name: string, options: AppendFlowOptions): void {
     this.record(name, (context) => declareAppendFlow(context, name, options));
   }
 
   /**
-   * Keeps a streaming table in step with a stream of changes, in whatever order they arrive. To give the table options such
-   * as expectations or partitions, declare it with `streamingTable` too.
+   * Keeps a streaming table in step with a stream of changes, in whatever order they arrive. To give the table options
+   * such as expectations or partitions, declare it with `streamingTable` too.
    */
   applyChanges(target: DatasetHandle | string, options: ApplyChangesOptions): DatasetHandle {
     const name = typeof target === 'object' ? target.name : target;
     return this.record(name, (context) => declareChanges(context, name, false, options));
   }
 
-  /** Like `applyChanges`, from successive whole copies. A key that a copy lacks is deleted. */
+  /** Works like `applyChanges`, but from successive whole copies. A key that a copy lacks is deleted. */
   applySnapshots(target: DatasetHandle | string, options: ApplySnapshotsOptions): DatasetHandle {
     const name = typeof target === 'object' ? target.name : target;
     return this.record(name, (context) => declareChanges(context, name, true, options));
   }
 
-  /** A query to keep with the pipeline, and how to draw it. It is checked against the tables, but no update runs it. */
+  /** Saves a query and its chart with the pipeline. The query is checked against the tables, but no update runs it. */
   savedQuery(name: string, options: SavedQueryOptions): void {
     this.record(name, (context) => declareSavedQuery(context, name, options));
   }

@@ -1,7 +1,7 @@
 import type { Dialect } from '../../sql/ast.js';
 import { identifier as athenaIdentifier, inDialect, literal as athenaLiteral, type Literal } from '../../sql/quote.js';
 
-// A template string cannot say which pipeline it is for, so quoting follows the one being loaded.
+// A template string cannot say which pipeline it is for, so quoting follows the pipeline being loaded.
 let current: Dialect = 'athena';
 
 export function quoteFor(dialect: Dialect): void {

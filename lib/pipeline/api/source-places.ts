@@ -12,7 +12,7 @@ export class SourcePlaces {
 
   constructor(private readonly folder: string) {}
 
-  /** The innermost frame of a stack that is the user's code. */
+  /** Returns the innermost frame of a stack that is in the user's code. */
   inStack(stack = new Error().stack ?? ''): Location {
     for (const [, written, line] of stack.matchAll(FRAME)) {
       const file = written!.startsWith('file:') ? fileURLToPath(written!) : written!;
@@ -27,7 +27,7 @@ export class SourcePlaces {
     return relative(this.folder, file).split(sep).join('/');
   }
 
-  /** SQL given to a call, placed by one of its lines that stands in the file as it is. A computed text is placed at the call. */
+  /** Locates the SQL given to a call by a line that stands verbatim in the file. Computed SQL is placed at the call. */
   text(sql: string, call: Location): SqlText {
     const source = this.linesOf(call.file);
     for (const [skipped, line] of sql.split('\n').entries()) {

@@ -7,9 +7,9 @@ import type { Dataset } from '../graph.js';
 import { carried, OPERATION, periodNames, sequencePart, type Changes, type ColumnChoice } from './changes.js';
 
 export interface ChangeColumns {
-  /** The flow's query, as stored for evaluation. */
+  /** The flow's query is stored with these columns for evaluation. */
   query: Field[];
-  /** The source's own columns, which rules see and the quarantine keeps. */
+  /** Rules see the source's own columns, and the quarantine keeps them. */
   source: Field[];
   sequence: SqlType;
   table: Column[];

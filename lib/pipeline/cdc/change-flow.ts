@@ -13,7 +13,10 @@ import { rescueColumns } from './rescue-columns.js';
 
 const SELECT_ALL = 'SELECT *';
 
-/** The query of a change flow before its sequence and operation are added. It counts as the user's, so it is frozen. */
+/**
+ * Returns a change flow's query before its sequence and operation are added. The text counts as the user's own, so its
+ * spelling is frozen.
+ */
 export function changeSourceQuery(source: string): string {
   return `${SELECT_ALL} FROM ${source}`;
 }
@@ -117,7 +120,7 @@ function ofOneRow(sql: string, dialect: Dialect): string {
   return bracketed(sql);
 }
 
-/** As Spark names the fields of a struct. */
+/** Names the parts as Spark names the fields of a struct. */
 function partNames(parts: string[], dialect: Dialect): string[] {
   const names = parts
     .map((part) => expressionFromText(part, dialect))

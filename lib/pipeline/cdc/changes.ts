@@ -7,7 +7,7 @@ export function chosen<Column extends { name: string }>(columns: Column[], choic
   return columns.filter(({ name }) => !choice.except.includes(name));
 }
 
-/** The source's columns that reach the target. */
+/** Returns the source's columns that reach the target. */
 export function carried<Column extends { name: string }>(
   source: Column[],
   { columns, leftOut, keys }: Changes,
@@ -15,7 +15,7 @@ export function carried<Column extends { name: string }>(
   return chosen(source, columns).filter(({ name }) => keys.includes(name) || !leftOut.includes(name));
 }
 
-/** APPLY CHANGES as written. The conditions and the sequence are SQL over a row of the source. */
+/** Holds APPLY CHANGES as the user wrote it. The conditions and the sequence are SQL over a row of the source. */
 export interface ChangesDeclaration {
   keys: string[];
   scdType: 1 | 2;
@@ -29,25 +29,25 @@ export interface ChangesDeclaration {
   fromSnapshots: boolean;
 }
 
-/** How a flow's rows change its target. The flow's query adds each row's sequence and operation as columns. */
+/** Says how a flow's rows change its target. The flow's query adds each row's sequence and operation as columns. */
 export interface Changes {
   keys: string[];
   scdType: 1 | 2;
-  /** The name of each part of the sequence. With none, the rows are one snapshot, as of the update. */
+  /** Names each part of the sequence. With no parts, the rows are one snapshot, as of the update. */
   sequence: string[];
   columns: ColumnChoice;
-  /** Columns that describe the change, and are not carried even if chosen. */
+  /** These columns describe the change, and are not carried even if they are chosen. */
   leftOut: string[];
-  /** An upsert beats a delete of the same sequence, as it follows it within a commit. */
+  /** When true, an upsert beats a delete of the same sequence, since within a commit the upsert follows the delete. */
   deletesYield: boolean;
   tracked: ColumnChoice;
-  /** The columns in which NULL means "as before". */
+  /** In these columns, NULL means "as before". */
   ignoreNulls?: ColumnChoice;
-  /** Text that means "as before" in any column. */
+  /** This text means "as before" in any column. */
   unchangedMarker?: string;
   /** The source's columns of these names hold rescued data. */
   rescueColumns: string[];
-  /** The rows of each sequence value are the whole table at that point. */
+  /** When true, the rows of each sequence value are the whole table at that point. */
   fromSnapshots: boolean;
 }
 
@@ -56,7 +56,7 @@ export const SEQUENCE = '__sequence';
 export const START_AT = '__start_at';
 export const END_AT = '__end_at';
 
-/** The columns that hold a version's period. In a table of type 1, such names are the source's own. */
+/** Returns the columns that hold a version's period. In a table of type 1, such names are the source's own. */
 export function periodNames({ scdType }: Pick<Changes, 'scdType'>): string[] {
   return scdType === 2 ? [START_AT, END_AT] : [];
 }
@@ -65,7 +65,7 @@ export function sequencePart(index: number): string {
   return `${SEQUENCE}_${index}`;
 }
 
-/** What all the flows into one table must agree on, since any of them recomputes a key from the events of all. */
+/** Returns what all flows into one table must agree on, since each recomputes a key from the events of all. */
 export function historyRules({ keys, scdType, tracked, ignoreNulls, unchangedMarker, deletesYield }: Changes): unknown {
   const sorted = (choice: ColumnChoice | undefined): unknown =>
     choice && ('only' in choice ? ['only', choice.only.toSorted()] : ['except', choice.except.toSorted()]);

@@ -7,17 +7,17 @@ import { flowsInto, type Flow, type Graph, type Input } from '../graph.js';
 
 const DEBEZIUM_UNCHANGED = '__debezium_unavailable_value';
 
-/** How the rows of a known kind of feed are applied, where the declaration does not say. */
+/** A preset says how the rows of a known kind of feed are applied, where the declaration does not say. */
 export interface Preset {
   sequenceBy: string[];
   deleteWhen: string;
   truncateWhen?: string;
-  /** The condition that a row is a change at all. */
+  /** Only a row that meets this condition is a change. */
   where?: string;
-  /** The columns that describe the change rather than the row. The first says what kind of change it is. */
+  /** These columns describe the change rather than the row. The first says what kind of change it is. */
   leftOut: string[];
   unchangedMarker?: string;
-  /** Within one value of these, a delete and an insert of a key are an update. */
+  /** Within one value of these columns, a delete and an insert of a key are an update. */
   commitColumns?: string[];
 }
 
@@ -42,7 +42,7 @@ const CHANGE_FEED: Preset = {
   commitColumns: ['_commit_version', '_commit_timestamp'],
 };
 
-/** The preset for what an input streams from, directly or through streams that pass on the kind of each change. */
+/** Returns the preset for what an input streams from, directly or through streams that pass on each change's kind. */
 export function presetFor(input: Input, upstream: Graph): Preset | undefined {
   const { changeFormat } = traitsOf(input);
   if (changeFormat) return PRESETS[changeFormat];

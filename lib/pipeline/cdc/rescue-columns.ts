@@ -4,7 +4,7 @@ import { descendants } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
 import { datasetsRead, upstreamNames, type Flow, type Graph } from '../graph.js';
 
-/** The names under which rescued data may reach a flow: as its sources call it, and as queries on the way rename it. */
+/** Returns the names under which rescued data may reach a flow: its sources' names, and aliases given on the way. */
 export function rescueColumns(flow: Flow, upstream: Graph): string[] {
   const feeding = upstreamNames(upstream, datasetsRead([flow]));
   const flows = [flow, ...upstream.flows.filter(({ target }) => feeding.has(target))];
@@ -16,7 +16,7 @@ export function rescueColumns(flow: Flow, upstream: Graph): string[] {
 }
 
 function aliasesOf(column: string, { query }: Flow): string[] {
-  // Most queries do not name it, and are spared another parse.
+  // Most queries do not name the column, and are spared another parse.
   if (!query.sql.toLowerCase().includes(column)) return [];
   return descendants(queryOf(query)).flatMap((node) => {
     if (node.kind !== 'item' || !node.alias) return [];

@@ -34,27 +34,27 @@ import { checkSavedQueries } from './saved-queries.js';
 
 type Columns = CatalogTable['columns'];
 
-/** What the check cannot tell from the definition. */
+/** Supplies the columns that the check cannot tell from the definition. */
 export interface KnownColumns {
-  /** Undefined when there is nothing to infer them from. */
+  /** Returns undefined when there is nothing to infer the columns from. */
   ofSource(flow: Flow, inputIndex: number): Promise<Columns | undefined>;
-  /** The columns that a table has now, which a streaming table keeps. */
+  /** Returns the columns that a table has now, which a streaming table keeps. */
   ofStoredTable(name: string): Field[];
   ofEventLog: Field[];
 }
 
-/** What readers of a dataset see, and what its rules see. */
+/** A dataset's readers see `columns`, and its rules see `evaluated`. */
 interface Resolved {
   columns: Field[];
   evaluated: Field[];
 }
 
-/** A flow whose columns are known, in Athena SQL. */
+/** A checked flow is in Athena SQL, and its columns are known. */
 export interface CheckedFlow {
   flow: Flow;
   inputs: Columns[];
   rules: { name: string; action: string; sql: string }[];
-  /** The columns of its dataset, once all the flows into that are known. */
+  /** `dataset` holds the target's columns, once all the flows into the target are known. */
   dataset?: Resolved;
 }
 
@@ -125,7 +125,7 @@ function resolveFlow(
   reads.forEach(({ watermark }, index) => watermark && checkWatermark(watermark.column, inputs[index]!));
   const describe = (): Field[] =>
     describeQuery(query, (read) => ({ sql: 'input', columns: inputs[reads.indexOf(read)]! }));
-  // A translation knows its columns, so what reads it is checked even if the local engine cannot run it.
+  // A translated query knows its columns, so its readers are checked even if the local engine cannot run it.
   const given = translated ? (problems.attempt(flow.name, flow.query, describe) ?? translated) : describe();
   const isStored = isTable(dataset) || dataset.expectations.length > 0;
   const stored = isStored || dataset.kind === 'view' ? flowColumns(dataset, flow, given) : undefined;

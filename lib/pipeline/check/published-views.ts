@@ -7,8 +7,8 @@ import { datasetNamed, datasetsRead, isTable, type Flow, type Graph } from '../g
 import { locationAt, type Problems } from '../problems.js';
 
 /**
- * Athena lets a view pass on a table's microseconds, but not make its own. `athenaFlows` hold the views that this one reads,
- * whose text is published with it.
+ * Athena lets a view pass on a table's microseconds, but not make its own. `athenaFlows` hold the views that this view
+ * reads, whose text is published with it.
  */
 export function warnOfMicroseconds(
   view: Flow,

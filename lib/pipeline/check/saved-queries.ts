@@ -15,7 +15,7 @@ type Columns = CatalogTable['columns'];
 
 const EVENT_LOG = 'event_log';
 
-/** Resolves each saved query as `lakeline query` would after an update. One that reads unknown columns is passed over. */
+/** Resolves each saved query as `lakeline query` would after an update, but skips any that reads unknown columns. */
 export function checkSavedQueries(
   graph: Graph,
   datasetColumns: (read: DatasetRead) => Columns | undefined,

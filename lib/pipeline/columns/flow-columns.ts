@@ -16,11 +16,11 @@ export const CHANGE_FEED_COLUMNS = [CHANGE_TYPE, COMMIT_VERSION, COMMIT_TIMESTAM
 
 export interface FlowColumns {
   table: Column[];
-  /** Set for a flow that applies changes. */
+  /** `changes` is set for a flow that applies changes. */
   changes?: ChangeColumns;
 }
 
-/** What a flow with these query columns gives its dataset. */
+/** Returns the columns that a flow with these query columns gives its dataset. */
 export function flowColumns(dataset: Dataset, flow: Flow, queryColumns: Field[]): FlowColumns {
   const changes = flow.changes && changeColumns(dataset, flow.changes, queryColumns);
   const table = changes?.table ?? outputColumns(dataset, queryColumns);
@@ -49,7 +49,7 @@ export function columnsNamed(columns: Field[], names: string[], purpose: string)
   });
 }
 
-/** When a row repeats another: the same keys and, if `within` is given, a time no further from it than that. */
+/** A row repeats another if it has the same keys and, where `within` is given, a time within that watermark's delay. */
 export interface DuplicateRule {
   keys: Field[];
   within?: Watermark;

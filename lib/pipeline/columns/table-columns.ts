@@ -8,7 +8,7 @@ import { castsExactly, keptScalar, merged, widerScalar } from '../../sql/widenin
 import { flowsInto, type Dataset, type Graph } from '../graph.js';
 import { PROPERTIES } from '../settings/properties.js';
 
-/** The columns in which a dataset keeps the rows of one query. */
+/** Returns the columns in which a dataset keeps the rows of one query. */
 export function outputColumns(dataset: Dataset, queryColumns: Field[]): Column[] {
   const declared = dataset.columns?.map(storedColumn);
   // A declared type also settles a column that could not be stored as it comes, such as a bare NULL.
@@ -43,7 +43,7 @@ export function withComments({ columnComments }: Dataset, columns: Field[]): Col
   );
 }
 
-/** The columns that a table's rows are written in the order of. Nested ones have no order that files could use. */
+/** Returns the columns by which rows are sorted when written. Nested columns have no order that files could use. */
 export function sortColumns({ clusterBy, properties }: Dataset, columns: Field[]): string[] {
   const wanted = clusterBy ?? properties[PROPERTIES.zOrder]?.split(',').map((name) => name.trim().toLowerCase()) ?? [];
   return wanted.filter((name) => columns.some((column) => column.name === name && !isNested(column.type)));
@@ -83,14 +83,14 @@ function checkPartitions({ partitionBy }: Dataset, columns: Field[]): void {
   }
 }
 
-/** Whether a table's scalar types follow a source upstream that is set to widen them. */
+/** Returns whether a table's scalar types follow a source upstream that is set to widen them. */
 function widensTypes(graph: Graph, name: string): boolean {
   return flowsInto(graph, name).some(({ inputs }) =>
     inputs.some((input) => (input.kind === 'dataset' ? widensTypes(graph, input.name) : traitsOf(input).widensTypes)),
   );
 }
 
-/** A streaming table's columns once it also takes `incoming`. Old columns stay, and structs gain new fields. */
+/** Returns a streaming table's columns once it also takes `incoming`. Old columns stay, and structs gain new fields. */
 export function widenedColumns(graph: Graph, table: string, existing: Column[], incoming: Column[]): Column[] {
   const shared = flowsInto(graph, table).length > 1;
   const rule = (stored: SqlType, given: SqlType): SqlType | undefined =>

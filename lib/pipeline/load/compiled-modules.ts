@@ -6,8 +6,8 @@ import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);
 
 /**
- * Turns TypeScript into JavaScript. Loading the compiler takes longer than a small update, so its output can be kept in a
- * file, by a hash of its input. Only text is kept: a module is still evaluated on every load.
+ * Turns TypeScript into JavaScript. Loading the compiler takes longer than a small update, so its output can be kept in
+ * a file, by a hash of its input. Only text is kept: a module is still evaluated on every load.
  */
 export class CompiledModules {
   private readonly used = new Map<string, string>();
@@ -40,7 +40,7 @@ export class CompiledModules {
     try {
       return this.file ? { ...(JSON.parse(readFileSync(this.file, 'utf8')) as object) } : {};
     } catch {
-      // There is none yet, or its writer was killed.
+      // The file does not exist yet, or its writer was killed.
       return {};
     }
   }

@@ -12,7 +12,7 @@ import type { CompiledModules } from './compiled-modules.js';
 
 const METHODS = Object.getOwnPropertyNames(Pipeline.prototype);
 
-/** Runs a `pipeline.ts` and adds what it declares. Its `lakeline` is this copy, wherever the folder lies. */
+/** Runs a `pipeline.ts` and adds what it declares. Its import of `lakeline` is this copy, wherever the folder lies. */
 export function loadModule(
   file: string,
   folder: string,

@@ -21,7 +21,7 @@ import { loadModule } from './load-module.js';
 import { mapPaths } from './paths.js';
 
 export interface LoadedPipeline {
-  /** With errors among the problems, only the datasets that they do not touch. */
+  /** If there are errors among the problems, the graph has only the datasets that they do not touch. */
   graph: Graph;
   problems: Problems;
   configuration: Record<string, string>;
@@ -64,7 +64,7 @@ interface Parts {
   folder: string;
   settings: Settings;
   sqlFiles: string[];
-  /** Whether TypeScript has made the declarations so far. */
+  /** `fromModule` is true if TypeScript has made the declarations so far. */
   fromModule: boolean;
 }
 
@@ -91,7 +91,7 @@ function assemble({ folder, settings, sqlFiles, fromModule }: Parts, declaration
   return { graph, problems: declarations.problems, configuration: settings.configuration };
 }
 
-/** The files in a folder that would be read as its pipeline. */
+/** Returns the files in a folder that would be read as its pipeline. */
 export function definitionFilesIn(folder: string): string[] {
   const named = ['pipeline.ts', 'pipeline.json'].filter((file) => existsSync(join(folder, file)));
   return [...named, ...findSqlFiles(folder)];

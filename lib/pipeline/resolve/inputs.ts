@@ -58,7 +58,7 @@ export function readsDataset(read: Read): boolean {
   return read.kind === 'table' || read.name.value === TABLE_CHANGES;
 }
 
-/** What to do about a stream that meets updates or deletes. */
+/** Returns the advice for a stream that meets updates or deletes. */
 export function waysPastChanges(table: string): string {
   return (
     `turn on its change feed ('delta.enableChangeDataFeed' = 'true') and read STREAM(${table}) WITH (readChangeFeed = true), ` +

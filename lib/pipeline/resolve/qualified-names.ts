@@ -2,7 +2,7 @@
 import { storableName } from '../../sql/storage.js';
 import type { Declarations } from '../declarations.js';
 
-/** The catalog and schema that a name stands in unless it gives its own. */
+/** A namespace is the catalog and schema that a name stands in, unless the name gives its own. */
 export interface Namespace {
   catalog?: string;
   schema?: string;
@@ -17,12 +17,12 @@ function fullName(dotted: string, namespace: Namespace = {}): FullName {
   return { catalog, schema, table };
 }
 
-/** The name of the dataset that a written name means. A name that means none comes back as it is. */
+/** Returns the name of the dataset that a written name means. A name that means no dataset comes back as it is. */
 export type NameResolver = (dotted: string, namespace?: Namespace) => string;
 
 /**
- * Names each dataset by its last part. Where several share that, those outside the pipeline's own schema become
- * `schema_table`. Where they share the schema too, those outside its catalog start with theirs.
+ * Names each dataset by its last part. Where several share that part, those outside the pipeline's own schema become
+ * `schema_table`. Where they share the schema too, those outside the pipeline's catalog start with their own catalog.
  */
 export function shortenNames({ datasets, flows, problems, home }: Declarations): NameResolver {
   const declared = datasets.map((dataset) => ({ dataset, ...fullName(dataset.name, dataset.namespace ?? home) }));

@@ -21,14 +21,14 @@ import { datasetReadOf, readsDataset, waysPastChanges } from './inputs.js';
 import type { NameResolver, Namespace } from './qualified-names.js';
 import { analyzeStreams, rowsChange } from './streams.js';
 
-/** The names that a query can read: datasets, and quarantines with the dataset that each belongs to. */
+/** A query can read these names: datasets, and quarantines with the dataset that each belongs to. */
 export interface Names {
   datasets: Set<string>;
   quarantines: Map<string, string>;
   resolve: NameResolver;
 }
 
-/** A flow whose inputs are known, but not yet held against the datasets that they name. */
+/** The flow's inputs are known, but not yet checked against the datasets that they name. */
 export type ReadingFlow = Flow & Pick<FlowDeclaration, 'cdc'>;
 
 export function resolveInputs({ namespace, ...flow }: FlowDeclaration, names: Names): ReadingFlow {

@@ -8,12 +8,12 @@ import { queryOf } from '../dialects.js';
 import { datasetNamed, flowsInto, isTable, type Flow, type Graph, type Input, type Watermark } from '../graph.js';
 
 // A stream is processed a batch at a time, so its query must give the same rows however the input is cut into batches.
-// Operators that can do so by remembering earlier rows are found here. Any other that could not is refused.
+// This module finds the operators that can do so by remembering earlier rows, and refuses those that cannot.
 
 export interface Stream {
-  /** `complete`: each batch gives the whole result anew, as an aggregate with no watermark does. */
+  /** In `complete` mode, each batch gives the whole result anew, as an aggregate with no watermark does. */
   mode: 'append' | 'complete';
-  /** One for each stream that is read. */
+  /** There is one entry for each stream that is read. */
   watermarks: (Watermark | undefined)[];
 }
 
@@ -26,9 +26,9 @@ export type Operator = { select: Select } & (
 
 export interface StreamAnalysis {
   query: Query;
-  /** Undefined if the query reads no stream. */
+  /** `stream` is undefined if the query reads no stream. */
   stream?: Stream;
-  /** Each after those that feed it. */
+  /** Each operator comes after those that feed it. */
   operators: Operator[];
 }
 
@@ -77,7 +77,7 @@ class Analyzer {
 
   streamOf(node: Node | undefined): Stream | undefined {
     if (node && !this.known.has(node)) {
-      // Set first, for a recursive query that comes round to itself.
+      // The node is marked as known first, because a recursive query comes round to itself.
       this.known.set(node, undefined);
       this.known.set(node, this.analyze(node));
     }
@@ -214,7 +214,7 @@ function closingOf(select: Select, { watermarks }: Stream): (Operator & { kind: 
   return { time: windowed ? WINDOWS.time : watermark.column, windowed, delaySeconds: watermark.delaySeconds };
 }
 
-/** Whether updates change or delete a table's rows, rather than only adding to them. */
+/** Returns whether updates change or delete a table's rows, rather than only adding to them. */
 export function rowsChange(name: string, graph: Graph): boolean {
   if (datasetNamed(graph, name).kind === 'materialized_view') return true;
   return flowsInto(graph, name).some(

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 
-/** What a Databricks pipeline's settings say about its machines, its workspace and its schedule. */
+/** These settings of a Databricks pipeline are about its machines, its workspace and its schedule. */
 const WITHOUT_MEANING =
   `id pipeline_id pipeline_type clusters edition channel photon serverless development continuous trigger storage root_path
   notifications tags event_log environment budget_policy_id usage_policy_id run_as deployment permissions filters restart_window
@@ -16,7 +16,7 @@ export interface OwnSettings {
   notices: string[];
 }
 
-/** Rewords the settings JSON of a Databricks pipeline as Lakeline's. Lakeline's own pass through. */
+/** Rewords the settings JSON of a Databricks pipeline as Lakeline's. Lakeline's own settings pass through. */
 export function fromDatabricksSettings(json: unknown, sqlFiles: string[]): OwnSettings {
   if (!isObject(json)) return { settings: json, notices: [] };
   const ignored = Object.keys(json).filter((key) => WITHOUT_MEANING.includes(key));
@@ -38,14 +38,14 @@ export function fromDatabricksSettings(json: unknown, sqlFiles: string[]): OwnSe
   return { settings, notices };
 }
 
-/** From `{ "notebook": { "path": … } }`, `{ "file": { "path": … } }` or `{ "glob": { "include": … } }`. */
+/** Reads `{ "notebook": { "path": … } }`, `{ "file": { "path": … } }` or `{ "glob": { "include": … } }`. */
 function libraryPath(library: unknown): string {
   const inner = isObject(library) ? Object.values(library)[0] : library;
   const path = isObject(inner) ? (inner.path ?? inner.include) : inner;
   return typeof path === 'string' ? path : JSON.stringify(library);
 }
 
-/** A library's path is one in a workspace, of which only the end is here. The longest end that matches counts. */
+/** A library's path is a workspace path, of which only the end exists here. The longest end that matches counts. */
 function filesAt(path: string, sqlFiles: string[]): string[] {
   const isFolder = path.endsWith('*');
   const parts = posix

@@ -1,11 +1,11 @@
 import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 
-/** Where OpenLineage events go. It names a secret and never holds one, since it is deployed with the graph. */
+/** These settings say where OpenLineage events go. They are deployed with the graph, so they only name a secret. */
 export interface OpenLineageSettings {
   url?: string;
   secret?: string;
-  /** For local runs. Relative to the pipeline's folder. */
+  /** Local runs write events to this file, whose path is relative to the pipeline's folder. */
   file?: string;
   namespace: string;
 }
@@ -14,7 +14,7 @@ const PREFIX = 'lakeline.openLineage.';
 const KEYS = ['url', 'secret', 'file', 'namespace'].map((name) => PREFIX + name);
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-/** Undefined unless events are to be sent. An empty value counts as none, so that `--conf` can turn them off. */
+/** Returns undefined unless events are to be sent. An empty value is unset, so that `--conf` can turn them off. */
 export function openLineageSettings(configuration: ReadonlyMap<string, string>): OpenLineageSettings | undefined {
   const stray = [...configuration.keys()].find(
     (key) => key.toLowerCase().startsWith(PREFIX.toLowerCase()) && !KEYS.includes(key),
@@ -28,7 +28,7 @@ export function openLineageSettings(configuration: ReadonlyMap<string, string>):
   return { url: endpointOf(url, secret !== undefined), secret, file, namespace };
 }
 
-/** No message repeats the address, which may hold a password. */
+/** No error message repeats the address, which may hold a password. */
 function endpointOf(text: string, sendsKey: boolean): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:')

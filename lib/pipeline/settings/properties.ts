@@ -2,7 +2,7 @@ import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import type { DatasetDeclaration } from '../declarations.js';
 
-/** Properties that Lakeline acts on. Any other is kept as a label, except under `lakeline.`, where it must be a slip. */
+/** Lakeline acts on these properties. Any other is kept as a label, but under `lakeline.` it must be a slip. */
 export const PROPERTIES = {
   resetAllowed: 'pipelines.reset.allowed',
   tombstoneSeconds: 'pipelines.cdc.tombstoneGCThresholdInSeconds',

@@ -3,14 +3,14 @@ import { DURATION_HINT, secondsIn } from '../../sql/durations.js';
 import type { Problems } from '../problems.js';
 import { openLineageSettings, type OpenLineageSettings } from './open-lineage.js';
 
-/** What a pipeline's configuration values say about its updates. */
+/** A pipeline's configuration values give these settings for its updates. */
 export interface UpdateSettings {
-  /** How often production mode tries a table again after a transient fault. */
+  /** Production mode tries a table again this many times after a transient fault. */
   flowRetries: number;
   dropInactiveTables: boolean;
-  /** The pause between the updates of `run --continuous`. */
+  /** `run --continuous` pauses this long between updates. */
   triggerSeconds: number;
-  /** How long `event_log` keeps an event. */
+  /** `event_log` keeps an event this long. */
   eventSeconds: number;
   openLineage?: OpenLineageSettings;
 }

@@ -18,7 +18,7 @@ const CLAUSES = [
   'TRACK HISTORY ON',
 ] as const;
 const ONE_TIMELINE = 'store as SCD TYPE 2 with SEQUENCE BY the business time, and keep the system time as a column';
-/** The clauses that are refused, and what to write instead. */
+/** Maps each clause that is refused to what to write instead. */
 const WAYS_OUT: Record<string, string> = {
   'SYSTEM SEQUENCE BY': ONE_TIMELINE,
   'STORED AS BITEMPORAL': ONE_TIMELINE,
@@ -26,7 +26,7 @@ const WAYS_OUT: Record<string, string> = {
   'COLUMNS TO UPDATE': 'send whole rows, or leave the unchanged columns NULL and write IGNORE NULL UPDATES',
 };
 
-/** All that follows the target's name in APPLY CHANGES and AUTO CDC. */
+/** Parses all that follows the target's name in APPLY CHANGES and AUTO CDC. */
 export function parseChanges(cursor: Cursor, location: Location): Pick<FlowDeclaration, 'query' | 'cdc'> {
   cursor.expect('FROM');
   const fromSnapshots = !cursor.sees('KEYS', 1) && cursor.take('SNAPSHOT');
@@ -64,7 +64,7 @@ export function parseChanges(cursor: Cursor, location: Location): Pick<FlowDecla
   };
 }
 
-/** The fields of `STRUCT(a, b)`, `ROW(a, b)` or `(a, b)`, or else the one expression. */
+/** Returns the fields of `STRUCT(a, b)`, `ROW(a, b)` or `(a, b)`, or else the one expression. */
 export function sequenceParts(sql: string, dialect: Dialect): string[] {
   const node = expressionFromText(sql, dialect);
   const parts = node.kind === 'row' ? node.items : node.kind === 'call' && node.name === 'struct' ? node.args : [node];

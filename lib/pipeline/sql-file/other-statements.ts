@@ -1,7 +1,7 @@
 import { SqlError } from '../../common/errors.js';
 import type { Cursor } from '../../sql/parse/cursor.js';
 
-/** How the statements begin that notebooks hold beside a pipeline's, and what to do with each. */
+/** Notebooks hold other statements beside a pipeline's. Each entry gives their first words and what to do instead. */
 const WAYS_OUT: [openings: string[], advice: string][] = [
   [['SELECT', 'WITH', 'DESCRIBE', 'SHOW', 'EXPLAIN'], 'remove it, and look at tables with lakeline query'],
   [['REFRESH'], 'remove it; lakeline run refreshes every table'],

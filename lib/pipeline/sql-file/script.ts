@@ -12,7 +12,7 @@ const QUOTED: Record<Dialect, string> = {
 };
 const REFERENCE = /\$\{([^}\n]*)\}/g;
 
-/** The comments and each `;`, outside quotes. A comment that never ends is left for the parser to report. */
+/** Finds the comments and each `;` outside quotes. A comment that never ends is left for the parser to report. */
 function marksIn(sql: string, dialect: Dialect): (Span & { text: string })[] {
   const pattern = new RegExp(String.raw`${QUOTED[dialect]}|(--[^\n]*|/\*|;)`, 'g');
   const marks: ReturnType<typeof marksIn> = [];
@@ -35,7 +35,10 @@ export function splitStatements(file: SqlText, dialect: Dialect): SqlText[] {
   });
 }
 
-/** Puts in the value of each `${key}`, and of Databricks' `:key`. As in DLT the first is textual, and also happens inside strings. */
+/**
+ * Puts in the value of each `${key}`, and of Databricks' `:key`. As in DLT, `${key}` is replaced as text, even inside
+ * strings.
+ */
 export function substitute(sql: string, configuration: ReadonlyMap<string, string>, dialect: Dialect): string {
   const valueOf = (key: string, offset: number): string => {
     const value = configuration.get(key);

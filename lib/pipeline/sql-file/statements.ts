@@ -62,7 +62,7 @@ export function readSqlFile(
   }
 }
 
-/** What one statement declares. */
+/** Holds what one statement declares. */
 type Found = Pick<Declarations, 'datasets' | 'flows' | 'problems'>;
 
 function parseUse(cursor: Cursor, namespace: Namespace): Namespace {
@@ -149,7 +149,7 @@ function parseFlow(cursor: Cursor, location: Location): FlowDeclaration {
   return { name, target, query: captured(cursor, location, parseQuery), once, location };
 }
 
-/** Unnamed, a flow takes its target's name. */
+/** An unnamed flow takes its target's name. */
 function changeFlow(cursor: Cursor, location: Location, name?: string): FlowDeclaration {
   const once = cursor.expectOneOf('ONCE INTO', 'INTO') !== 'INTO';
   const target = datasetName(cursor);

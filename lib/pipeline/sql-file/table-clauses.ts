@@ -9,7 +9,7 @@ import type { DatasetDeclaration } from '../declarations.js';
 import type { Location, RefreshPolicy, SqlText } from '../graph.js';
 import { locationAt } from '../problems.js';
 
-/** The text that `parse` consumes, with its place in the file. `origin` is where the statement starts. */
+/** Returns the text that `parse` consumes, with its place in the file. `origin` is where the statement starts. */
 export function captured(cursor: Cursor, origin: Location, parse: (cursor: Cursor) => unknown): SqlText {
   const { start } = cursor.peek();
   parse(cursor);
@@ -27,7 +27,7 @@ export function clauseText(cursor: Cursor): string {
   return text;
 }
 
-/** The bracketed list of columns and constraints after a dataset's name. */
+/** Parses the bracketed list of columns and constraints after a dataset's name. */
 export function parseSpec(cursor: Cursor, dataset: DatasetDeclaration): void {
   cursor.bracketedList(() => {
     const constraint = cursor.take('CONSTRAINT') ? cursor.looseName().written : undefined;
@@ -50,7 +50,7 @@ function parseExpectation(cursor: Cursor, dataset: DatasetDeclaration, name: str
   });
 }
 
-// DLT does not enforce keys either.
+// A key is skipped, since DLT does not enforce keys either.
 function skipKey(cursor: Cursor): void {
   while (!cursor.done && !cursor.sees(',') && !cursor.sees(')')) {
     if (cursor.sees('(')) cursor.skipBrackets();
@@ -104,7 +104,7 @@ function computedSql(cursor: Cursor, { location }: DatasetDeclaration, clause: s
   return cursor.inBrackets(() => captured(cursor, location, parseExpression));
 }
 
-/** The clauses between a dataset's name and its AS, in any order. */
+/** Parses the clauses between a dataset's name and its AS, in any order. */
 export function parseClauses(cursor: Cursor, dataset: DatasetDeclaration, notice: (message: string) => void): void {
   const seen = new Set<string>();
   for (;;) {

@@ -17,7 +17,7 @@ interface Source {
 
 const MERGE = '<<';
 
-/** A part of a YAML file. Each method reads it as one kind of thing, or throws a mistake at its line. */
+/** An entry is a part of a YAML file. Each method reads it as one kind of thing, or throws a mistake at its line. */
 export class Entry {
   private readonly node: Node | undefined;
 
@@ -49,7 +49,7 @@ export class Entry {
     return isSeq(this.node) ? 'list' : isMap(this.node) ? 'map' : 'nothing';
   }
 
-  /** Where its text begins: a block starts on the line after its `|`. */
+  /** Returns where the entry's text begins. A block starts on the line after its `|`. */
   get textLocation(): Location {
     const { file, line } = this.placeOf(this.node);
     return { file, line: isScalar(this.node) && this.node.type === 'BLOCK_LITERAL' ? line + 1 : line };
@@ -63,7 +63,7 @@ export class Entry {
     return mistake(this.location, message);
   }
 
-  /** As it is written, so that `1.50` and `no` stay what they are. */
+  /** Returns the text as it is written, so that `1.50` and `no` stay what they are. */
   text(what: string): string {
     if (this.kind !== 'scalar' || !isScalar(this.node)) throw this.mistake(`${what} must be text`);
     return this.node.source!;
@@ -85,7 +85,7 @@ export class Entry {
     return this.node.items.map((item) => new Entry(this.source, item, this.placeOf(item), this.depth + 1));
   }
 
-  /** Members under any names. Each is placed at its name. */
+  /** Reads a map whose members may have any names. Each member is located at its name. */
   map(what: string): Map<string, Entry> {
     if (!isMap(this.node)) throw this.mistake(`${what} must be names with values, as in "name: value"`);
     const members = new Map<string, Entry>();
@@ -107,7 +107,7 @@ export class Entry {
     return members;
   }
 
-  /** Members under known names. */
+  /** Reads a map whose members must have known names. */
   fields<Name extends string>(what: string, known: readonly Name[]): Partial<Record<Name, Entry>> {
     const members = this.map(what);
     for (const [name, entry] of members)
@@ -115,7 +115,7 @@ export class Entry {
     return Object.fromEntries(members) as Partial<Record<Name, Entry>>;
   }
 
-  /** As a value to give or to expect. What is not in quotes takes its type from its column. */
+  /** Reads the entry as a value to give or to expect. An unquoted value takes its type from its column. */
   data(): unknown {
     if (this.kind === 'list') return this.list('').map((item) => item.data());
     if (this.kind === 'map') return Object.fromEntries([...this.map('')].map(([name, item]) => [name, item.data()]));

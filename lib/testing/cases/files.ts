@@ -6,18 +6,18 @@ import type { Location } from '../../pipeline/graph.js';
 import { findFiles } from '../../pipeline/load/find-files.js';
 import { mistake } from './entry.js';
 
-/** The test files at any depth of a pipeline's folder, as paths from it. */
+/** Returns the test files at any depth of a pipeline's folder, as paths from that folder. */
 export function findTestFiles(folder: string): string[] {
   return findFiles(folder, /\.test\.ya?ml$/i);
 }
 
 export interface DataFile {
-  /** From the pipeline's folder. */
+  /** The path starts at the pipeline's folder. */
   file: string;
   bytes: Buffer;
 }
 
-/** Reads a file that a test file names, from beside that. */
+/** Reads a file that a test file names. A relative path starts at the test file's folder. */
 export function readBeside(folder: string, namedAt: Location, path: string): DataFile {
   const file = isAbsolute(path) ? path : posix.join(posix.dirname(namedAt.file), path);
   try {
@@ -33,7 +33,7 @@ export function readBeside(folder: string, namedAt: Location, path: string): Dat
   }
 }
 
-/** A guessed code page could make a test expect the wrong letters, so there is none. */
+/** No code page is guessed, because a wrong guess could make a test expect the wrong letters. */
 export function textOf({ file, bytes }: DataFile): string {
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
   const text = new TextDecoder(encoding).decode(bytes);

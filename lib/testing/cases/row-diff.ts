@@ -11,7 +11,7 @@ import type { WrittenRows } from './rows.js';
 
 export interface Cell {
   text: string;
-  /** The same for equal values. */
+  /** Equal values have the same key. */
   key: string;
 }
 
@@ -24,9 +24,9 @@ export interface RowDifference {
 export interface RowDiff {
   columns: Field[];
   differences: RowDifference[];
-  /** How many rows are as expected. */
+  /** This many rows are as expected. */
   same: number;
-  /** The rows are all there, and only their order differs. */
+  /** When true, the rows are all there, and only their order differs. */
   misordered: boolean;
 }
 
@@ -65,7 +65,7 @@ function expectedCell(value: unknown, type: SqlType): Cell {
     return cellOf(plainValue(fitted(value, type, 'it'), type), type);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    // No stored value can equal it, which is a difference like any other.
+    // No stored value can equal the expected value, which is a difference like any other.
     const why =
       error instanceof Misfit
         ? `which is no ${isNested(type) ? `such ${type.kind}` : typeName(type)}`
@@ -78,7 +78,7 @@ function cellOf(value: Value, type: SqlType): Cell {
   return { text: textOf(value, type, false), key: textOf(value, type, true) };
 }
 
-/** As a test file would have it. Text is in quotes wherever it could be mistaken without. */
+/** Writes a value as a test file would have it. Text is quoted wherever it could be misread without quotes. */
 function textOf(value: Value, type: SqlType, rounded: boolean): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
@@ -130,7 +130,7 @@ function without(rows: Cell[][], others: Cell[][]): Cell[][] {
   });
 }
 
-/** Takes rows that agree in half their cells for one changed row, the closest first. The first column is likely a key. */
+/** Pairs rows that agree in half their cells as one changed row, closest first. The first column is likely a key. */
 function paired(missing: Cell[][], unexpected: Cell[][]): Map<Cell[], Cell[]> {
   const candidates = missing.flatMap((expected) =>
     unexpected.flatMap((actual) => {

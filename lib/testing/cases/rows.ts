@@ -4,7 +4,7 @@ import { Untyped } from '../given/values.js';
 import { mistake, type Entry } from './entry.js';
 import { readBeside, textOf } from './files.js';
 
-/** Rows as a test file gives or expects them. */
+/** Holds rows as a test file gives or expects them. */
 export interface WrittenRows {
   rows: { values: Record<string, unknown>; location: Location }[];
   /** A header names columns even if there are no rows. */
@@ -15,7 +15,7 @@ export interface WrittenRows {
 
 const SEPARATORS = [',', ';', '\t', '|'];
 
-/** A list, CSV text, or one of `rows` and `file` with options. */
+/** Reads rows from a list, from CSV text, or from a map that has `rows` or `file` and options. */
 export function readRows(entry: Entry, name: string, folder: string, takesSchema: boolean): WrittenRows {
   const what = `the rows of ${name}`;
   const { location } = entry;
@@ -51,7 +51,7 @@ function inline(entry: Entry, what: string): Pick<WrittenRows, 'rows' | 'header'
   return { rows };
 }
 
-/** As `lakeline query` writes it: an empty cell is NULL, and `""` the empty string. */
+/** Reads CSV as `lakeline query` writes it: an empty cell is NULL, and `""` is the empty string. */
 function csvRows(text: string, start: Location): Pick<WrittenRows, 'rows' | 'header'> {
   const at = (line: number): Location => ({ file: start.file, line: start.line + line - 1 });
   const [head, ...records] = csvRecords(text, at);

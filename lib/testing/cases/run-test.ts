@@ -11,7 +11,7 @@ import { mistake } from './entry.js';
 import { diffRows, type RowDiff } from './row-diff.js';
 import type { Check, Gift, Step, TestCase } from './test-file.js';
 
-/** Something that is not as a test expects. */
+/** A failure is something that is not as a test expects. */
 export interface Failure {
   location: Location;
   message: string;
@@ -135,7 +135,7 @@ function member<Item>(byDataset: Record<string, Item>, name: string, what: strin
   );
 }
 
-/** Places a mistake that has no place of its own. */
+/** Runs `work`, and gives this location to a mistake that has none of its own. */
 async function at<Result>(location: Location, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();

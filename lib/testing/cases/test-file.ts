@@ -12,12 +12,12 @@ export interface TestCase {
   location: Location;
 }
 
-/** Gives, runs one update, and checks. */
+/** A step gives its inputs, runs one update, and checks the outcome. */
 export interface Step {
   gifts: Gift[];
   update: UpdateOptions;
   checks: Check[];
-  /** Text that the update's error must hold. */
+  /** The update's error must hold this text. */
   error?: { text: string; location: Location };
   location: Location;
 }
@@ -35,7 +35,7 @@ export type Check = { location: Location } & (
   | { kind: 'warnings'; texts: string[] }
 );
 
-/** The tests of a file, and the first mistake in each of those that have any. */
+/** Returns the tests of a file, and the first mistake of each test that has any. */
 export function readTestFile(folder: string, file: string): { tests: TestCase[]; problems: Problem[] } {
   const problems: Problem[] = [];
   const attempt = <Item>(read: () => Item[]): Item[] => {

@@ -4,7 +4,7 @@ import type { ByteRange, ObjectStore, StoredFile } from '../../ports/object-stor
 
 const ADDRESS = /^[a-z\d]{2,}:/i;
 
-/** Files in memory, under any path or address. They lie over those of a folder, if there is one to read. */
+/** Keeps files in memory, under any path or address. They overlay the files of a folder, if there is one to read. */
 export class GivenFiles implements ObjectStore {
   private readonly files = new Map<string, { bytes: Buffer; modifiedAt: string }>();
   private lastWrite = 0;
@@ -39,7 +39,7 @@ export class GivenFiles implements ObjectStore {
     return Readable.from([bytes.subarray(range?.start, range?.end)], { objectMode: false });
   }
 
-  /** Never a path of this machine for a given file, since the parser would read what lies there. */
+  /** A given file never gets a path of this machine, since the parser would read what lies there. */
   locate(path: string): string {
     if (this.beneath && !this.files.has(path)) return this.beneath.locate(path);
     return isAbsolute(path) ? `file:${path}` : path;

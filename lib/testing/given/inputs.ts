@@ -13,7 +13,7 @@ import { GivenMessages } from './messages.js';
 import { GivenRows } from './rows.js';
 import { shown } from './values.js';
 
-/** All that a test has given, each checked against what the pipeline reads. */
+/** Holds all that a test has given, and checks each input against what the pipeline reads. */
 export class GivenInputs {
   readonly files: GivenFiles;
   readonly messages: GivenMessages;
@@ -25,7 +25,7 @@ export class GivenInputs {
     this.messages = new GivenMessages(graph, this.files, recordings);
   }
 
-  /** The rows given under a name. New ones count once they are put in `rows`. */
+  /** Returns the rows given under a name. A new `GivenRows` counts only once the caller puts it in `rows`. */
   rowsFor(written: string): GivenRows {
     const { graph, outlines } = this.subject;
     if (typeof written !== 'string') throw new UserError(`the first argument must be a name, not ${shown(written)}`);

@@ -1,6 +1,6 @@
 import { UserError } from '../../common/errors.js';
 
-/** A mistake in one of a list of rows or messages. A data file turns the index into a line. */
+/** Reports a mistake in one item of a list of rows or messages. A data file turns the index into a line. */
 export class ItemError extends UserError {
   constructor(
     message: string,

@@ -25,7 +25,7 @@ const MESSAGE = z.strictObject({
   headers: z.record(z.string(), z.string().nullable()).default({}),
 });
 
-/** Kafka's topics, as recordings among the given files. */
+/** Keeps Kafka's topics as recordings among the given files. */
 export class GivenMessages {
   private readonly subscriptions: Subscription[];
   private readonly named: string[];
@@ -52,7 +52,7 @@ export class GivenMessages {
         throw new ItemError(`message ${index + 1} for ${topic}: ${error.message}`, index);
       }
     });
-    // Its name puts it after any recordings in the folder.
+    // The file's name sorts it after any recordings in the folder.
     this.store.append(posix.join(this.recordings, topic, '~given.messages.jsonl'), lines.join(''));
   }
 
@@ -70,7 +70,7 @@ export class GivenMessages {
   }
 }
 
-/** A source may be assigned a partition that has been given no message, which recordings then do not have. */
+/** A source may be assigned a partition that was given no message, and so is missing from the recordings. */
 export function withEmptyPartitions(runTasks: TaskRunner): TaskRunner {
   const kafka = (tasks: KafkaTask[]): Promise<KafkaResult[]> => runTasks(KAFKA_QUEUE, tasks);
   const run = async (task: KafkaTask): Promise<KafkaResult> => {

@@ -15,13 +15,13 @@ import { byName, fitted, guessOfGiven, isRecord, Misfit, shown, Untyped } from '
 
 type Members = Map<string, unknown>;
 
-/** The rows that a test gives under one name. They reach the update as JSON files with a declared schema. */
+/** Holds the rows that a test gives under one name. They reach the update as JSON files with a declared schema. */
 export class GivenRows {
-  /** Set from when stored rows are replaced until an update has run. */
+  /** `replaced` is true from when stored rows are replaced until an update has run. */
   replaced = false;
   private dropsFiles = false;
   private explicit = new Map<string, SqlType>();
-  /** Those that an update has been handed, whose types can no longer change. */
+  /** An update has been handed these columns, so their types can no longer change. */
   private settled: Field[] = [];
   private guesses = new Map<string, Guess>();
   private waiting: Members[] = [];
@@ -41,7 +41,7 @@ export class GivenRows {
     return { ...filesIn(this.folder), format: 'json', schema: this.columns, schemaEvolutionMode: 'none' };
   }
 
-  /** What a query that cannot use these columns may need to be told. */
+  /** Returns a hint about the inferred columns, for a query that cannot use them. */
   get doubt(): string | undefined {
     const guessed = this.columns.filter(({ name }) => this.isGuessed(name, this.explicit));
     if (guessed.length === 0 && !this.outline.open) return undefined;
@@ -49,7 +49,7 @@ export class GivenRows {
     return `from the rows given, ${this.name} has ${columns.join(', ')}; to add a column or set a type, give them a schema`;
   }
 
-  /** Takes all the rows or, if it throws, none. */
+  /** Adds all the rows, or throws and adds none. */
   add(rows: readonly object[], schema: string | undefined, replacing: boolean): void {
     if (!Array.isArray(rows)) throw new UserError(`give ${this.name} a list of rows, not ${shown(rows)}`);
     const explicit = new Map([...this.explicit, ...this.typesIn(schema)]);
@@ -71,7 +71,7 @@ export class GivenRows {
     if (replacing && this.files > 0) this.replaced = this.dropsFiles = true;
   }
 
-  /** Writes the rows that wait, for an update that is about to start. */
+  /** Writes the waiting rows for an update that is about to start. */
   handOver(store: GivenFiles): void {
     const { columns } = this;
     if (columns.length === 0) return;
@@ -102,7 +102,7 @@ export class GivenRows {
   private columnsBy(explicit: Map<string, SqlType>, guesses: Map<string, Guess>): Field[] {
     const outlined = new Map(this.outline.columns.map(({ name, type }) => [name, type]));
     const settled = new Map(this.settled.map(({ name, type }) => [name, type]));
-    // Where the definition does not settle the order, it is that of the rows.
+    // Where the definition does not settle the order of the columns, the rows do.
     const order = [settled, this.outline.open ? guesses : outlined, explicit, outlined];
     return [...new Set(order.flatMap((part) => [...part.keys()]))].map((name) => ({
       name,

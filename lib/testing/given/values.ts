@@ -9,7 +9,7 @@ import { isFloating, isInteger } from '../../sql/coercion.js';
 import { BIGINT, isNested, typeName, VARBINARY, type SqlType } from '../../sql/types.js';
 import type { Value } from '../../sql/values.js';
 
-/** A value as a data file has it: its column decides whether `007` is text or a number. */
+/** Holds a value as a data file has it. Its column decides whether `007` is text or a number. */
 export class Untyped {
   constructor(readonly text: string) {}
 
@@ -18,10 +18,10 @@ export class Untyped {
   }
 }
 
-/** A value that its type cannot hold as it is. */
+/** Reports a value that its type cannot hold as it is. */
 export class Misfit extends UserError {}
 
-// Jest runs a test in another realm, where `instanceof` knows none of these.
+// Jest runs a test in another realm, where `instanceof` recognizes none of these types.
 const { isDate, isMap, isUint8Array } = types;
 
 const [BOOLEAN, DATE, TIMESTAMP] = [PATTERNS.boolean, PATTERNS.date, PATTERNS.timestamp].map(wholeMatch);
@@ -34,7 +34,7 @@ export function shown(value: unknown): string {
   return inspect(value, { breakLength: Infinity, maxStringLength: 80, maxArrayLength: 10 });
 }
 
-/** What type a value suggests. Text stays text, whatever it looks like. */
+/** Returns the type that a value suggests. Text stays text, whatever it looks like. */
 export function guessOfGiven(value: unknown): Guess {
   const ofAll = (items: unknown[]): Guess => items.map(guessOfGiven).reduce(mergeGuesses, 'nothing');
   if (value === null || value === undefined) return 'nothing';
@@ -61,7 +61,7 @@ function guessOfText(text: string): Guess {
   return /^-?\d/.test(text) ? guessOf(parseJson(text) ?? text) : 'text';
 }
 
-/** A given value in the form of a query's result. `path` names it in the `Misfit` that is thrown if it does not fit. */
+/** Converts a given value to the form of a query's result. If it does not fit, throws a `Misfit` that names `path`. */
 export function fitted(value: unknown, type: SqlType, path: string): Value {
   if (value === null || value === undefined) return null;
   // Some programs put quotes around every cell of a CSV file.
@@ -106,7 +106,7 @@ function nested(given: unknown, type: SqlType & { kind: 'array' | 'map' | 'row' 
   return keys.has(null) || keys.size !== pairs?.length ? undefined : pairs;
 }
 
-/** An object's members under the names that columns have. If `known` is given, any other name is refused. */
+/** Returns an object's members under the names that columns have. If `known` is given, any other name is refused. */
 export function byName(record: object, known: string[] | undefined, refusal: string): Map<string, unknown> {
   const members = new Map<string, unknown>();
   for (const [key, item] of Object.entries(record)) {
@@ -169,7 +169,7 @@ function number(text: string | undefined, type: SqlType): string | undefined {
 
 const fitters = new WeakMap<SqlType, Fitter>();
 
-/** By the rules for a declared column of a JSON file. */
+/** Fits the text to the type by the rules for a declared column of a JSON file. */
 function exact(text: string | undefined, type: SqlType): string | undefined {
   if (text === undefined) return undefined;
   if (!fitters.has(type)) fitters.set(type, fitterFor(type, true));

@@ -45,7 +45,7 @@ export function Header({ shown: { at, definition, status, offerRefresh }, onStar
       <button disabled={busy} onClick={() => offerRefresh({})}>
         Refresh tables…
       </button>
-      {/* One button, so that the focus stays on it. */}
+      {/* Start and Stop are one button, so that the focus stays on it. */}
       <button class={busy ? 'danger' : 'primary'} onClick={busy ? onStop : onStart}>
         {busy ? 'Stop' : 'Start'}
       </button>

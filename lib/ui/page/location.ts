@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 
-/** What is on show. It is kept in the address, so that links, Back and reloading work. */
+/** The whereabouts say what is on show. They are kept in the address, so that links, Back and reloading work. */
 export interface Whereabouts {
   view: string;
   dataset?: string;

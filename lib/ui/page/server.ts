@@ -39,7 +39,7 @@ export function useLoaded<Value>(
 ): Loaded<Value> {
   const [ended, setEnded] = useState<{ subject: string; version: unknown; value?: Value; error?: Error }>();
   const isCurrent = ended?.subject === subject && ended.version === version;
-  // A version that comes during a load waits for it, or a slow load of a busy pipeline would never end.
+  // A new version waits for the running load. Otherwise a slow load of a busy pipeline would never end.
   const [asked, setAsked] = useState(version);
   const isSettled = ended?.subject === subject && ended.version === asked;
   if (asked !== version && isSettled) setAsked(version);

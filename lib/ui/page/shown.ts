@@ -1,14 +1,14 @@
 import type { Routes, Selection, Status, UpdateView } from '../api.js';
 import type { Whereabouts } from './location.js';
 
-/** What every view is given. */
+/** Every view is given these props. */
 export interface Shown {
   at: Whereabouts;
   definition: Routes['GET /api/definition']['gives'];
   status: Status;
-  /** The chosen update, or else the latest. */
+  /** The view shows the chosen update, or else the latest. */
   update?: UpdateView;
-  /** Changes when an update ends, after which the tables may hold other rows. */
+  /** The version changes when an update ends, after which the tables may hold other rows. */
   dataVersion: string;
   /** Opens the dialog that confirms a refresh. */
   offerRefresh: (selection: Partial<Selection>) => void;

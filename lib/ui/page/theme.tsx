@@ -14,7 +14,7 @@ function apply(): void {
 apply();
 systemIsDark.addEventListener('change', apply);
 
-/** The system's, until the user chooses. */
+/** Returns the system's theme, until the user chooses one. */
 export function useTheme(): Theme {
   const current = (): Theme => document.documentElement.dataset.theme as Theme;
   const [theme, setTheme] = useState(current);

@@ -10,7 +10,7 @@ export interface InitOptions {
   language: Language;
 }
 
-/** The pipeline works with the user's own version of these. Each has what to say when it is kept. */
+/** The pipeline works with the user's own version of these files. Each has a note to print if the file is kept. */
 const DISPENSABLE = new Map([
   ['.gitignore', 'Kept your .gitignore; add .lakeline/ and cdk.out/ to it.'],
   ['tsconfig.json', 'Kept your tsconfig.json; its moduleResolution must be NodeNext or Bundler.'],
@@ -79,7 +79,7 @@ function nextSteps(folder: string, project: Project | undefined, language: Langu
   ];
 }
 
-/** Also by a link that leads nowhere. */
+/** A link that leads nowhere also takes up its path. */
 function isTaken(path: string): boolean {
   return isFolder(dirname(path)) && lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 }

@@ -2,16 +2,16 @@ import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { dependenciesOf, manifestIn } from '../../manifest.js';
 
-/** Where a copy of Lakeline came from. npm links to a folder, and unpacks a tarball or a URL. */
+/** An origin is where a copy of Lakeline came from. npm links to a folder, and unpacks a tarball or a URL. */
 export type Origin = { kind: 'folder' | 'tarball'; path: string } | { kind: 'url'; url: string };
 
 const PATH = /^(?:file:|link:|(?=[.~]*\/))(.+)/;
-/** Includes git's `user@host:path` and npm's `owner/repository`, but no version, tag or `npm:` alias. */
+/** Matches git's `user@host:path` and npm's `owner/repository` too, but no version, tag or `npm:` alias. */
 const URL = /^(?!npm:).*\//;
 
 /**
- * Asks the project that installed the copy in `folder`; npx keeps such a project too. Failing that, the copy itself is the
- * origin. A version is never the answer: on the public registry, the name is not Lakeline's.
+ * Finds the origin in the project that installed the copy in `folder`; npx keeps such a project too. Failing that, the
+ * copy itself is the origin. A version is never the answer, since on the public registry the name is not Lakeline's.
  */
 export function originOf(folder: string): Origin {
   for (const project of installersOf(folder)) {
@@ -23,7 +23,7 @@ export function originOf(folder: string): Origin {
   return { kind: 'folder', path: folder };
 }
 
-/** The origin as a dependency of the project in `project`. */
+/** Returns the origin as a dependency of the project in `project`. */
 export function specOf(origin: Origin, project: string): string {
   if (origin.kind === 'url') return origin.url;
   const path = relative(project, origin.path);
@@ -32,7 +32,7 @@ export function specOf(origin: Origin, project: string): string {
   return `file:${(sharesAFolder ? path : origin.path).replaceAll(sep, '/')}`;
 }
 
-/** The folders whose node_modules hold this one, the nearest first. */
+/** Returns the folders whose node_modules hold this folder, the nearest first. */
 function installersOf(folder: string): string[] {
   const parent = dirname(folder);
   if (parent === folder) return [];

@@ -21,7 +21,7 @@ const TEST_SCRIPT: Record<Language, string> = {
 const hasLakeline = (manifest: Manifest): boolean =>
   manifest.name === 'lakeline' || dependenciesOf(manifest).lakeline !== undefined;
 
-/** The project that a pipeline in `folder` joins: the folder's own, or the nearest above it if that has Lakeline. */
+/** Returns the project that a pipeline in `folder` joins: the folder's own, or the nearest above if it has Lakeline. */
 export function projectAround(folder: string): Project | undefined {
   for (let above = folder; ; above = dirname(above)) {
     const manifest = manifestIn(above);
@@ -30,14 +30,14 @@ export function projectAround(folder: string): Project | undefined {
   }
 }
 
-/** The package.json of a pipeline that is a project of its own. */
+/** Returns the package.json of a pipeline that is a project of its own. */
 export function newManifest(folder: string, name: string, language: Language): string {
   const devDependencies = packagesFor(folder, language);
   const origin = originOf(ownFolder());
   // npm knows a tarball only by its absolute path.
   const approved = origin.kind === 'tarball' ? `file:${origin.path}` : devDependencies.lakeline!;
   const manifest = {
-    // A package cannot depend on one of its own name.
+    // A package cannot depend on a package of the same name.
     name: Object.hasOwn(devDependencies, name) ? `${name}-pipeline` : name,
     private: true,
     type: 'module',
@@ -48,7 +48,7 @@ export function newManifest(folder: string, name: string, language: Language): s
   return `${JSON.stringify(manifest, null, 2)}\n`;
 }
 
-/** What an existing project has yet to install, as arguments for npm. */
+/** Returns the packages that an existing project has yet to install, as arguments for npm. */
 export function missingPackages({ folder, manifest }: Project, language: Language): string[] {
   const present = dependenciesOf(manifest);
   return Object.entries(packagesFor(folder, language))

@@ -6,7 +6,7 @@ export type Language = 'typescript' | 'sql';
 
 const LONGEST_NAME = 40;
 
-/** The folder's name, cut down to what npm, CloudFormation and Glue all accept. */
+/** Returns the folder's name, cut down to what npm, CloudFormation and Glue all accept. */
 export function nameFor(folder: string): string {
   const words = basename(folder)
     .normalize('NFKD')
@@ -16,7 +16,7 @@ export function nameFor(folder: string): string {
   return words?.join('-').slice(0, LONGEST_NAME).replace(/-$/, '') ?? 'pipeline';
 }
 
-/** The text of each file of a new pipeline, by its path. */
+/** Returns the text of each file of a new pipeline, by its path. */
 export function templateFiles(language: Language, name: string): Map<string, string> {
   const stack = `lakeline-${name}`;
   const values: Record<string, string> = { name, stack, database: stack.replaceAll('-', '_') };

@@ -14,7 +14,7 @@ import { readerOf } from '../../target/reader.js';
 import { stopUpdates } from '../stop.js';
 import { filesToWatch } from './watched-files.js';
 
-/** A local pipeline. Its updates are `lakeline run` in another process, so that they cannot hold up the page. */
+/** Hosts a local pipeline. Updates run as `lakeline run` in another process, so that they cannot hold up the page. */
 export class FolderHost implements PipelineHost {
   readonly place: Place;
   private watched: string[];
@@ -38,7 +38,7 @@ export class FolderHost implements PipelineHost {
     return readerOf({ folder: this.folder }, signal);
   }
 
-  // A folder's time tells of files that are added or removed.
+  // A folder's modification time changes when files are added or removed.
   editMark(): number {
     const paths = new Set(this.watched.flatMap((file) => [file, dirname(file)]));
     return Math.max(...[...paths].map((path) => this.statOf(path)?.mtimeMs ?? 0));
@@ -63,7 +63,7 @@ export class FolderHost implements PipelineHost {
       ...Object.entries(this.configuration).map(([key, value]) => `--conf=${key}=${value}`),
     ];
     const command = [join(ownFolder(), 'dist/bin/lakeline.js'), 'run', '--json', ...flags, '--', this.folder];
-    // In a group of its own it misses the terminal's Ctrl-C, so that `close` gives it the only signal.
+    // In its own process group the child misses the terminal's Ctrl-C, so its only signal comes from `close`.
     const child = spawn(process.execPath, command, { detached: true, windowsHide: true, stdio: 'pipe' });
     this.update = child;
     const [report, said] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);

@@ -8,12 +8,12 @@ import { describePipeline } from '../../target/description.js';
 import { readerOf } from '../../target/reader.js';
 import { stopUpdates } from '../stop.js';
 
-/** A deployed pipeline. Its updates go on when the page is closed. */
+/** Hosts a deployed pipeline, whose updates go on when the page is closed. */
 export function stackHost(deployment: DeploymentOutput): PipelineHost {
   const closing = new AbortController();
   return {
     place: { kind: 'stack', name: deployment.stack },
-    // The stack may have been deployed again since.
+    // The stack may have been deployed again since it was looked up.
     describe: async () => describePipeline({ deployment: await findDeployment(deployment.stack, deployment.database) }),
     reader: (signal) => readerOf({ deployment }, signal),
     editMark: () => 0,

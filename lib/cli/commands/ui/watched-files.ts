@@ -6,7 +6,7 @@ import { definitionFilesIn } from '../../../pipeline/load/load.js';
 const SCRIPT = /\.[cm]?[jt]s$/;
 const RELATIVE_IMPORT = /\b(?:from|import|require)[\s(]*['"](\.\.?(?:\/[^'"\n]*)?)['"]/g;
 
-/** The paths at which an edit may change a folder's definition. Not all of them exist. */
+/** Returns the paths at which an edit may change a folder's definition. Not all of them exist. */
 export function filesToWatch(folder: string): string[] {
   const named = ['pipeline.ts', 'pipeline.json', ...definitionFilesIn(folder)];
   const paths = new Set(named.map((file) => resolve(folder, file)));
@@ -20,7 +20,10 @@ export function filesToWatch(folder: string): string[] {
   return [...paths, ...[...folders].flatMap(foldersWithoutFiles)];
 }
 
-/** A folder's first SQL file changes nothing above it. Folders of data are left out, as they change all the time. */
+/**
+ * Folders without files are watched, because a folder's first SQL file changes nothing above it. Folders of data are
+ * left out, as they change all the time.
+ */
 function foldersWithoutFiles(parent: string): string[] {
   return entriesOf(parent)
     .filter((entry) => entry.isDirectory())

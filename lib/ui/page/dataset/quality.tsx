@@ -40,7 +40,7 @@ export function Quality(props: Shown & { dataset: Dataset }): JSX.Element {
   );
 }
 
-/** The views that run as part of a dataset's flows. */
+/** Returns the views that run as part of a dataset's flows. */
 function viewsBehind(graph: Graph, name: string): Dataset[] {
   const reached = new Set([datasetNamed(graph, name)]);
   for (const reader of reached) {

@@ -2,7 +2,7 @@ import type { DatasetRun } from '../../api.js';
 import { ask, useLoaded, type Loaded } from '../server.js';
 import type { Shown } from '../shown.js';
 
-/** A dataset's part in the latest updates, the newest first. It is loaded again when the running update moves it on. */
+/** Loads a dataset's part in the latest updates, newest first, and reloads when the running update advances it. */
 export function useRuns(dataset: string, { status, dataVersion }: Shown): Loaded<DatasetRun[]> {
   const now = status.latest?.datasets.find(({ name }) => name === dataset);
   const version = [dataVersion, status.latest?.updateId, now?.status, now?.rows].join();

@@ -26,12 +26,12 @@ interface Props {
   chosen?: string;
 }
 
-/** Wide enough for all but very long names. */
+/** Returns a box size that is wide enough for all but very long names. */
 export function boxFor(named: { name: string }[], height: number): Size {
   return { width: Math.min(300, Math.max(190, ...named.map(({ name }) => 24 + Math.ceil(7.2 * name.length)))), height };
 }
 
-/** Boxes by layer, with their links. It is one stop for Tab, and the arrow keys move within it. */
+/** Draws boxes by layer, with their links. The diagram is one stop for Tab, and the arrow keys move within it. */
 export function Diagram({ label, boxes, links, boxSize, chosen }: Props): JSX.Element {
   const shape = JSON.stringify([
     boxes.map(({ id, band }) => [id, band]),

@@ -16,9 +16,9 @@ export interface Link {
 }
 
 export interface Layout extends Size {
-  /** The top left corner of each box. */
+  /** Maps each box to its top left corner. */
   corners: Map<string, Point>;
-  /** An SVG path for each link, in their order. */
+  /** Each link has an SVG path, in the order of the links. */
   paths: string[];
   bands: { name: string; x: number; width: number }[];
 }
@@ -93,8 +93,8 @@ export function layOut(boxes: { id: string; band: string }[], links: Link[], ban
 }
 
 /**
- * Around a dataset with many readers, Dagre leaves whole screens empty. This moves the middles in each column, given with
- * the room that they need, into little more than the fullest column's height, and gives that height.
+ * Around a dataset with many readers, Dagre leaves whole screens empty. Each column maps its middles to the room that
+ * they need. This function moves them into little more than the fullest column's height, and returns that height.
  */
 function squeeze(columns: Map<Point, number>[], height: number): number {
   const fullest = Math.max(...columns.map((column) => [...column.values()].reduce((sum, room) => sum + room, 0)));

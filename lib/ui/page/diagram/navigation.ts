@@ -1,7 +1,7 @@
 import { traceNode } from '../../../lineage/trace.js';
 import type { Link, Point } from './layout.js';
 
-/** The box that an arrow key leads to: within a column, or in the next one, where a linked box comes first. */
+/** Returns the box that an arrow key leads to, in the same column or the next, where a linked box comes first. */
 export function neighbour(id: string, key: string, corners: Map<string, Point>, links: Link[]): string | undefined {
   const here = corners.get(id)!;
   const lies: Record<string, (there: Point) => boolean> = {
@@ -24,7 +24,7 @@ export function neighbour(id: string, key: string, corners: Map<string, Point>, 
   return candidates.sort(nearer)[0]?.[0];
 }
 
-/** A box, all that it comes from and all that comes from it. */
+/** Returns a box, and all the boxes upstream and downstream of it. */
 export function relativesOf(id: string, links: Link[]): Set<string> {
   const map = { edges: links };
   return new Set([id, ...traceNode(map, id, 'upstream'), ...traceNode(map, id, 'downstream')]);

@@ -58,7 +58,7 @@ export function RowsChart({ type, title, data }: { type: 'bar' | 'line'; title: 
         scales: { x: { ticks: { color }, grid: { display: false } }, y: { ticks: { color }, grid, beginAtZero: true } },
         plugins: {
           legend: { position: 'bottom', labels: { boxWidth: 12 } },
-          // The value as the query gave it, not as the nearest double.
+          // The tooltip shows the value as the query gave it, not as the nearest double.
           tooltip: { callbacks: { label: (at) => `${at.dataset.label}: ${rows[at.dataIndex]![at.datasetIndex + 1]}` } },
         },
       },

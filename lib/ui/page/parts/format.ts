@@ -14,12 +14,12 @@ export function percentage(part: number, whole: number): string {
   return part < whole && share > 99.9 ? '>99.9%' : `${Number(share.toFixed(1))}%`;
 }
 
-/** In UTC, like the times in the tables. */
+/** Formats a time in UTC, like the times in the tables. */
 export function moment(iso: string | undefined): string {
   return iso ? `${iso.slice(0, 19).replace('T', ' ')} UTC` : '';
 }
 
-/** `FILE_ARRIVAL` as "file arrival". */
+/** Turns `FILE_ARRIVAL` into "file arrival". */
 export function words(code: string): string {
   return code.toLowerCase().replaceAll('_', ' ');
 }

@@ -39,7 +39,7 @@ export function RowsTable({ columns, rows, isCut }: Rows): JSX.Element {
 }
 
 export function QueriedRows({ sql, most, version }: { sql: string; most: number; version: string }): JSX.Element {
-  // One more tells whether these are all.
+  // One extra row tells whether there are more.
   const loaded = useLoaded(
     (signal) => ask('POST /api/query', { sql: `${sql} LIMIT ${most + 1}` }, signal),
     sql,

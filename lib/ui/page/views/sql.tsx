@@ -10,7 +10,7 @@ import type { Shown } from '../shown.js';
 
 const DRAFT = 'lakeline.sql';
 
-/** A query in the address is only filled in, since a query on Athena costs money. */
+/** A query in the address is filled in but not run, since a query on Athena costs money. */
 export function SqlView({ at, definition }: Shown): JSX.Element {
   const lastTable = definition.graph.datasets.findLast(({ kind }) => kind !== 'temporary_view')?.name ?? 'event_log';
   const [sql, setSql] = useState(
