@@ -79,7 +79,13 @@ async function nextStep(
   try {
     request = requestFrom(updateId, options, ownBehaviour().mode);
   } catch (error) {
-    return { outcome: { updateId, state: 'FAILED', message: `Its input is wrong: ${(error as Error).message}` } };
+    return {
+      outcome: {
+        updateId,
+        state: 'FAILED',
+        message: `The input of the execution is wrong: ${(error as Error).message}`,
+      },
+    };
   }
   const lease = new Lease(ownDeployment().stateTable, updateId);
   if (ABORTED_CHILD.test(previous.failure?.Cause ?? '')) await lease.askToStop();

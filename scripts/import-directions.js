@@ -62,9 +62,9 @@ const importDirection = {
 };
 
 export const importDirections = [
-{ plugins: { lakeline: { rules: { 'import-direction': importDirection } } } },
-...Object.entries(MAY_IMPORT).map(([part, allowed]) => ({
-  files: [part.includes('*') ? part : `${part}/**/*.{js,ts,tsx}`],
-  rules: { 'lakeline/import-direction': ['error', { part, ...allowed }] },
-})),
+  { plugins: { lakeline: { rules: { 'import-direction': importDirection } } } },
+  ...Object.entries(MAY_IMPORT).map(([part, allowed]) => ({
+    files: [part.includes('*') ? part : `${part}/**/*.{js,ts,tsx}`],
+    rules: { 'lakeline/import-direction': ['error', { part, ...allowed }] },
+  })),
 ];

@@ -54,6 +54,6 @@ export function checkLength(sql: string): void {
   const bytes = Buffer.byteLength(sql);
   if (bytes <= LONGEST_STATEMENT_BYTES) return;
   throw new StatementError(
-    `this takes a statement of ${Math.ceil(bytes / 1024)} KB, and Athena allows 256 KB; move a part of the query into a dataset of its own, or group columns in a struct`,
+    `the query needs a statement of ${Math.ceil(bytes / 1024)} KB, and Athena allows 256 KB; move a part of the query into a dataset of its own, or group columns in a struct`,
   );
 }

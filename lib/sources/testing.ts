@@ -20,7 +20,7 @@ export function exactOutline(columns: Field[]): Outline {
   };
 }
 
-export const EMPTY_INPUT_ADVICE = 'or for an empty one no rows and a schema';
+export const EMPTY_INPUT_ADVICE = 'or, for an empty input, a schema and no rows';
 
 export function unknownTable(reader: string, table: string): string {
   return `${reader} reads the table ${table}, whose columns are unknown; give either of them rows, ${EMPTY_INPUT_ADVICE}`;

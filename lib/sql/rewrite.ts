@@ -123,7 +123,7 @@ function starEdits(select: Select, exposing: Map<Relation, string[]>): Edit[] {
       const name = relationName(relation);
       if (name === undefined || joinsWithUsing) {
         throw new SqlError(
-          'beside a hidden column, * needs a name on every table and joins with ON; or list the columns',
+          'this query has * beside a hidden column; list the columns, or name every table and join with ON',
           item.start,
         );
       }

@@ -59,7 +59,8 @@ function windowEdits(sql: string, select: Select, all: Node[]): Edit[] {
   const calls = callsIn(select, all);
   const [first] = calls;
   if (!first) return [];
-  if (!select.groupBy || !select.fromSpan) throw new SqlError('window() goes with GROUP BY window(…)', first.start);
+  if (!select.groupBy || !select.fromSpan)
+    throw new SqlError('window() can be used only in a query with GROUP BY window(…)', first.start);
   const spelling = (call: Call): string =>
     call.args
       .map((arg) => onOneLine(sql, arg))

@@ -21,7 +21,9 @@ it('the statements that the page shows are those that its batch runs', async () 
 });
 
 it('the table of recovery on the page is the one in the code', async () => {
-  const rows = [...readFileSync(PAGE, 'utf8').matchAll(/^\| `(planned|staged|committing|written|abandoned)` +\|(.*)\|$/gm)];
+  const rows = [
+    ...readFileSync(PAGE, 'utf8').matchAll(/^\| `(planned|staged|committing|written|abandoned)` +\|(.*)\|$/gm),
+  ];
   expect(rows).toHaveLength(5);
   for (const [, phase, cells] of rows) {
     const recoveries = ['interrupted', 'unwanted', 'failed', 'discarded'].map((occasion) =>

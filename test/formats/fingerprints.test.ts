@@ -15,7 +15,9 @@ const eventsAt = (...hours: number[]) => jsonLines(...hours.map((hour) => ({ at:
 /** Plays a later release, whose SQL for time windows and for changes is spelled a little differently. */
 function respelling(runtime: Runtime): Runtime {
   const flows = runtime.graph.flows.map((flow) => {
-    const sql = flow.query.sql.replace('UNNEST(transform(', 'UNNEST( transform(').replace(' AS "__operation"', '  AS "__operation"');
+    const sql = flow.query.sql
+      .replace('UNNEST(transform(', 'UNNEST( transform(')
+      .replace(' AS "__operation"', '  AS "__operation"');
     return { ...flow, query: { ...flow.query, sql } };
   });
   expect(flows).not.toEqual(runtime.graph.flows);

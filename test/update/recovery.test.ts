@@ -39,7 +39,8 @@ it('a batch that was being given up at a crash is not resumed without its steps'
   );
   await pipeline.land({ 'in/1.json': jsonLines(...Array.from({ length: 150 }, (_, id) => ({ id }))) });
   const intentOfTable = async () => new Map(await pipeline.reader.tableStates()).get('t').intent;
-  const isSecondChunk = (name: string, [work]: unknown[]) => name === 'execute' && /^INSERT[^]*"__chunk" = 1/.test(work.sql);
+  const isSecondChunk = (name: string, [work]: unknown[]) =>
+    name === 'execute' && /^INSERT[^]*"__chunk" = 1/.test(work.sql);
   const refusingAnd = (fault?: (name: string) => boolean) =>
     aroundWrites(async (write, name, args) => {
       if (isSecondChunk(name, args)) throw new StatementError('refused');
@@ -49,7 +50,12 @@ it('a batch that was being given up at a crash is not resumed without its steps'
 
   await pipeline.update({}, refusingAnd());
   expect(phaseOf(await intentOfTable())).toBe('committing');
-  await expect(pipeline.update({ fullRefresh: ['t'] }, refusingAnd((name) => name === 'removeFolder'))).rejects.toThrow('killed');
+  await expect(
+    pipeline.update(
+      { fullRefresh: ['t'] },
+      refusingAnd((name) => name === 'removeFolder'),
+    ),
+  ).rejects.toThrow('killed');
   expect(phaseOf(await intentOfTable())).toBe('abandoned');
 
   const written: string[] = [];

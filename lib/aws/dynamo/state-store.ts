@@ -108,7 +108,7 @@ export class DynamoStateStore implements StateStore {
       meter({ dynamodb_write_units: writeUnits(items) });
       let RequestItems: BatchWriteCommandInput['RequestItems'] = { [this.deployment.stateTable]: requests };
       for (let tries = 0; Object.keys(RequestItems ?? {}).length > 0; tries++) {
-        if (tries === MOST_TRIES) throw new StateError('DynamoDB keeps turning writes away');
+        if (tries === MOST_TRIES) throw new StateError('DynamoDB keeps leaving writes to the state table unprocessed');
         if (tries > 0) await backOff(tries);
         RequestItems = (await this.client.send(new BatchWriteCommand({ RequestItems }))).UnprocessedItems;
       }

@@ -45,9 +45,12 @@ export function declareCommands(program: Command, exit: (code: number) => void):
 
   selecting('run [DIR]', 'run one update', 'run examples/retail --refresh gold_daily_sales')
     .addOption(new Option('--continuous', 'run updates until stopped').conflicts(['fullRefresh', 'fullRefreshAll']))
-    .option('--interval <time>', 'the pause between those, such as 30s', duration)
+    .option('--interval <time>', 'the pause between continuous updates, such as 30s', duration)
     .addOption(
-      new Option('--mode <mode>', 'fail at once, or retry what may pass').choices(['development', 'production']),
+      new Option('--mode <mode>', 'development fails at once; production retries transient errors').choices([
+        'development',
+        'production',
+      ]),
     )
     .addOption(conf())
     .option('--json', 'print the report as JSON')

@@ -16,7 +16,9 @@ const SECONDS_WHILE_BROKEN = 2;
 export async function runContinuously(folder: string | undefined, options: RunOptions): Promise<number> {
   const { stack, conf, json, interval, refresh, mode = 'production' } = options;
   if (stack !== undefined)
-    throw new UsageError('a deployed pipeline runs continuously by its construct; give that the prop "continuous"');
+    throw new UsageError(
+      '--continuous works only locally; for a deployed pipeline, give its construct the prop "continuous"',
+    );
   if (folder === undefined) throw new UsageError("give the pipeline's folder");
   checkFolder(folder);
 

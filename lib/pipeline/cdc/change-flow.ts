@@ -115,7 +115,7 @@ function ofOneRow(sql: string, dialect: Dialect): string {
       (node) => node.kind === 'query' || isAggregate(node) || isWindowCall(node),
     )
   ) {
-    throw new UserError(`${sql} looks beyond one row; compute it as a column in a view`);
+    throw new UserError(`${sql} has a subquery, an aggregate or a window function; compute it as a column in a view`);
   }
   return bracketed(sql);
 }

@@ -76,14 +76,14 @@ export function checkFlowsAgree(dataset: DatasetDeclaration, flows: Flow[], upst
       first && others[differing]
         ? 'they need the same keys, SCD type, tracked columns and treatment of NULLs'
         : 'one appends and one applies changes; give each its own table';
-    throw new UserError(`the flows ${flows[0]!.name} and ${flows[differing + 1]!.name} cannot share it: ${fix}`);
+    throw new UserError(`the flows ${flows[0]!.name} and ${flows[differing + 1]!.name} cannot share the table: ${fix}`);
   }
   const sole = flows.find(
     (flow) =>
       flow.changes?.fromSnapshots || (isTable(dataset) && analyzeStreams(flow, upstream).stream?.mode === 'complete'),
   );
   if (sole && flows.length > 1)
-    throw new UserError(`the flow ${sole.name} gives all its rows, so it can have no other flow`);
+    throw new UserError(`the flow ${sole.name} supplies all of the table's rows, so the table can have no other flow`);
   if (dataset.computed && flows.some(({ changes }) => changes?.ignoreNulls))
     throw new UserError('GENERATED and DEFAULT columns are not supported with IGNORE NULL UPDATES');
   if (first && dataset.dropDuplicates)

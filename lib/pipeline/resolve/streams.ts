@@ -203,7 +203,7 @@ function closingOf(select: Select, { watermarks }: Stream): (Operator & { kind: 
   const windows = call ?? leaves(select.from).find((relation) => relationName(relation) === WINDOWS.relation);
   if (windows && !mentions(windows, watermark.column))
     refuse(
-      `a window of another time than the watermark's, ${watermark.column},`,
+      `a window over another column than the watermark's, ${watermark.column},`,
       select,
       'use that column, under that name',
     );

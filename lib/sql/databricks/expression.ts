@@ -82,7 +82,7 @@ export function translateOperand(node: Expression, scope: Scope): Value {
       return test(`EXISTS (${scope.statement.query(node.query, scope).sql})`);
     case 'subquery': {
       const { sql, columns } = scope.statement.query(node.query, scope);
-      if (columns.length !== 1) throw new SqlError('a subquery that stands for a value has one column', node.start);
+      if (columns.length !== 1) throw new SqlError('a scalar subquery must return exactly one column', node.start);
       return { sql: `(${sql})`, type: columns[0]!.type };
     }
     case 'case': {

@@ -53,7 +53,7 @@ export function derive(written: string, tables: Tables, { names, chooseKeys, may
   if (isVolatile(query)) throw new NotIncremental('it reads the clock or draws random values');
   const source = new Source(sql, query, tables);
   const { columns, change } = blockOf(query, source);
-  if (!change) throw new NotIncremental('what changed is not among the tables that it reads');
+  if (!change) throw new NotIncremental('the query reads none of the tables that changed');
   if (change.added && mayAppend) return { technique: 'APPEND_ONLY', added: finished(change.added()) };
 
   const keys = chooseKeys(names.filter((_, index) => columns[index]!.stable && !columns[index]!.constant));
@@ -61,7 +61,7 @@ export function derive(written: string, tables: Tables, { names, chooseKeys, may
   if (keys.length === 0) {
     throw new NotIncremental(
       operators.size > 0
-        ? 'no column of its result tells which rows a change reaches; that takes one by which all of it is grouped or partitioned'
+        ? 'no column of its result tells which rows a change reaches; select a column that is in every GROUP BY and PARTITION BY'
         : 'no column of its result tells which rows a change reaches',
     );
   }

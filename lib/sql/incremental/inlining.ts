@@ -9,7 +9,8 @@ import { NotIncremental } from './model.js';
 const LONGEST_SQL = 100_000;
 
 export function checkedLength(sql: string): string {
-  if (sql.length > LONGEST_SQL) throw new NotIncremental('that would take more SQL than Athena allows');
+  if (sql.length > LONGEST_SQL)
+    throw new NotIncremental('an incremental refresh would need more SQL than Athena allows');
   return sql;
 }
 

@@ -59,7 +59,8 @@ export function sideOf(
   }
   if (relation.kind === 'derived' && !relation.lateral)
     return derived(relation.query, relation.alias, blockOf(relation.query), source);
-  if (relation.kind !== 'unnest' && relation.kind !== 'derived') throw new NotIncremental('it samples or matches rows');
+  if (relation.kind !== 'unnest' && relation.kind !== 'derived')
+    throw new NotIncremental('the query uses TABLESAMPLE or MATCH_RECOGNIZE');
 
   const names =
     relation.alias?.columns?.map(({ value }) => value) ??

@@ -39,7 +39,7 @@ export function selectBlock(select: Select, source: Source, blockOf: (query: Que
   if (source.changesIn(select) === 0) return { columns: items };
   if (source.changesIn(select) > (from?.changes ?? 0))
     throw new NotIncremental(
-      'a subquery in an expression, or a semi or anti join, reads a table that changed; an inner or left join can be followed',
+      'a subquery in an expression, or a semi or anti join, reads a table that changed; an inner or left join can be refreshed incrementally',
     );
 
   if (aggregates || select.distinct) source.operators.add('aggregate');

@@ -66,7 +66,7 @@ export function parseType(cursor: Cursor, spelling: TypeSpelling): SqlType {
       const [precision = spelling === 'query' ? MAX_DECIMAL_DIGITS : 10, scale = 0] = parameters(cursor);
       if (precision >= 1 && precision <= MAX_DECIMAL_DIGITS && scale <= precision) return decimal(precision, scale);
       throw new SqlError(
-        `decimal(${precision},${scale}) needs 1 to ${MAX_DECIMAL_DIGITS} digits, and no more after the point than in all`,
+        `decimal(${precision},${scale}) needs 1 to ${MAX_DECIMAL_DIGITS} digits, and a scale no greater than its precision`,
         start,
       );
     }

@@ -130,7 +130,7 @@ function member<Item>(byDataset: Record<string, Item>, name: string, what: strin
   const names = datasets.map((dataset) => dataset.name);
   throw new UserError(
     names.includes(name)
-      ? `this update has no ${what} for ${name}: it has none, was given rows, or did not run${suggest('', Object.keys(byDataset))}`
+      ? `this update has no ${what} for ${name}: the dataset has none, was given rows, or did not run${suggest('', Object.keys(byDataset))}`
       : `there is no dataset "${name}"${suggest(name, names)}`,
   );
 }

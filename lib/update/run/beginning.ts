@@ -48,7 +48,10 @@ function redefined({ recorder }: Update): NewEvent[] {
     ),
   );
   return [
-    updateWarning('another definition was deployed during the update, which goes on with that', 'RUNNING'),
+    updateWarning(
+      'another definition was deployed during the update, and the update goes on with the new one',
+      'RUNNING',
+    ),
     ...[...flows.values()].map((flow) => flowProgress(flow, 'EXCLUDED')),
   ];
 }

@@ -52,7 +52,7 @@ export async function prepareCompanion(
   const stored = (await engine.columnsOf(target))?.filter(({ name }) => name !== BATCH_COLUMN);
   if (stored && !known) {
     throw new UserError(
-      `a table ${target.name} exists that is not its quarantine; choose another name, or replace it with ${rebuildCommand(update, table.name)}`,
+      `a table named ${target.name} exists, and is not this table's quarantine; choose another name, or replace it with ${rebuildCommand(update, table.name)}`,
     );
   }
   // The companion is saved first, so that it is known to belong to this table even after a crash.

@@ -148,7 +148,7 @@ export function planRefresh(
     if (!table)
       return notIncremental(
         view.dataset,
-        `${parseInputKey(input).subject} changed, and only a table of the pipeline tells how`,
+        `${parseInputKey(input).subject} changed, and Lakeline can tell which rows changed only in the pipeline's own tables`,
       );
     const { name, live } = table;
     const [before, now] = [previous.positions[input]?.seen, next.positions[input]!.seen];
