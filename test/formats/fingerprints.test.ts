@@ -25,7 +25,7 @@ function respelling(runtime: Runtime): Runtime {
 }
 
 async function storedFingerprints(pipeline: LocalDriver) {
-  const tables = await pipeline.reader.tableStates();
+  const tables = (await pipeline.reader.tableStates()).toSorted(([a], [b]) => (a < b ? -1 : 1));
   return Object.fromEntries(
     tables.flatMap(([name, { live, view }]) => [
       ...(view ? [[name, view]] : []),
@@ -107,11 +107,11 @@ describe('the keys and fingerprints that this build stores', () => {
     const pipeline = new LocalDriver();
     await pipeline.define({
       'pipeline.ts': `import { files, kafka, pipeline } from 'lakeline';
-        const p = pipeline('p');
+        const p = pipeline();
         const raw = p.streamingTable('raw', { from: files('in', { format: 'json', schema: 'at TIMESTAMP' }) });
         p.streamingTable('messages', { from: kafka({ subscribe: 'a', startingOffsets: 'earliest' }) });
         p.materializedView('copy', { from: raw });
-        p.materializedView('whole', { sql: \`SELECT * FROM \${files('in', { format: 'json' })}\` });
+        p.materializedView('whole', { query: \`SELECT * FROM \${files('in', { format: 'json' })}\` });
         export default p;`,
     });
     await pipeline.land({ 'in/1.json': eventsAt(10), 'kafka/a/1.txt': 'x' });

@@ -35,7 +35,7 @@ it('a batch whose rows a reader may have seen is never undone', async () => {
 it('a batch that was being given up at a crash is not resumed without its steps', async () => {
   const pipeline = new LocalDriver();
   await pipeline.define(
-    "CREATE STREAMING TABLE t PARTITIONED BY (id) AS SELECT * FROM STREAM read_files('in', format => 'json')",
+    "CREATE STREAMING TABLE t PARTITIONED BY (id) TBLPROPERTIES (delta.enableChangeDataFeed = true) AS SELECT * FROM STREAM read_files('in', format => 'json')",
   );
   await pipeline.land({ 'in/1.json': jsonLines(...Array.from({ length: 150 }, (_, id) => ({ id }))) });
   const intentOfTable = async () => new Map(await pipeline.reader.tableStates()).get('t').intent;

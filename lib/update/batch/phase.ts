@@ -1,12 +1,12 @@
 import type { Intent } from '../../state/format/batch.js';
 
 /**
- * An open batch is in one of these phases. It passes through the first four in order, and a batch of a single commit
- * goes from `staged` straight to `written`.
+ * An open batch is in one of these phases. It passes through the first four in order, but a batch whose only commits
+ * put rows into its own table goes from `staged` straight to `written`, since that table can tell what has happened.
  *
  * - `planned`: its exact input is saved, and nothing else has been done.
  * - `staged`: its input can be read as helper tables. Its statements may be running.
- * - `committing`: the first of several commits may have been made, so the batch cannot be undone.
+ * - `committing`: it may have made a commit that its table does not show, so the batch cannot be undone.
  * - `written`: all its rows are in their tables, and only its checkpoint is still to be published.
  * - `abandoned`: it was being given up after a commit, and its helpers may be gone.
  */

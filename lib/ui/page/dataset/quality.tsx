@@ -12,7 +12,6 @@ import {
 } from '../../../pipeline/graph.js';
 import type { ExpectationCount } from '../../../ports/events.js';
 import { identifier, literal } from '../../../sql/quote.js';
-import { select } from '../../../update/run/selection.js';
 import type { DatasetRun } from '../../api.js';
 import { ruleCountsOf } from '../../rule-counts.js';
 import { linkTo } from '../location.js';
