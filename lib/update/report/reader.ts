@@ -28,14 +28,14 @@ export function readerThrough(
 }
 
 export async function callReader(
-  places: Pick<Runtime, 'engine' | 'state'>,
+  ports: Pick<Runtime, 'engine' | 'state'>,
   method: keyof PipelineReader,
   args: unknown[],
   signal?: AbortSignal,
 ): Promise<unknown> {
-  const { state } = places;
+  const { state } = ports;
   const reader: PipelineReader = {
-    query: (sql, limits) => queryTables(places, sql, limits, signal),
+    query: (sql, limits) => queryTables(ports, sql, limits, signal),
     history: (count) => latestUpdates(state, count),
     events: (updateId, afterSequence) => state.events(updateId, afterSequence),
     tableStates: async () => [...(await readTableStates(state))],
