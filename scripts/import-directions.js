@@ -1,3 +1,4 @@
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 
 const BASE = ['common', 'sql', 'ports'];
@@ -31,7 +32,12 @@ const MAY_IMPORT = {
 const FOLDERS = Object.keys(MAY_IMPORT).flatMap((part) => /^lib\/(\w+)$/.exec(part)?.[1] ?? []);
 const FACETS = ['definition', 'planner', 'worker', 'cdk', 'testing'];
 const IMPORT = ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)';
-const SOURCE_KIND = 'Literal[value=/^(files|kafka|existing)$/]';
+const LIB = join(import.meta.dirname, '../lib');
+/** A source's folder has the name of its kind, and holds a definition. */
+const SOURCE_KINDS = readdirSync(join(LIB, 'sources')).filter((name) =>
+  existsSync(join(LIB, 'sources', name, 'definition')),
+);
+const SOURCE_KIND = `Literal[value=/^(${SOURCE_KINDS.join('|')})$/]`;
 
 /** Reports an import that goes against the directions above, wherever the importing file lies in its folder. */
 const importDirection = {
@@ -39,7 +45,7 @@ const importDirection = {
   create(context) {
     const { filename } = context;
     const [{ part, folders, facets = [], knowsNoSource }] = context.options;
-    const partsOf = (path) => relative(join(import.meta.dirname, '../lib'), path).split(/[\\/.]/);
+    const partsOf = (path) => relative(LIB, path).split(/[\\/.]/);
     const [own] = partsOf(filename);
     const faultOf = ([folder, source, facet]) => {
       if (folder !== own && FOLDERS.includes(folder) && !folders.includes(folder)) return `import lib/${folder}`;

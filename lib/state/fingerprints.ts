@@ -8,8 +8,12 @@ import {
   type Flow,
   type Graph,
 } from '../pipeline/graph.js';
+import type { StoredFile } from '../ports/object-store.js';
+import type { FileSource } from '../sources/files/definition/source.js';
+import type { KafkaSource } from '../sources/kafka/definition/source.js';
 import type { TimeWindow } from '../sql/time-windows.js';
 import type { Column, Field } from '../sql/types.js';
+import type { KafkaProgress, OffsetRange } from './format/sources.js';
 import type { Generation } from './format/table.js';
 
 // A stored fingerprint hashes what the user wrote, and never SQL that Lakeline generates, which any release may change.
@@ -50,9 +54,14 @@ function queryAsWritten({ flow: { query, written }, dataset }: DefiningQuery): u
   return [written ?? query.sql, query.databricks, typesByName(dataset.columns), computed, dataset.columnNames];
 }
 
+/** The same text reads other datasets after `USE SCHEMA`, or once a second schema has a table of the same name. */
+function datasetsOf({ flow }: DefiningQuery): unknown {
+  return flow.inputs.map((input) => (input.kind === 'dataset' ? [input.name, input.part] : null));
+}
+
 function queriesIn(form: keyof Fingerprint, queries: DefiningQuery[]): unknown[] {
   return queries.flatMap((query) => [
-    form === 'current' ? queryAsWritten(query) : query.athenaSql,
+    form === 'current' ? [queryAsWritten(query), datasetsOf(query)] : query.athenaSql,
     query.dataset.expectations.map(({ name, action, condition }) => [
       name,
       action,
@@ -159,4 +168,31 @@ export function arrangementFingerprint(
   tableCount: number,
 ): string | undefined {
   return sortBy.length > 0 || snapshotSeconds ? fingerprint([sortBy, snapshotSeconds, layout, tableCount]) : undefined;
+}
+
+/**
+ * Each of these is the version of a source that is read whole. When it changes, a view is recomputed and a snapshot is
+ * applied. Two hash a whole source, so a new option of a source must stay undefined unless the user gives it.
+ */
+export const SOURCE_VERSIONS = {
+  files: (source: FileSource, files: StoredFile[]): string => fingerprint([source, files]),
+  kafka: (
+    source: KafkaSource,
+    origins: KafkaProgress['origins'],
+    ranges: OffsetRange[],
+    digests: KafkaProgress['digests'],
+  ): string => fingerprint([source, origins, ranges, digests]),
+  iceberg: (snapshot: string | undefined, schemaId: unknown): string => fingerprint([snapshot, schemaId]),
+  /** With no files to compare, the pass takes their place, so that every update takes the table as changed. */
+  hive: (columns: Field[], files: StoredFile[] | undefined, pass: string): string =>
+    fingerprint([columns, files ?? pass]),
+};
+
+/** Names one read's choice of files, which is kept while its update is suspended. */
+export function choiceFingerprint(
+  { pass, flow, lastBatch, key }: { pass: string; flow: string; lastBatch: number; key: string },
+  ledger: string | undefined,
+  source: FileSource,
+): string {
+  return fingerprint([pass, flow, lastBatch, ledger, key, source]);
 }

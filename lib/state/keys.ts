@@ -139,3 +139,11 @@ export const CHANGED_CATALOG = '<changed the catalog>';
 export function historySource(fromSnapshots: boolean, unchangedMarker = ''): string {
   return fromSnapshots ? 'snapshots' : `changes${unchangedMarker}`;
 }
+
+/** An origin says what gave a topic's offsets their meaning. A stream goes on only if today's starts with the stored one. */
+export const KAFKA_ORIGINS = {
+  cluster: (id: string): string => `cluster ${id}`,
+  /** The last file has no count, because it may grow. */
+  recordings: (files: { name: string; messages?: number }[]): string =>
+    `recordings ${files.map(({ name, messages }) => (messages === undefined ? name : `${name} (${messages})`)).join(', ')}`,
+};

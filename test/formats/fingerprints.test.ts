@@ -1,5 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
+import { KAFKA_ORIGINS } from '../../lib/state/keys.js';
 import type { Runtime } from '../../lib/update/runtime.js';
+import { aroundWrites } from '../support/crash.js';
 import { jsonLines } from '../support/folder.js';
 import { LocalDriver } from '../support/local-driver.js';
 import { localSite } from './local-site.js';
@@ -91,6 +94,61 @@ describe.each(['athena', 'databricks'])('the remembered rows of a window in %s S
   ])('do not fit another %s', async (_, edited) => {
     expect(await errorsAfterEditing(edited)).toEqual([expect.stringMatching(/no longer fit it; rebuild the table/)]);
   });
+});
+
+it('a window over a Databricks string is not the same with other capitals in it', async () => {
+  const pipeline = new LocalDriver();
+  const withPattern = (pattern: string) => ({
+    'pipeline.json': '{ "dialect": "databricks" }',
+    'p.sql': windowed(`window(to_timestamp(date_format(at, "${pattern}")), '1 hour')`),
+  });
+  await pipeline.define(withPattern('yyyy-MM-dd hh:mm'));
+  await pipeline.land({ 'in/1.json': eventsAt(10, 14) });
+  await pipeline.run();
+  await pipeline.define(withPattern('yyyy-MM-dd HH:mm'));
+  expect((await pipeline.update({})).datasets[0].errors).toEqual([expect.stringContaining('no longer fit it')]);
+});
+
+// The first release's build stored these fingerprints. Both depend on the Databricks translator's output.
+it.each([
+  ['a window over an expression', windowed("window(at + INTERVAL 5 MINUTES, '1 hour')"), 'e7828b7c512e9ec4bfdd9b27'],
+  [
+    'a rollup of expressions',
+    `CREATE STREAMING TABLE t AS SELECT hour(at) h, date(at) d, count(*) n
+      FROM STREAM read_files('in', format => 'json', schema => 'at TIMESTAMP') GROUP BY ROLLUP (hour(at), date(at))`,
+    'cde78704cf04ccd4fa4473cf',
+  ],
+])('the remembered rows that the first release stored for %s still fit', async (_, sql, operators) => {
+  const pipeline = new LocalDriver();
+  await pipeline.define({ 'pipeline.json': '{ "dialect": "databricks" }', 'p.sql': sql });
+  await pipeline.land({ 'in/1.json': eventsAt(10, 12) });
+  await pipeline.run();
+  await withLocalPipeline(pipeline.folder, 'write', async ({ state }) => {
+    const value = await state.get('tables', 't');
+    value.live.checkpoints.t.operators = operators;
+    await state.putMany([{ partition: 'tables', key: 't', value }]);
+  });
+  await pipeline.land({ 'in/2.json': eventsAt(14) });
+  expect((await pipeline.update({})).datasets[0].errors).toEqual([]);
+});
+
+it("a stream's offsets are tied to its brokers by the text that the first release stored", () => {
+  expect(KAFKA_ORIGINS.cluster('Xy1')).toBe('cluster Xy1');
+});
+
+it('a full refresh publishes a view again, which is how it gets the SQL of a later release', async () => {
+  const pipeline = new LocalDriver();
+  await pipeline.define('CREATE MATERIALIZED VIEW t AS SELECT 1 AS n; CREATE VIEW shown AS SELECT * FROM t');
+  await pipeline.run();
+  const published = async (options) => {
+    const writes: string[] = [];
+    await pipeline.update(
+      options,
+      aroundWrites((write, name) => (writes.push(name), write())),
+    );
+    return writes.includes('publishView');
+  };
+  expect([await published({}), await published({ fullRefresh: ['shown'] })]).toEqual([false, true]);
 });
 
 // A difference here means that users' tables would be recomputed, or would ask for a full refresh, after an upgrade.

@@ -87,4 +87,33 @@ export const views: Scenarios = {
     await p.run();
     expect(await p.rows('SELECT * FROM both_ ORDER BY id')).toEqual(['2', '3']);
   },
+
+  async 'a view follows its names to another table, though its text and their columns are the same'(p) {
+    const reading = (schema: string) => ({
+      'pipeline.json': '{ "dialect": "databricks" }',
+      'pipeline.sql': `CREATE MATERIALIZED VIEW c.a.t AS SELECT 1 n; CREATE MATERIALIZED VIEW c.b.t AS SELECT 2 n;
+        USE CATALOG c; USE SCHEMA ${schema}; CREATE VIEW shown AS SELECT * FROM t;`,
+    });
+    await p.define(reading('a'));
+    await p.run();
+    expect(await p.rows('SELECT n FROM shown')).toEqual(['1']);
+    await p.define(reading('b'));
+    await p.run();
+    expect(await p.rows('SELECT n FROM shown')).toEqual(['2']);
+  },
+
+  async 'a materialized view is recomputed when a column that it reads is widened, but not when one is added'(p) {
+    const selecting = (items: string) => `
+      CREATE STREAMING TABLE t AS SELECT ${items}
+        FROM STREAM read_files('landing', format => 'json', schemaEvolutionMode => 'addNewColumnsWithTypeWidening');
+      CREATE MATERIALIZED VIEW halves AS SELECT CAST(amount / 2 AS double) AS half FROM t;`;
+    await p.define(selecting('CAST(amount AS integer) AS amount'));
+    await p.land({ 'landing/1.json': '{"amount":5}' });
+    await p.run();
+    await p.define(selecting('CAST(amount AS integer) AS amount, 1 AS added'));
+    expect((await p.run()).halves.technique).toBe('NO_OP');
+    await p.define(selecting('CAST(amount AS double) AS amount, 1 AS added'));
+    await p.run();
+    expect(await p.rows('SELECT half FROM halves')).toEqual(['2.5']);
+  },
 };

@@ -17,6 +17,7 @@ export function computedKeys(keys: string[], { statement }: Scope): ComputedKeys
   const computed = [...new Set(keys)].filter((sql) => !COLUMN.test(sql)).sort((a, b) => b.length - a.length);
   if (computed.length === 0) return { joins: '', named: (sql) => sql };
   const alias = identifier(statement.newAlias());
+  // An aggregate of a stream stores its remembered rows under these names, so they and their order are frozen.
   const names = computed.map((_, index) => `_k${index}`);
   const patterns = computed.map((sql) => String.raw`(?<!\w)${sql.replace(/\W/g, '\\$&')}(?!\w)`);
   const anyKey = new RegExp([...patterns, QUOTED].join('|'), 'g');

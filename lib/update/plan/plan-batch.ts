@@ -35,8 +35,10 @@ export async function planBatch(update: Update, table: Table, dataset: Dataset, 
     await prepareChangeFeed(update, table, dataset);
     return { checkpoint, events: [refreshPlanned(flow, flowPlan.upToDate)] };
   }
-  // The expansion names the generation's tables, so a new generation takes a new plan.
-  if (await renewGeneration(next)) return planBatch(update, table, dataset, flow);
+  if (await renewGeneration(next)) {
+    // The expansion names the generation's tables, so it is made again. Only the old checkpoint tells what is new.
+    return { ...(await planBatch(update, table, dataset, flow)), amounts: expansion.input.amounts };
+  }
 
   const isEmpty = await prepareTable(update, table, dataset, flowPlan.columns);
   const { refresh, ...writing } = await flowPlan.writing(isEmpty);

@@ -23,7 +23,7 @@ export async function publishView(update: Update, dataset: Dataset): Promise<Fai
     const published = withoutDropped(dataset.name, sql, await viewRules(update.engine, dataset, shape));
     const wanted = viewFingerprint(expansion.queries, { sql: published, shape });
     const view = wanted.current;
-    if (!matches(table.state.view, wanted)) {
+    if (table.state.fullRefreshDue || !matches(table.state.view, wanted)) {
       await dropFormerTable(update, table);
       await update.engine.publishView(dataset.name, asViewSql(published, await update.engine.describe(shape)));
     }

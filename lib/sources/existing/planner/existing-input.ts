@@ -1,8 +1,8 @@
 import { UserError } from '../../../common/errors.js';
-import { fingerprint } from '../../../common/fingerprint.js';
 import type { ExistingTable } from '../../../ports/existing-tables.js';
 import { identifier } from '../../../sql/quote.js';
 import type { Replacement } from '../../../sql/rewrite.js';
+import { SOURCE_VERSIONS } from '../../../state/fingerprints.js';
 import type { ExistingPosition } from '../../../state/format/sources.js';
 import { amountOfFiles } from '../../amounts.js';
 import type { PlanContext, Slice } from '../../interface/planner.js';
@@ -49,7 +49,7 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
     const snapshot = current?.['snapshot-id'];
     const position = read.stream
       ? { streamed: snapshot !== undefined, iceberg: snapshot === undefined ? undefined : { snapshot } }
-      : { version: fingerprint([snapshot, metadata['current-schema-id']]) };
+      : { version: SOURCE_VERSIONS.iceberg(snapshot, metadata['current-schema-id']) };
     return { columns, rows: current && rowsAt(current), position };
   }
 
@@ -79,8 +79,7 @@ async function planHive(
   const { ports, previous, ledger, rebuild } = planning;
   const files = folders && (await hiveFiles(ports.sources, location, folders));
   if (!read.stream) {
-    // With no files to compare, every update has to treat the table as changed.
-    const version = fingerprint([columns, files ?? planning.identity.pass]);
+    const version = SOURCE_VERSIONS.hive(columns, files, planning.identity.pass);
     return { columns, rows: { from, columns }, position: { version } };
   }
   if (!files) {

@@ -1,6 +1,6 @@
 import { Suspended } from '../../../common/errors.js';
-import { fingerprint } from '../../../common/fingerprint.js';
 import type { StoredFile } from '../../../ports/object-store.js';
+import { SOURCE_VERSIONS } from '../../../state/fingerprints.js';
 import type { FileChoice, FilePosition, FileSchema } from '../../../state/format/sources.js';
 import { PARTITIONS } from '../../../state/keys.js';
 import type { SourcePorts } from '../../interface/planner.js';
@@ -64,7 +64,7 @@ async function wholeInput(
   { source, previous }: FileRequest,
   { files }: FileChoice,
 ): Promise<FileInput> {
-  const version = fingerprint([source, files]);
+  const version = SOURCE_VERSIONS.files(source, files);
   // With the files gone there is nothing to infer from, but an empty result still has their former columns.
   const known = previous?.version === version || (files.length === 0 && !source.schema) ? previous?.schema : undefined;
   const { schema, warnings } = known

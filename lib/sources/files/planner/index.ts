@@ -1,5 +1,5 @@
-import { fingerprint } from '../../../common/fingerprint.js';
 import type { TaskRunner } from '../../../ports/task-runner.js';
+import { choiceFingerprint } from '../../../state/fingerprints.js';
 import type { FilePosition, FileStage } from '../../../state/format/sources.js';
 import { noteLoaded } from '../../../state/ledger.js';
 import { amountOfFiles } from '../../amounts.js';
@@ -59,7 +59,7 @@ async function planFiles(
     previous,
     ledger,
     arrivals: ports.notesArrivals,
-    choiceKey: fingerprint([identity.pass, identity.flow, identity.lastBatch, ledger, identity.key, source]),
+    choiceKey: choiceFingerprint(identity, ledger, source),
   });
   for (const warning of warnings) context.warn(warning);
   if (passesOver) await noteLoaded(ports.state, context.ledger, await listFiles(source, ports.sources), 0);

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, TransientError, UserError } from '../../../common/errors.js';
 import type { Secrets } from '../../../ports/secrets.js';
 import type { OffsetRange } from '../../../state/format/sources.js';
+import { KAFKA_ORIGINS } from '../../../state/keys.js';
 import type { KafkaCluster } from '../definition/source.js';
 import { partitionName, type Holdings } from '../tasks.js';
 import { clientSettings, credentialsFor, type Credentials } from './client-settings.js';
@@ -49,7 +50,10 @@ export class Brokers implements MessageLog {
         const topics = (await this.admin.listTopics()).filter(wanted).sort();
         const ranges: OffsetRange[] = [];
         for (const topic of topics) ranges.push(...(await this.rangesOf(topic)));
-        return { ranges, origins: Object.fromEntries(topics.map((topic) => [topic, `cluster ${clusterId}`])) };
+        return {
+          ranges,
+          origins: Object.fromEntries(topics.map((topic) => [topic, KAFKA_ORIGINS.cluster(clusterId)])),
+        };
       } catch (error) {
         const electing = /LEADER/.test(firstCause(error).type ?? '');
         if (!electing || Date.now() - began > PATIENCE_MS) throw this.explained(error);

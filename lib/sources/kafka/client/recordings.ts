@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { UserError } from '../../../common/errors.js';
 import type { ObjectStore, StoredFile } from '../../../ports/object-store.js';
 import type { OffsetRange } from '../../../state/format/sources.js';
+import { KAFKA_ORIGINS } from '../../../state/keys.js';
 import { isObject, jsonText, parseJson, type Json } from '../../values/json-values.js';
 import { ofTopic, type Offsets } from '../definition/source.js';
 import type { Holdings } from '../tasks.js';
@@ -51,7 +52,7 @@ export class Recordings implements MessageLog {
     for (const [topic, files] of await this.filesByTopic()) {
       if (!wanted(topic)) continue;
       const counts = new Map([[0, 0]]);
-      const lineage: string[] = [];
+      const lineage: { name: string; messages?: number }[] = [];
       for (const file of files) {
         let count = 0;
         for await (const { partition } of this.messagesIn(file)) {
@@ -59,9 +60,9 @@ export class Recordings implements MessageLog {
           count++;
         }
         // Only the last file may grow, or later messages would get other offsets.
-        lineage.push(posix.basename(file.path) + (file === files.at(-1) ? '' : ` (${count})`));
+        lineage.push({ name: posix.basename(file.path), messages: file === files.at(-1) ? undefined : count });
       }
-      origins.set(topic, `recordings ${lineage.join(', ')}`);
+      origins.set(topic, KAFKA_ORIGINS.recordings(lineage));
       for (const [partition, to] of [...counts].sort(([a], [b]) => a - b))
         ranges.push({ topic, partition, from: 0, to });
     }

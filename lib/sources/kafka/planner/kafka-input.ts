@@ -1,5 +1,6 @@
 import { UserError } from '../../../common/errors.js';
 import { fingerprint } from '../../../common/fingerprint.js';
+import { SOURCE_VERSIONS } from '../../../state/fingerprints.js';
 import type { KafkaPosition, KafkaProgress, KafkaStage, OffsetRange } from '../../../state/format/sources.js';
 import type { PlanContext, Slice } from '../../interface/planner.js';
 import type { SourceInput } from '../../source.js';
@@ -32,7 +33,7 @@ export async function planKafkaInput(
   const offsets = reached && offsetsToGoOnFrom(reached, held, planning);
   const unread = unreadRanges(source, held, offsets, warn);
   if (!stream) {
-    const version = fingerprint([source, origins, unread, await digestsOf(source, endsOf(unread), planning)]);
+    const version = SOURCE_VERSIONS.kafka(source, origins, unread, await digestsOf(source, endsOf(unread), planning));
     return { ...reading(source, unread, planning), position: { version } };
   }
   if (offsets) await checkUnedited(source, offsets, reached.digests ?? {}, planning);

@@ -6,6 +6,8 @@ import type { SourceInput } from '../../../sources/source.js';
 import type { Query } from '../../../sql/ast.js';
 import { emptyRelation } from '../../../sql/rewrite.js';
 import { BATCH_FIELD } from '../../../sql/storage.js';
+import type { Field } from '../../../sql/types.js';
+import { typesFingerprint } from '../../../state/fingerprints.js';
 import type { Load } from '../../../state/format/batch.js';
 import type { SourceStage } from '../../../state/format/sources.js';
 import type { Checkpoint, Position, TablePosition } from '../../../state/format/table.js';
@@ -20,6 +22,8 @@ import { planTableInput } from './table-input.js';
 export class BatchInput {
   /** Each input stands here after the batch. */
   readonly positions: Checkpoint['positions'] = {};
+  /** These inputs have a column whose type has changed since the last batch, perhaps with no new row. */
+  readonly retyped = new Set<string>();
   readonly stages: SourceStage[] = [];
   readonly loads: Load[] = [];
   readonly listings: Listing[] = [];
@@ -45,6 +49,7 @@ export class BatchInput {
     const place = ({ version, upTo }: TablePosition = {}): string => JSON.stringify([version, upTo]);
     this.positions[key] = position;
     this.hasNewRows ||= hasNewRows;
+    if (previous?.seen && !startsWithTypes(columns, previous.seen.types)) this.retyped.add(key);
     if (place(position) !== place(previous)) this.amounts.push({ table: read.name });
     return { sql: replacement, shape: emptyRelation(columns, replacement.hidden && [BATCH_FIELD]) };
   }
@@ -85,4 +90,9 @@ export class BatchInput {
       warn: (message) => void this.warnings.push(message),
     };
   }
+}
+
+/** Columns that have only been added at the end change no result. The longest list is the likeliest, so it comes first. */
+function startsWithTypes(columns: Field[], types: string): boolean {
+  return columns.some((_, added) => typesFingerprint(columns.slice(0, columns.length - added)) === types);
 }

@@ -42,15 +42,17 @@ export function windowSignature(
   };
 }
 
-/** Returns the time of each window in the user's own dialect, without its spaces, comments, quotes and capitals. */
+const ATHENA_TOKENS = /('[^']*')|--[^\n]*|\/\*.*?\*\/|[\s"]|(\w+)/gs;
+/** Databricks has strings in either quote, with backslash escapes, and quotes names with backticks. */
+const DATABRICKS_TOKENS = /('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|--[^\n]*|\/\*.*?\*\/|[\s`]|(\w+)/gs;
+
+/** Returns the time of each window as the user wrote it. Outside its strings it loses spaces, comments, quotes and capitals. */
 function timesAsWritten({ query, written }: Flow): string[] {
   const sql = written?.sql ?? query.sql;
+  const tokens = query.databricks ? DATABRICKS_TOKENS : ATHENA_TOKENS;
   return timeWindowCalls(queryOf({ ...query, sql })).map(({ args: [time] }) =>
     sql
       .slice(time!.start, time!.end)
-      .replace(
-        /('[^']*')|--[^\n]*|\/\*.*?\*\/|[\s"`]|(\w+)/gs,
-        (_, text?: string, word?: string) => text ?? word?.toLowerCase() ?? '',
-      ),
+      .replace(tokens, (_, text?: string, word?: string) => text ?? word?.toLowerCase() ?? ''),
   );
 }

@@ -12,8 +12,10 @@ export function hasNews(next: NextBatch): boolean {
 }
 
 /** Returns the keys of the inputs that are read whole and have changed. */
-export function changedInputs({ previous, checkpoint: { positions } }: NextBatch): string[] {
-  return Object.keys(positions).filter((input) => previous?.positions[input]?.version !== positions[input]!.version);
+export function changedInputs({ previous, checkpoint: { positions }, expansion }: NextBatch): string[] {
+  return Object.keys(positions).filter(
+    (input) => previous?.positions[input]?.version !== positions[input]!.version || expansion.input.retyped.has(input),
+  );
 }
 
 /** Says why all the rows are to be computed again, whether or not an input has changed. */
