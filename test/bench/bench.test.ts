@@ -1,7 +1,7 @@
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 
-// The history case has 3,050 files at any scale, and is made of the daily one's parts.
+// The history case is left out: it has 3,050 files at any scale, and is made of the daily case's parts.
 const CASES = ['daily', 'changes', 'graph', 'aging', 'files', 'tests'];
 
 // Times depend on the machine, so this looks only at the totals, which the benchmark compares itself.

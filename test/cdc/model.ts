@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import type { Driver } from '../support/driver.js';
 import { jsonLines } from '../support/folder.js';
 
-// Random change events, and the tables that they must give, worked out by playing them in order.
+// The model draws random change events, and works out the tables that they must give by playing them in order.
 
 interface Change {
   k: number | null;
@@ -21,7 +21,7 @@ const change = fc.record({
   a: small,
   b: small,
 });
-/** Few keys, sequences and values, so that ties and unchanged rows are common. Each event comes in one batch or two. */
+/** Keys, sequences and values are few, so ties and unchanged rows are common. Each event comes in one batch or two. */
 const deliveries = fc.array(
   fc.record({ change, batches: fc.array(fc.integer({ min: 0, max: 2 }), { minLength: 1, maxLength: 2 }) }),
   { minLength: 4, maxLength: 16 },

@@ -8,7 +8,7 @@ import { CLUSTER_ARN, MSK_VARIANTS, stackOf } from '../support/synth.js';
 const OWN = kafkaTable("subscribe => 'plays,logins'");
 const OUTSIDE = kafkaTable("subscribe => 'r', bootstrapServers => 'b.example.com:9092', secret => 'prod/kafka'", 'r');
 
-/** The policy statements of the role whose id holds `role`. */
+/** Returns the policy statements of the role whose id holds `role`. */
 function statementsOf(template: Template, role: string) {
   return Object.entries(template.findResources('AWS::IAM::Policy'))
     .filter(([id]) => new RegExp(`${role}(Service)?Role`).test(id))

@@ -10,7 +10,7 @@ const SCRIPTS = Object.fromEntries([
   ...['lint', 'typecheck', 'format'].map((name) => [name, `echo ran ${name}`]),
 ]);
 
-/** Runs the real script in a project whose npm scripts only print their names, unless `changed` gives another. */
+/** Runs the real script in a project whose npm scripts only print their names, unless `changed` replaces them. */
 function ci(args: string[], changed: Record<string, string> = {}) {
   const project = tempFolder({
     'package.json': JSON.stringify({ scripts: { ...SCRIPTS, ...changed } }),

@@ -7,7 +7,7 @@ import { declareCommands } from '../../lib/cli/commands/index.js';
 import { lakeline } from '../support/cli.js';
 import { tempFolder } from '../support/folder.js';
 
-// What holds for the command as a whole. cli.test.ts has what each of its commands does.
+// These tests cover the command as a whole. cli.test.ts covers what each subcommand does.
 
 const ESCAPE = '\u001b';
 
@@ -24,7 +24,7 @@ async function newPipeline() {
   return folder;
 }
 
-/** The environment of a Node that runs this code first. */
+/** Returns the environment variables that make Node run `code` first. */
 const preloading = (code: string) => ({
   NODE_OPTIONS: `--require "${join(tempFolder({ 'first.cjs': code }), 'first.cjs')}"`,
 });
@@ -65,7 +65,7 @@ it('a local run loads neither the CDK nor the AWS SDK', async () => {
   const list = join(tempFolder(), 'scripts');
   const env = { NODE_OPTIONS: `--require "${resolve('test/support/loaded-scripts.cjs')}"`, LOADED_SCRIPTS: list };
   await lakeline(['run', await newPipeline()], { env, reject: true });
-  // The bundle names each module in it in a comment.
+  // The bundle names each of its modules in a comment.
   const bundled = readFileSync('dist/lib/cli/bundled/program.js', 'utf8').match(/(?<=^\/\/ )\S+\.[cm]?js$/gm);
   const loaded = [...readFileSync(list, 'utf8').split('\n'), ...bundled];
   const from = (pattern: RegExp) => loaded.filter((script) => pattern.test(script));

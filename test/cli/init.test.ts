@@ -7,7 +7,7 @@ import { originOf, specOf } from '../../lib/cli/commands/init/origin.js';
 import { lakeline } from '../support/cli.js';
 import { tempFolder, writeFiles } from '../support/folder.js';
 
-// test/package/ installs what this writes, and synthesizes it.
+// The tests in test/package/ install the project that `init` writes, and synthesize it.
 
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 const manifestIn = (...path: string[]) => JSON.parse(read(...path, 'package.json'));

@@ -69,11 +69,11 @@ export function graphOf(definition: string | Files) {
 
 let advanceCode: Buffer | undefined;
 
-/** A pipeline on the rig. Updates go through the state machine and the bundled handlers, under their own roles. */
+/** Drives a pipeline on the rig. Updates use the state machine and the bundled handlers, under their own roles. */
 export class DeployedDriver extends Driver {
   private readonly s3 = new S3Client({});
   private advanceName?: string;
-  /** As last defined. */
+  /** `graph` holds the latest definition. */
   graph: Graph;
   wipedAt = 0;
 
@@ -85,7 +85,7 @@ export class DeployedDriver extends Driver {
     super();
   }
 
-  /** Puts another graph in the advance Lambda, which is all that deploying another definition changes, but quicker. */
+  /** Puts another graph in the advance Lambda. Deploying another definition changes nothing else, but takes longer. */
   async define(definition: string | Files) {
     this.graph = graphOf(definition);
     this.advanceName ??= await this.functionName('Advance');
@@ -93,7 +93,7 @@ export class DeployedDriver extends Driver {
     else replaceLambdaFile(this.advanceName, GRAPH_FILE, JSON.stringify(this.graph));
   }
 
-  /** As `define`, but the Lambda gets new code on the rig too, and so starts cold. */
+  /** Works like `define`, but the Lambda gets new code on the rig too, and so starts cold. */
   async redeploy(definition: string | Files) {
     await this.define(definition);
     if (!ON_ACCOUNT) await this.uploadGraph();

@@ -51,7 +51,7 @@ it('DynamoDB items and Iceberg tables of format 1 open, and their unfinished bat
   }
   const { recordedAt, objects, items, tables } = deserialize(gunzipSync(readFileSync(FIXTURE)));
   for (const [path, bytes] of objects) await files.write(path, bytes);
-  // Without their time to live, and with events kept for longer, so that the fixture does not age.
+  // The items lose their time to live, and events are kept for longer, so that the fixture does not age.
   for (const { TableName, Item } of items)
     await dynamo.send(new PutCommand({ TableName, Item: { ...Item, expires: undefined } }));
   pipeline.graph.settings.eventSeconds += (Date.now() - recordedAt) / 1000;

@@ -22,7 +22,7 @@ export async function advanceHere(
   return advanceUpdate(tamper(runtime), requestFrom(updateId, {}, 'production'));
 }
 
-/** As if twenty minutes had passed. */
+/** Expires the lease, as if twenty minutes had passed. */
 export async function expireLease({ deployment }: DeployedDriver) {
   await documentClient().send(
     new UpdateCommand({

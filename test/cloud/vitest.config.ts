@@ -5,7 +5,7 @@ import { LONG_LIVED_WORKERS, longestFirst } from '../support/workers.js';
 import { REPOSITORY } from './rig/repository.js';
 import { inShard } from './shard.js';
 
-/** This file is about half of the suite, so every shard runs it and takes a share of its cases. */
+/** The scenarios file is about half of the suite, so every shard runs it and takes a share of its cases. */
 const SCENARIOS = 'test/cloud/pool/scenarios.test.ts';
 const otherFiles = readdirSync(join(REPOSITORY, 'test/cloud'), { recursive: true, encoding: 'utf8' })
   .map((path) => `test/cloud/${path}`)

@@ -1,7 +1,7 @@
 import type { Driver } from '../support/driver.js';
 import { codeBlocks } from '../support/markdown.js';
 
-/** The rows that the queries of docs/monitoring.md give. */
+/** Returns the rows that the queries of docs/monitoring.md give. */
 export async function monitor(pipeline: Driver) {
   const results = [];
   for (const { code } of codeBlocks('docs/monitoring.md', 'sql')) results.push((await pipeline.query(code)).rows);

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { codeBlocks, type CodeBlock } from '../support/markdown.js';
 import { isFragment, PAGES } from './pages.js';
 
-/** What a fragment of TypeScript may take as given. */
+/** A fragment of TypeScript may take these declarations as given. */
 const GIVEN = `
   import { files, kafka, type Pipeline } from 'lakeline';
   import { LakelinePipeline } from 'lakeline/cdk';

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import type { Driver } from '../support/driver.js';
 import type { Files } from '../support/folder.js';
 
-/** The source files of an example. */
+/** Returns the source files of an example. */
 export function definitionOf(example: string): Files {
   const names = readdirSync(`examples/${example}`).filter((name) => /\.(ts|sql|json)$/.test(name));
   return Object.fromEntries(names.map((name) => [name, readFileSync(`examples/${example}/${name}`)]));
@@ -28,7 +28,7 @@ export async function expectRows(pipeline: Driver, expected: Record<string, unkn
   }
 }
 
-/** For each distinct key, its parts followed by what `measure` makes of its items. */
+/** Returns a row for each distinct key: the key's parts, followed by what `measure` makes of the key's items. */
 export function grouped<Item>(items: Item[], keyOf: (item: Item) => unknown[], measure: (group: Item[]) => unknown[]) {
   const groups = new Map<string, Item[]>();
   for (const item of items) {

@@ -9,7 +9,7 @@ const md5 = (...parts: unknown[]) => createHash('md5').update(parts.join('|')).d
 const text = (ms: number) => new Date(ms).toISOString().replace('T', ' ').replace('Z', '000');
 const hourOf = (ms: number) => text(ms - (ms % HOUR));
 
-/** The users' versions and the listens, worked out from the messages without any SQL. */
+/** Works out the users' versions and the listens from the messages, without any SQL. */
 function model(rounds: ReturnType<typeof messagesOf>[]) {
   const eventsOf = (values: string[]) =>
     [...new Set(values)].filter((value) => /^\{"ts":\d/.test(value)).map((value) => JSON.parse(value));
@@ -32,7 +32,7 @@ function model(rounds: ReturnType<typeof messagesOf>[]) {
   return { versions, listens };
 }
 
-/** Two hours of events that end now, so that some users are active. `send` gets a round's messages to the topics. */
+/** Plays two hours of events up to now, so some users are active. `send` gets a round's messages to the topics. */
 export async function music(pipeline: Driver, send: (round: number, until: number) => Promise<unknown>) {
   const ends = [Date.now() - HOUR, Date.now()];
   const rounds = ends.map((until, index) => messagesOf(index + 1, until));

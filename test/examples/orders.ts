@@ -8,7 +8,7 @@ import { cents, expectRows, firstOfEach, grouped, money, sum } from './checking.
 const README = 'examples/orders/README.md';
 const source = (name: string) => readFileSync(`examples/orders/${name}`, 'utf8');
 
-/** `pipeline.ts` at each step of the README. */
+/** Holds the text of `pipeline.ts` at each step of the README. */
 export const STEPS = codeBlocks(README, 'diff').reduce(
   (steps, { code }) => [...steps, applyDiff(steps.at(-1), code)],
   [source('start.ts')],

@@ -10,7 +10,7 @@ const COUNTS = ['input', 'output', 'upserted', 'deleted', 'duplicate', 'quaranti
 );
 const METRICS = `SELECT origin.flow_name, ${COUNTS.join(', ')} FROM event_log WHERE level = 'METRICS' GROUP BY 1`;
 
-/** The rows of some queries, and the helpers and staged files. */
+/** Returns the rows of some queries, and the helpers and staged files. */
 export function contents({ folder }: LocalDriver, queries: string[]) {
   return withLocalPipeline(folder, 'read', async (places) => ({
     rows: await Promise.all(queries.map(async (sql) => (await queryTables(places, sql)).rows.map(String).sort())),

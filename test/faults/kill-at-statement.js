@@ -1,4 +1,4 @@
-// Preloaded into the command: sends it SIGKILL just after it has begun its KILL_AT'th DuckDB statement.
+// This script is preloaded into the command, and sends it SIGKILL just after its KILL_AT'th DuckDB statement has begun.
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);

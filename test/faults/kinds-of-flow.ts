@@ -1,7 +1,7 @@
 import type { RunOptions } from '../support/driver.js';
 import { jsonLines, type Files } from '../support/folder.js';
 
-/** A first update, and a second that is to be disturbed. `tables` are queries over all that the second writes. */
+/** A kind has two updates, and the second is to be disturbed. `tables` are queries over all that the second writes. */
 export interface Kind {
   sql: string;
   first: Files;
@@ -9,7 +9,7 @@ export interface Kind {
   edited?: string;
   options?: RunOptions;
   tables: string[];
-  /** Its first table is written in chunks, of which readers may see some. */
+  /** `chunked` is set if the first table is written in chunks, of which readers may see some. */
   chunked?: boolean;
 }
 

@@ -19,7 +19,7 @@ const TOTALS = [
   'SELECT * FROM total',
   `SELECT sum(CAST(json_extract_scalar(details, '$.flow_progress.metrics.num_input_rows') AS bigint)) FROM event_log WHERE origin.flow_name <> 'total'`,
 ];
-/** It would take days. */
+/** This view would take days to compute. */
 const ENDLESS = `CREATE MATERIALIZED VIEW slow AS SELECT sum(a * b * c * d % 7) AS n
   FROM raw, ${['a', 'b', 'c', 'd'].map((name) => `UNNEST(sequence(1, 9000)) AS ${name}_(${name})`).join(', ')};`;
 const PATIENTLY = { timeout: 300_000, interval: 100 };

@@ -11,7 +11,7 @@ import {
 import pLimit from 'p-limit';
 import { onTestFinished, vi } from 'vitest';
 
-/** All that some buckets, DynamoDB tables and Glue databases hold, as the AWS APIs give it. */
+/** The contents are all that some buckets, DynamoDB tables and Glue databases hold, as the AWS APIs give it. */
 export interface Contents {
   objects: { Bucket: string; Key: string; Body: Uint8Array; ETag: string; LastModified: Date }[];
   items: { TableName: string; Item: Record<string, AttributeValue> }[];
@@ -65,7 +65,10 @@ export async function writeContents({ objects, items, tables }: Contents) {
   listWithRecordedTimes(objects);
 }
 
-/** Ledgers and fingerprints hold each file's time, which S3 lets nobody set. So listings show it until the test ends. */
+/**
+ * Makes listings show the recorded times until the test ends. Ledgers and fingerprints hold each file's time, which S3
+ * lets nobody set.
+ */
 function listWithRecordedTimes(objects: Contents['objects']) {
   const times = new Map(
     objects.map(({ Bucket, Key, ETag, LastModified }) => [`${Bucket}/${Key}${ETag}`, LastModified]),

@@ -37,7 +37,7 @@ export async function createResources(deployment: ReturnType<typeof deploymentNa
       ],
     });
   const Configuration = { ResultConfiguration: { OutputLocation: `s3://${buckets.work}/athena-results/` } };
-  // On a rig that is kept up, they exist already.
+  // On a rig that is kept up, the resources exist already.
   await Promise.allSettled([
     ...Object.values(buckets).map((Bucket) => new S3Client({}).send(new CreateBucketCommand({ Bucket }))),
     ...[database, helperDatabase, ...otherDatabases].map((Name) =>

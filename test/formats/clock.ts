@@ -6,7 +6,7 @@ import { onTestFinished, vi } from 'vitest';
 export const RECORDED_AT = new Date('2099-01-01T00:00:00Z');
 export const UPGRADED_AT = new Date('2099-01-01T01:00:00Z');
 
-/** The clock runs on from `now` until the test ends. */
+/** Sets the clock to `now`, from where it runs on until the test ends. */
 export function setClock(now: Date) {
   vi.useFakeTimers({ now, toFake: ['Date'], shouldAdvanceTime: true });
   onTestFinished(() => void vi.useRealTimers());

@@ -17,7 +17,7 @@ it('local state of format 1 opens, and its unfinished batch is finished', async 
   }
   const pipeline = new LocalDriver();
   await extract({ file, cwd: pipeline.folder });
-  // Or its events would have expired by now.
+  // The clock is set back, or the fixture's events would have expired by now.
   vi.setSystemTime(statSync(`${pipeline.folder}/in/2.csv`).mtimeMs + 60_000);
   onTestFinished(() => void vi.useRealTimers());
   await checkGoesOn(pipeline, () => pipeline.update({}));

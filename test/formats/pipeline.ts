@@ -3,8 +3,8 @@ import { faultsOf, type UpdateReport } from '../../lib/update/report/summary.js'
 import { aroundWrites } from '../support/crash.js';
 import type { Driver } from '../support/driver.js';
 
-// The pipeline of the stored-state fixtures. A fixture of a released format is never recorded again: every later release
-// has to open it as it is. LAKELINE_RECORD=1 records one that does not exist yet.
+// The stored-state fixtures come from this pipeline. A fixture of a released format is never recorded again: every
+// later release has to open it as it is. LAKELINE_RECORD=1 records a fixture that does not exist yet.
 
 export const DEFINITION = `
   CREATE STREAMING TABLE raw AS SELECT * FROM STREAM read_files('in', format => 'csv');
@@ -18,7 +18,7 @@ const file = (...rows: string[]) => ['id,city,seq', ...rows].join('\n');
 
 class Crash extends Error {}
 
-/** One whole update, and one that is killed after its MERGE into `history`. */
+/** Runs one whole update, and one that is killed after its MERGE into `history`. */
 export async function record(pipeline: Driver, update: (tamper) => Promise<UpdateReport>) {
   await pipeline.land({ 'in/1.csv': file('1,Oslo,10', '2,Rome,10', '-1,Nowhere,10') });
   expect(faultsOf(await update((runtime) => runtime))).toEqual([]);

@@ -6,14 +6,14 @@ import type { Documents } from './stored.js';
 
 export type Tamper = NonNullable<Parameters<LocalDriver['update']>[1]>;
 
-/** The place where a sample runs and is stored: a folder, or resources on the rig. */
+/** A site is where a sample runs and is stored: a folder, or resources on the rig. */
 export interface Site {
   kind: 'local' | 'aws';
   pipeline: Driver;
   update(tamper?: Tamper): ReturnType<Driver['update']>;
   feed(round: Round): Promise<void>;
   documents(): Promise<Documents>;
-  /** The files that batches have staged and not yet removed. */
+  /** Returns the files that batches have staged and not yet removed. */
   stagedFiles(): Promise<string[]>;
   save(file: string): Promise<void>;
   restore(file: string): Promise<void>;

@@ -9,7 +9,7 @@ function stepsOf(intent): string[] {
   return names.map((name) => name.replace(/__b\d+_/, '__b_'));
 }
 
-/** Watches updates for a later batch of each table to take the steps that its stored open batch had taken. */
+/** Watches whether a later batch of each table takes the steps that the table's stored open batch had taken. */
 export function watchSteps({ tables }: Documents) {
   const open = Object.entries(tables).filter(([, { intent }]) => intent);
   const unseen = new Set(open.flatMap(([table, { intent }]) => stepsOf(intent).map((step) => `${table}: ${step}`)));

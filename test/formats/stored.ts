@@ -2,7 +2,7 @@
 
 export type Phase = 'planned' | 'staged' | 'committing' | 'written';
 
-/** The state store's documents, by partition and then by key. */
+/** The state store's documents are keyed by partition and then by key. */
 export type Documents = Record<string, Record<string, ReturnType<typeof JSON.parse>>>;
 
 export function phaseOf(intent): Phase {

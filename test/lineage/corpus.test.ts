@@ -20,7 +20,7 @@ const CASES: Record<Dialect, { sql: string; table: athena.Table }[]> = {
   databricks: databricks.TOPICS.filter((topic) => topic !== 'random').flatMap(databricks.casesOf),
 };
 
-/** A query as the type check sees it. Undefined for a case that is meant to be refused. */
+/** Returns a query as the type check sees it, or undefined for a case that is meant to be refused. */
 function resolved(written: string, dialect: Dialect, columns: Field[]) {
   try {
     const inputs = resolveReads(queryFromText(written, dialect)).reads.map(() => columns);
@@ -33,7 +33,7 @@ function resolved(written: string, dialect: Dialect, columns: Field[]) {
   }
 }
 
-/** These name a column whose value never reaches the result. */
+/** These expressions name a column whose value never reaches the result. */
 const UNUSED = [
   "ROW(a, 'x')[2]",
   'CAST(ROW(a, b) AS row(x array(bigint), y array(double))).y',

@@ -3,7 +3,7 @@ import { describePipeline } from '../../lib/cli/target/description.js';
 import type { ColumnLineage } from '../../lib/lineage/columns.js';
 import { definitionFiles, tempFolder, type Files } from '../support/folder.js';
 
-/** The edges into a node, by column and under `ROWS`, each as `node.column[.field] roles`. */
+/** Returns the edges into a node, by column and under `ROWS`, each as `node.column[.field] roles`. */
 export function into({ edges }: ColumnLineage, node: string) {
   const found: Record<string, string[]> = {};
   for (const { from, to, roles, fields } of edges.filter((edge) => edge.to.node === node))

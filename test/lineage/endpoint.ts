@@ -3,7 +3,7 @@ import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 
-/** An OpenLineage endpoint on loopback, which keeps what it is sent. */
+/** Starts an OpenLineage endpoint on loopback, which keeps what it is sent. */
 export async function lineageEndpoint(answer = (response: ServerResponse): unknown => response.writeHead(201).end()) {
   const [events, requests] = [[], new Set<string>()];
   const server = createServer(async (request, response) => {
@@ -20,7 +20,7 @@ export async function lineageEndpoint(answer = (response: ServerResponse): unkno
   };
 }
 
-/** The event that ends a job's latest run. */
+/** Returns the event that ends a job's latest run. */
 export function endOf(events, job: string) {
   return events.findLast((event) => event.job.name === job && event.eventType !== 'START');
 }

@@ -91,7 +91,7 @@ it('tells an endpoint and a file of each update, its datasets and their rules', 
     { assertion: 'known', success: true },
   ]);
 
-  // The temporary view is looked through.
+  // Lineage looks through the temporary view.
   const { inputs, outputs } = endOf(events, 'shop.totals');
   const from = (field: string, type: string, subtype: string) => ({
     ...table('raw'),

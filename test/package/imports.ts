@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { readJson } from './user.js';
 
-/** The packages that a package's modules and declarations import, and that npm would not install for it. */
+/** Returns the packages that a package's modules and declarations import, and that npm would not install for it. */
 export function undeclaredImports(folder: string, files: string[]) {
   const { name, dependencies, peerDependencies } = readJson(folder, 'package.json');
   const declared = [name, ...Object.keys({ ...dependencies, ...peerDependencies })];

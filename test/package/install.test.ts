@@ -17,7 +17,7 @@ import { readJson, run, start } from './user.js';
 
 const CHECKOUT = resolve('.');
 const READS_KAFKA = `CREATE STREAMING TABLE clicks AS SELECT * FROM STREAM read_kafka(subscribe => 'clicks')`;
-/** The CDK's own check of a template is most of the time of a synthesis, so only the first has it. */
+/** The CDK's own check of a template takes most of the time of a synthesis, so only the first synthesis runs it. */
 const UNVALIDATED = { CDK_VALIDATION: 'false' };
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'lakeline-package-')));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -63,7 +63,7 @@ async function expectLambdasToLoad(folder: string, stack: string, count: number,
   }
 }
 
-/** A part of the SDK outside Lakeline's folder has come by a range, which would follow the SDK past Node 20. */
+/** A part of the SDK outside Lakeline's folder came by a version range, which would follow the SDK past Node 20. */
 function expectBundledSdk(project: string) {
   expect(Object.keys(lockedSdk(CHECKOUT))).toContain('node_modules/@smithy/core');
   expect(installedSdk(project)).toEqual(lockedSdk(CHECKOUT));

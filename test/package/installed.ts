@@ -8,7 +8,7 @@ export const OLDEST_NODE = '20.19.0';
 
 const AWS_SDK = /^(@aws-sdk\/|@smithy\/|@aws-crypto\/|aws-msk-iam-sasl-signer-js$)/;
 
-/** The folders of all packages that are installed under `folder`, at any depth and behind links. */
+/** Returns the folders of all packages that are installed under `folder`, at any depth and behind links. */
 function packageFolders(folder: string): string[] {
   const entriesOf = (parent: string) =>
     readdirSync(parent).flatMap((name) => (name.startsWith('@') ? entriesOf(join(parent, name)) : join(parent, name)));
@@ -18,7 +18,7 @@ function packageFolders(folder: string): string[] {
     .flatMap((each) => [each, ...packageFolders(each)]);
 }
 
-/** The packages in a project that say that they do not run on the oldest Node. */
+/** Returns the packages in a project that say that they do not run on the oldest Node. */
 export function tooNewForOldestNode(project: string) {
   return packageFolders(project)
     .map((folder) => readJson(folder, 'package.json'))
@@ -26,7 +26,7 @@ export function tooNewForOldestNode(project: string) {
     .map(({ name, version, engines }) => `${name}@${version} needs Node ${engines.node}`);
 }
 
-/** The version of each part of the AWS SDK in a project, by its path from the project's Lakeline. */
+/** Returns the version of each part of the AWS SDK in a project, by its path from the project's Lakeline. */
 export function installedSdk(project: string) {
   return Object.fromEntries(
     packageFolders(project)
@@ -36,7 +36,7 @@ export function installedSdk(project: string) {
   );
 }
 
-/** The same for a checkout's lock file, without what only its tests use. */
+/** Returns what `installedSdk` does, but from a checkout's lock file, and without the parts that only tests use. */
 export function lockedSdk(checkout: string) {
   return Object.fromEntries(
     Object.entries<{ version: string; dev?: boolean }>(readJson(checkout, 'package-lock.json').packages)
@@ -45,7 +45,7 @@ export function lockedSdk(checkout: string) {
   );
 }
 
-/** The code of a project's bundled packages that the checkout has, and that packing has left out. */
+/** Returns the code files of a project's bundled packages that the checkout has, and that packing has left out. */
 export function lostInPacking(checkout: string, project: string) {
   const lakeline = join(project, 'node_modules/lakeline');
   const locked = readJson(checkout, 'package-lock.json').packages;

@@ -1,5 +1,5 @@
-// An app that hands the construct every kind of CDK object that it takes, and takes back every kind that it gives.
-// It prints its templates. The pipeline in the working folder must read Kafka.
+// This app hands the construct every kind of CDK object that it takes, and takes back every kind that it gives.
+// The app prints its templates. The pipeline in the working folder must read Kafka.
 import { App, Duration, RemovalPolicy, Size, Stack, Tags } from 'aws-cdk-lib';
 import { SubnetType, Vpc } from 'aws-cdk-lib/aws-ec2';
 import { SnsTopic } from 'aws-cdk-lib/aws-events-targets';

@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import { join } from 'node:path';
 
-/** What `tsc` says of a project and of Lakeline's own declarations, which `skipLibCheck` would pass over. */
+/** Returns what `tsc` says of a project and of Lakeline's own declarations, which `skipLibCheck` would pass over. */
 export function typeFaults(project: string, overrides: ts.CompilerOptions = {}) {
   const { options, fileNames, errors } = ts.getParsedCommandLineOfConfigFile(
     join(project, 'tsconfig.json'),

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { delimiter, join } from 'node:path';
 
-/** A shell with none of the checkout's tools, and no way to reach AWS: without keys the CDK asks it nothing. */
+/** The user's shell has none of the checkout's tools, and cannot reach AWS: without keys the CDK asks AWS nothing. */
 const ENVIRONMENT = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(AWS_|CDK_|NODE_PATH$|VITEST)/.test(name))),
   PATH: process.env.PATH.split(delimiter)

@@ -22,7 +22,7 @@ export async function apiReports() {
     });
     if (!succeeded) throw new Error(`API Extractor failed on ${entry.types}; its errors are printed above.`);
     const specifier = posix.join(name, path);
-    // The declarations below do not tell a class that is exported from one of which only the type is.
+    // The declarations below do not distinguish an exported class from a class of which only the type is exported.
     const values = Object.keys(await import(pathToFileURL(entry.default).href)).sort();
     const code = codeOf(readFileSync(join(folder, 'report.api.md'), 'utf8'));
     reports[`${specifier.replace('/', '-')}.txt`] =
@@ -52,7 +52,7 @@ function configFor(entry: string, files: string[], folder: string) {
       reportTempFolder: join(folder, 'temp'),
       includeForgottenExports: true,
     },
-    // Its warnings name source files, so they are kept out of the report.
+    // API Extractor's warnings name source files, so they are kept out of the report.
     messages: {
       compilerMessageReporting: { default: { logLevel: 'error' } },
       extractorMessageReporting: { default: { logLevel: 'none', addToApiReportFile: false } },

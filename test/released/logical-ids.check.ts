@@ -5,7 +5,7 @@ import { it } from 'vitest';
 import { exampleStacks, stackOf } from '../support/synth.js';
 import { expectSnapshots } from './snapshots.js';
 
-/** No example has these resources. */
+/** Returns a stack with triggers and alarms, since no example has these resources. */
 function withTriggers() {
   return stackOf("CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', format => 'json')", () => ({
     schedule: ScheduleExpression.expression('rate(1 hour)'),

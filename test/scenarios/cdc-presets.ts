@@ -16,7 +16,7 @@ const ROW_SCHEMA = [
 ];
 const UNCHANGED = '__debezium_unavailable_value';
 
-// -1.23, 2024-01-31 and a microsecond after the epoch.
+// The encoded values are -1.23, 2024-01-31 and a microsecond after the epoch.
 const row = (id: number, body: string | null, price = '/4U=') => ({ id, price, day: 19_753, seen: 1, body });
 const event = (op: string, lsn: number, image: object | null) => ({
   before: op === 'd' ? image : null,

@@ -55,7 +55,7 @@ export const changeFeeds: Scenarios = {
   },
 
   async "a view's feed can be applied to another table, in which a changed row is an update"(p) {
-    // In a table of type 1, the names of a period are like any others.
+    // In a table of SCD type 1, `__start_at` and `__end_at` are column names like any others.
     await p.define(`${jsonTable('raw', 'k STRING, n INT')}
       CREATE MATERIALIZED VIEW sums ${FEED} AS SELECT k, sum(n) AS n, min(n) AS __start_at, max(k) AS __end_at FROM raw GROUP BY k HAVING sum(n) > 0;
       CREATE STREAMING TABLE mirror FLOW AUTO CDC FROM STREAM(sums) WITH (readChangeFeed = true) KEYS (k);`);

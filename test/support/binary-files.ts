@@ -7,7 +7,7 @@ import { crc32, deflateRaw } from 'node:zlib';
 import { compress } from 'snappyjs';
 import { openDuckDb } from '../../lib/common/open-duckdb.js';
 
-/** The file that DuckDB writes for a query, with the options of its COPY. */
+/** Returns the file that DuckDB writes for a query, with the options of its COPY. */
 export async function writtenByDuckDb(query: string, options = 'FORMAT parquet') {
   const folder = mkdtempSync(join(tmpdir(), 'lakeline-file-'));
   const instance = await openDuckDb(':memory:');

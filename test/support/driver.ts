@@ -7,7 +7,7 @@ import type { Files } from './folder.js';
 
 export type RunOptions = Partial<Omit<UpdateRequest, 'updateId'>>;
 
-/** A pipeline under test, on either engine. */
+/** Drives a pipeline under test, on either engine. */
 export abstract class Driver {
   abstract define(definition: string | Files): Promise<void>;
   abstract land(files: Files): Promise<void>;
@@ -33,7 +33,7 @@ export abstract class Driver {
     return byName(report);
   }
 
-  /** The CSV lines of a result, the header first. */
+  /** Returns the CSV lines of a result, the header first. */
   async csv(sql: string) {
     return RESULT_FORMATS.csv(await this.query(sql)).split('\n');
   }

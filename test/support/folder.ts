@@ -12,7 +12,7 @@ export function writeFiles(folder: string, files: Files) {
   }
 }
 
-/** A folder that lasts as long as the running test. */
+/** Makes a folder that lasts as long as the running test. */
 export function tempFolder(files: Files = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'lakeline-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
@@ -20,7 +20,7 @@ export function tempFolder(files: Files = {}) {
   return folder;
 }
 
-/** A definition's files. Text alone is Athena SQL. */
+/** Returns a definition's files. Text alone is taken as Athena SQL. */
 export function definitionFiles(definition: string | Files): Files {
   return typeof definition === 'string'
     ? { 'pipeline.json': '{ "dialect": "athena" }', 'pipeline.sql': definition }

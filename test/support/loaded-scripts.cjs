@@ -1,4 +1,4 @@
-// Preloaded into a command: at its exit, lists every script that it has loaded in the file LOADED_SCRIPTS.
+// This script is preloaded into a command. At exit, it lists every loaded script in the file LOADED_SCRIPTS.
 const { writeFileSync } = process.getBuiltinModule('node:fs');
 const { Session } = process.getBuiltinModule('node:inspector');
 

@@ -49,7 +49,7 @@ export async function serve(args: string[], env = process.env) {
   return { url, send, ask, statusWhen, update, end };
 }
 
-/** The same, for as long as the running test. */
+/** Runs `lakeline ui` until the running test ends. */
 export async function served(args: string[]) {
   const server = await serve(args);
   onTestFinished(async () => void (await server.end()));

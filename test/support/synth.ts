@@ -7,7 +7,7 @@ import { definitionFiles, tempFolder } from './folder.js';
 
 export const CLUSTER_ARN = 'arn:aws:kafka:us-east-1:111111111111:cluster/shared/1234';
 
-/** The alternatives to a new serverless cluster. */
+/** Each variant is an alternative to a new serverless cluster. */
 export const MSK_VARIANTS: Record<string, (stack: Stack) => KafkaProps> = {
   provisioned: (stack) => ({ vpc: new Vpc(stack, 'Mine'), provisioned: { instanceType: 'kafka.t3.small' } }),
   existing: (stack) => {
@@ -16,7 +16,7 @@ export const MSK_VARIANTS: Record<string, (stack: Stack) => KafkaProps> = {
   },
 };
 
-/** A stack whose Lambdas are not bundled, which takes most of the time of a synthesis. */
+/** Returns a stack whose Lambdas are not bundled, since bundling takes most of the time of a synthesis. */
 export function bareStack(name = 'Shop') {
   const context = { 'aws:cdk:bundling-stacks': [] };
   return new Stack(new App({ outdir: tempFolder(), context }), name);
@@ -28,7 +28,7 @@ export function stackOf(sql: string, props: (stack: Stack) => Partial<LakelinePi
   return { stack, pipeline };
 }
 
-/** For each example, a function that gives its stack. */
+/** Returns, for each example, a function that gives its stack. */
 export function exampleStacks() {
   const names = readdirSync('examples', { withFileTypes: true }).flatMap((entry) =>
     entry.isDirectory() ? [entry.name] : [],

@@ -1,7 +1,7 @@
 import { testPipeline, type TestOptions } from '../../lib/testing/index.js';
 import { definitionFiles, tempFolder, type Files } from '../support/folder.js';
 
-/** A test of some Athena SQL, or of a folder with these files. */
+/** Makes a test of some Athena SQL, or of a folder with these files. */
 export function testOf(definition: string | Files, options?: TestOptions) {
   return testPipeline(tempFolder(definitionFiles(definition)), options);
 }

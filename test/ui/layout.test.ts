@@ -6,7 +6,7 @@ import { neighbour } from '../../lib/ui/page/diagram/navigation.js';
 const BANDS = ['sources', 'bronze', 'silver', 'gold'];
 const BOX = { width: 200, height: 60 };
 
-/** Boxes in any band, each fed by earlier ones: so links also run backwards, and some boxes have none. */
+/** Boxes lie in any band and are fed by earlier boxes, so links also run backwards, and some boxes have none. */
 const diagrams = fc
   .array(fc.record({ band: fc.constantFrom(...BANDS), inputs: fc.array(fc.nat(), { maxLength: 3 }) }), {
     minLength: 1,

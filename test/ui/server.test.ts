@@ -160,7 +160,7 @@ it('a query that is given up lets go of the pipeline', async () => {
   await ui.update();
   const interest = new AbortController();
   const endless = ui.send('api/query', { sql: ENDLESS_QUERY }, { signal: interest.signal }).catch(() => 'given up');
-  // A second reader in the server must not take the first one's lock with it.
+  // A second reader in the server must not release the first reader's lock when it closes.
   await ui.ask('query', { sql: 'SELECT 1' });
   writeFiles(folder, { 'landing/2.json': jsonLines({ id: 4, amount: 1 }) });
   const run = lakeline(['run', folder]);

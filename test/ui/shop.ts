@@ -24,7 +24,7 @@ export const SHOP = {
   ),
 };
 
-/** It would take days. */
+/** This query would take days. */
 export const ENDLESS_QUERY = `SELECT sum(a * b * c * d % 7) AS n
   FROM bronze_orders, ${['a', 'b', 'c', 'd'].map((name) => `UNNEST(sequence(1, 9000)) AS ${name}_(${name})`).join(', ')}`;
 

@@ -7,7 +7,7 @@ import type { Runtime } from '../../lib/update/runtime.js';
 import { jsonLines } from '../support/folder.js';
 import { LocalDriver } from '../support/local-driver.js';
 
-// What only happens on AWS, where work is suspended and statements can be refused, played on the local engine.
+// These tests play on the local engine what only happens on AWS, where work is suspended and statements can be refused.
 
 /** Suspends at each ingest task the first time that it is asked for, as the advance Lambda does. */
 function suspendingIngest() {
@@ -134,7 +134,7 @@ it('a day later an update vacuums, and in time it lets old events and stray file
   expect((await afterDays(1)).operations).toEqual(['t: vacuumed']);
   expect(existsSync(join(pipeline.folder, '.lakeline/work/staging/t__b1_1'))).toBe(false);
   expect(await pipeline.reader.events(updateId, 0)).not.toEqual([]);
-  // Its snapshots were too young to go.
+  // The table's snapshots were too young to expire at the first vacuum.
   expect((await afterDays(5)).operations).toEqual(['t: vacuumed']);
   expect((await afterDays(90)).operations).toEqual([]);
   expect([await pipeline.reader.events(updateId, 0), (await pipeline.reader.history(9)).length]).toEqual([[], 1]);

@@ -15,7 +15,7 @@ const INPUTS = `
 /** Compares random views with their plain queries after every update, and gives the techniques that they were refreshed by. */
 export async function checkRandomViews(pipeline: Driver, seed: number, views: number, updates: number) {
   const drawn = fc.sample(queries, { seed, numRuns: views, unbiased: true }).map(({ sql }) => sql);
-  // Every fourth reads the view before it, which then has to tell its own changes.
+  // Every fourth view reads the view before it, which then has to report its own changes.
   const all = drawn.map((sql, index) =>
     index % 4 === 3 ? sql.replace(/FROM (appended|merged|recomputed)\b/, `FROM v${index - 1}`) : sql,
   );

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 
-// Random queries over three inputs that change in different ways. Every query has the columns k, g, d and v, so that any can
-// be put inside any other.
+// The random queries read three inputs that change in different ways. Every query has the columns k, g, d and v, so
+// that any query can be put inside any other.
 
-/** Appended, merged, and recomputed from the merged one. */
+/** One input is appended to, one is merged into, and one is recomputed from the merged one. */
 const INPUTS = ['appended', 'merged', 'recomputed'];
 
 export interface Query {
   sql: string;
-  /** Whether k and g pass through it as keys, so that it can be joined on them. */
+  /** `keyed` is true if k and g pass through the query as keys, so that it can be joined on them. */
   keyed: boolean;
 }
 
@@ -72,7 +72,7 @@ const row = fc.record({
   v: nullable(fc.integer({ min: 0, max: 5 })),
 });
 
-/** What arrives before one update. Either side may get nothing. */
+/** These rows arrive before one update. Either input may get nothing. */
 export const arrivals = fc.record({
   appended: fc.array(row, { maxLength: 3 }),
   merged: fc.array(row, { maxLength: 4 }),

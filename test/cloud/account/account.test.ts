@@ -4,7 +4,7 @@ import { bootstrap } from '../rig/cdk.js';
 import { rig } from '../rig/index.js';
 import { installedCommand, REPOSITORY } from '../rig/repository.js';
 
-// The suite for a real account, with the rig in the account's place.
+// Runs the suite for a real account, with the rig in the account's place.
 const suite = (env: Record<string, string>) =>
   execa(
     process.execPath,

@@ -6,7 +6,7 @@ import { planStatement } from './sql/statement.js';
 import { TrinoSession } from './trino-session.js';
 import { resultLocation } from './work-groups.js';
 
-/** The Athena API's four query operations. */
+/** Implements the Athena API's four query operations. */
 export class Athena {
   readonly faults = new Faults();
   private readonly executions = new Map<string, Execution>();
@@ -40,7 +40,7 @@ export class Athena {
     return all.filter((statement) => statement.workGroup === (workGroup ?? statement.workGroup));
   }
 
-  /** Executions and tokens stay, since a client may still be polling. */
+  /** Keeps the executions and tokens, since a client may still be polling. */
   reset(): void {
     this.startedSinceReset = [];
     this.faults.clear();

@@ -1,9 +1,9 @@
 export interface ColumnType {
-  /** Trino's base name, such as `decimal` or `row`. */
+  /** `name` is Trino's base name, such as `decimal` or `row`. */
   name: string;
-  /** Precision, scale or length. */
+  /** The parameters are a precision, a scale or a length. */
   parameters: number[];
-  /** A row's fields, an array's `element`, or a map's `key` and `value`. */
+  /** The children are a row's fields, an array's `element`, or a map's `key` and `value`. */
   children: Column[];
 }
 
@@ -12,7 +12,7 @@ export interface Column {
   type: ColumnType;
 }
 
-/** A type as Trino's client protocol describes it. */
+/** Trino's client protocol describes a type in this form. */
 export interface TypeSignature {
   rawType: string;
   arguments: (
@@ -35,7 +35,7 @@ export function fromSignature(signature: TypeSignature): ColumnType {
   return type;
 }
 
-/** The types inside `type` that are not nested themselves. */
+/** Returns the types inside `type` that are not nested themselves. */
 export function leafTypes(type: ColumnType): ColumnType[] {
   return type.children.length === 0 ? [type] : type.children.flatMap((child) => leafTypes(child.type));
 }

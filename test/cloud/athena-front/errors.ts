@@ -1,4 +1,4 @@
-/** An error that the API call itself throws. */
+/** The API call itself throws this error. */
 export class ApiError extends Error {
   constructor(
     readonly type: string,
@@ -15,10 +15,13 @@ export const invalidRequest = (message: string, code = 'INVALID_INPUT'): ApiErro
 /** Syntax errors throw from StartQueryExecution (https://docs.aws.amazon.com/athena/latest/APIReference). */
 export const malformed = (message: string): ApiError => invalidRequest(message, 'MALFORMED_QUERY');
 
-/** For what Athena may well accept, so that a gap in the front is not taken for a rule of Athena's. */
+/** Refuses what Athena may well accept, so that a gap in the front is not taken for a rule of Athena's. */
 export const notModelled = (what: string): ApiError => invalidRequest(`The Athena front does not model ${what}.`);
 
-/** Error types, from https://docs.aws.amazon.com/athena/latest/ug/error-reference.html; the rest get a general one. */
+/**
+ * The types come from https://docs.aws.amazon.com/athena/latest/ug/error-reference.html.
+ * Other errors get a general type.
+ */
 const ERROR_TYPES: Record<string, number> = {
   ICEBERG_COMMIT_ERROR: 233,
   TYPE_MISMATCH: 1002,
@@ -28,7 +31,7 @@ const ERROR_TYPES: Record<string, number> = {
 const GENERAL_TYPES = { system: 100, user: 1000 };
 const CATEGORIES = { system: 1, user: 2 };
 
-/** An error of a statement that was accepted: its execution ends as FAILED. */
+/** This error ends the execution of an accepted statement as FAILED. */
 export class QueryFailure extends Error {
   constructor(
     readonly errorName: string,

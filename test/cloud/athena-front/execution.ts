@@ -15,7 +15,7 @@ export interface Submission {
   outputLocation?: string;
 }
 
-/** What tests can see of a started statement. */
+/** Tests can see these details of a started statement. */
 export interface Statement {
   id: string;
   sql: string;
@@ -26,7 +26,7 @@ export interface Statement {
   error?: string;
 }
 
-/** One accepted statement, from its start to its result. */
+/** An execution follows one accepted statement from its start to its result. */
 export class Execution {
   readonly id = randomUUID();
   private readonly stopper = new AbortController();
@@ -81,7 +81,7 @@ export class Execution {
     return resultPage(this.result, this.plan.type === 'DML' && this.result.updateCount === undefined, maxRows, token);
   }
 
-  /** The `QueryExecution` of https://docs.aws.amazon.com/athena/latest/APIReference. */
+  /** Returns the `QueryExecution` of https://docs.aws.amazon.com/athena/latest/APIReference. */
   describe() {
     const { sql, database, workGroup, outputLocation } = this.submission;
     const elapsed = (this.endedAt ?? Date.now()) - this.startedAt;

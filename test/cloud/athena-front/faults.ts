@@ -1,29 +1,29 @@
 import { z } from 'zod';
 
 const target = {
-  /** The source of a regular expression, looked for in the SQL without regard to case; `.` matches line breaks. */
+  /** This regular expression is looked for in the SQL without regard to case; `.` matches line breaks. */
   match: z.string(),
-  /** How many statements to hit. The default is 1. */
+  /** The fault hits this many statements. The default is 1. */
   times: z.int().positive().default(1),
 };
 
 export const injection = z.discriminatedUnion('fault', [
   // StartQueryExecution throws TooManyRequestsException.
   z.strictObject({ ...target, fault: z.literal('throttle') }),
-  // FAILED with ICEBERG_COMMIT_ERROR, and nothing is written.
+  // The statement ends as FAILED with ICEBERG_COMMIT_ERROR, and nothing is written.
   z.strictObject({ ...target, fault: z.literal('commit-conflict') }),
   // The statement takes effect, and is then reported as FAILED and retryable.
   z.strictObject({ ...target, fault: z.literal('commit-then-fail') }),
   // OPTIMIZE or VACUUM is FAILED for want of more runs (https://docs.aws.amazon.com/athena/latest/ug/error-reference.html).
   z.strictObject({ ...target, fault: z.literal('more-runs') }),
-  // RUNNING for `ms` before the statement executes.
+  // The statement stays RUNNING for `ms` before it executes.
   z.strictObject({ ...target, fault: z.literal('delay'), ms: z.number().nonnegative() }),
 ]);
 
 export type Injection = z.input<typeof injection>;
 type Fault = z.output<typeof injection>;
 
-/** The faults that tests have injected and statements have not yet used up. */
+/** Holds the faults that tests have injected and statements have not yet used up. */
 export class Faults {
   private pending: (Fault & { pattern: RegExp })[] = [];
 

@@ -1,4 +1,4 @@
-// The limits of https://docs.aws.amazon.com/athena/latest/APIReference.
+// The limits come from https://docs.aws.amazon.com/athena/latest/APIReference.
 import { z } from 'zod';
 import { MAX_PAGE_ROWS } from './result-set.js';
 

@@ -1,4 +1,4 @@
-// The habits of GetQueryResults, as measured in https://github.com/aoyagikouhei/athena-local (docs/api.md and
+// Results mimic GetQueryResults, as measured in https://github.com/aoyagikouhei/athena-local (docs/api.md and
 // docs/dev/measurements/query-results.md).
 import type { Column, ColumnType } from './column-type.js';
 import { invalidRequest } from './errors.js';

@@ -3,7 +3,7 @@ import { Athena, type QueryExecution, type StartQueryExecutionInput } from '@aws
 
 type Overrides = Partial<StartQueryExecutionInput>;
 
-/** The real SDK client, without retries, and shorthands for the front's own tests. */
+/** Returns the real SDK client, without retries, and shorthands for the front's own tests. */
 export function testClient(endpoint: string, defaults: Overrides) {
   const athena = new Athena({ endpoint, maxAttempts: 1 });
 
@@ -22,20 +22,20 @@ export function testClient(endpoint: string, defaults: Overrides) {
     }
   }
 
-  /** The first page of results; throws the reason if the statement fails. */
+  /** Returns the first page of results, or throws the reason if the statement fails. */
   async function run(sql: string, overrides?: Overrides) {
     const { QueryExecutionId, Status } = await finish(await start(sql, overrides));
     if (Status!.State !== 'SUCCEEDED') throw new Error(`${Status!.StateChangeReason}\nin: ${sql}`);
     return athena.getQueryResults({ QueryExecutionId });
   }
 
-  /** A query's rows without the header. */
+  /** Returns a query's rows without the header. */
   async function rows(sql: string, overrides?: Overrides): Promise<(string | undefined)[][]> {
     const { ResultSet } = await run(sql, overrides);
     return ResultSet!.Rows!.slice(1).map(({ Data }) => Data!.map((datum) => datum.VarCharValue));
   }
 
-  /** The error of a statement that starts and then fails. */
+  /** Returns the error of a statement that starts and then fails. */
   async function failure(sql: string) {
     return (await finish(await start(sql))).Status!.AthenaError;
   }

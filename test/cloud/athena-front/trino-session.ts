@@ -12,7 +12,7 @@ export interface Result {
   updateCount?: number;
 }
 
-/** A reply of https://trino.io/docs/current/develop/client-protocol.html, with its numbers as text. */
+/** A page is a reply of https://trino.io/docs/current/develop/client-protocol.html, with its numbers as text. */
 interface Page {
   nextUri?: string;
   columns?: { name: string; typeSignature: TypeSignature }[];

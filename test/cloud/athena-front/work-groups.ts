@@ -5,7 +5,7 @@ import { invalidRequest } from './errors.js';
 const miniStack = new AthenaClient({ endpoint: process.env.AWS_ENDPOINT_URL });
 
 /**
- * Where a statement's results would go; nowhere, if Athena manages them
+ * Returns where a statement's results would go, or undefined if Athena manages them
  * (https://docs.aws.amazon.com/athena/latest/ug/managed-results.html).
  */
 export async function resultLocation(workGroup: string, requested?: string): Promise<string | undefined> {
@@ -22,7 +22,7 @@ export async function resultLocation(workGroup: string, requested?: string): Pro
 }
 
 async function describe(name: string): Promise<Partial<WorkGroup>> {
-  // As in a new account; MiniStack gives its own `primary` a result location.
+  // `primary` has no settings, as in a new account. MiniStack gives its own `primary` a result location.
   if (name === 'primary') return {};
   try {
     return (await miniStack.send(new GetWorkGroupCommand({ WorkGroup: name }))).WorkGroup ?? {};

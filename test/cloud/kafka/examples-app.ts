@@ -2,7 +2,7 @@ import { App, Stack } from 'aws-cdk-lib';
 import { Construct } from 'constructs';
 import { addPipeline } from '../../../bin/add-pipeline.js';
 
-// The examples that bring a stack file, in one stack, since each deployment takes a while. The rig's broker plays MSK.
+// The examples with a stack file share one stack, since each deployment takes a while. The rig's broker plays MSK.
 const app = new App();
 const [name, brokers, secret] = ['stack', 'brokers', 'secret'].map((key) => app.node.getContext(key));
 const stack = new Stack(app, name);

@@ -60,7 +60,7 @@ async function local(options: string) {
   return pipeline;
 }
 
-/** Written once, and run on both engines. `reach` gives the options that lead to the broker. */
+/** This scenario runs on both engines. `reach` gives the options that lead to the broker. */
 async function followsTopics(pipeline: Driver, prefix: string, reach: string) {
   const [first, second] = [`${prefix}.a`, `${prefix}.b`];
   await createTopic(first);
@@ -111,7 +111,7 @@ describe('a local run against a broker', () => {
 
   it("reads all four codecs, as Kafka's own Java code writes them", async () => {
     const codecs = ['gzip', 'lz4', 'snappy', 'zstd'];
-    // Several blocks of each codec, some of them beyond compressing.
+    // The values fill several blocks of each codec, and some of the blocks cannot be compressed.
     const values = Array.from({ length: 3000 }, (_, n) =>
       n < 1500 ? `${n} ${'again '.repeat(n % 40)}` : randomUUID(),
     );
@@ -137,7 +137,7 @@ describe('a local run against a broker', () => {
     await writer.connect();
     const begin = async (...values: string[]) => {
       const transaction = await writer.transaction();
-      // This key is also that of the marker which ends an aborted transaction.
+      // The marker that ends an aborted transaction has this same key.
       await transaction.send({ topic, messages: values.map((value) => ({ key: Buffer.alloc(4), value })) });
       return transaction;
     };
@@ -211,7 +211,7 @@ describe('a local run against a broker', () => {
     );
 
     await pipeline.define(kafkaTable(plaintext(`${fromStart(topic)}, failOnDataLoss => false`)));
-    // More expire between the plan and the read.
+    // More messages expire between the plan and the read.
     await pipeline.update({}, (runtime) => ({
       ...runtime,
       runTasks: async (queue, tasks) => (

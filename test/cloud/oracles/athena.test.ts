@@ -9,7 +9,7 @@ import { Oracle } from '../../sql/athena/trino.js';
 import { rig } from '../rig/index.js';
 
 const RANDOM_EXPRESSIONS = 600;
-/** The same expressions each time, unless LAKELINE_SEED is another number or "random". */
+/** Each run draws the same expressions, unless LAKELINE_SEED is another number or "random". */
 const { LAKELINE_SEED = '1' } = process.env;
 const SEED = LAKELINE_SEED === 'random' ? randomInt(2 ** 30) : Number(LAKELINE_SEED);
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 
 const host = '127.0.0.1';
 
-/** Free loopback addresses. A rig restarted in the same folder keeps its earlier ones, if they are still free. */
+/** Picks free loopback addresses. A rig restarted in the same folder keeps its earlier ones, if they are still free. */
 export async function chooseAddresses(
   folder: string,
 ): Promise<{ awsUrl: string; athenaUrl: string; trinoUrl: string }> {

@@ -3,7 +3,7 @@ import type { Injection } from '../athena-front/faults.js';
 
 /** Watches and disturbs an Athena front, which runs in another process. */
 export const frontAt = (url: string) => ({
-  /** Every statement started since the last reset, oldest first; or those of one work group since a time. */
+  /** Returns every statement started since the last reset, oldest first, or those of one work group since a time. */
   statements: (only: { workGroup?: string; since?: number } = {}) => control<Statement[]>(url, 'statements', only),
 
   /** Forgets the statements so far and the faults not yet used. */

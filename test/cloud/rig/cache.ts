@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 
 /**
- * The cache folder called `name`, filled on first use. It is filled under another name and renamed last,
+ * Returns the cache folder called `name`, and fills it on first use. It is filled under another name and renamed last,
  * so an interrupted fetch never looks complete.
  */
 export async function cached(name: string, fill: (folder: string) => Promise<void>): Promise<string> {

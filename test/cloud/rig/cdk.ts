@@ -23,9 +23,9 @@ export function bootstrap(): Promise<void> {
 async function bootstrapOncePerRig(): Promise<void> {
   const { home } = readDescriptor();
   const [begun, done] = [join(home, 'bootstrapping'), join(home, 'bootstrapped')];
-  // Of the test files that run side by side, the one that makes the folder does it.
+  // Test files run side by side, and only the one that makes the folder bootstraps the rig.
   if (!existsSync(done) && mkdirSync(begun, { recursive: true }) !== undefined) {
-    // Away from any cdk.json, whose app would be synthesized first.
+    // The CLI runs away from any cdk.json, whose app would be synthesized first.
     await runCli(['bootstrap', `aws://${ACCOUNT}/${REGION}`], home).finally(() => writeFileSync(done, ''));
   }
   while (!existsSync(done)) await sleep(200);

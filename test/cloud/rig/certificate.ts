@@ -7,7 +7,7 @@ export interface Certificate {
   keyFile: string;
 }
 
-// A file rather than -addext, which adds to the host's defaults and differs between OpenSSL and LibreSSL.
+// A file is used because -addext adds to the host's defaults and differs between OpenSSL and LibreSSL.
 const OPENSSL_CONFIG = `[req]
 prompt = no
 distinguished_name = name
@@ -20,7 +20,7 @@ extendedKeyUsage = serverAuth
 subjectAltName = IP:127.0.0.1, DNS:localhost
 `;
 
-/** A self-signed certificate for loopback. With IAM enforced, CDK's bucket policies deny plain HTTP. */
+/** Makes a self-signed certificate for loopback. With IAM enforced, CDK's bucket policies deny plain HTTP. */
 export async function makeCertificate(folder: string): Promise<Certificate> {
   const config = join(folder, 'openssl.cnf');
   const certFile = join(folder, 'cert.pem');

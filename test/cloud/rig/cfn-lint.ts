@@ -5,7 +5,7 @@ import { findPython } from './prerequisites.js';
 
 const VERSION = '1.51.0';
 
-/** What cfn-lint, which works offline, finds wrong in templates. Warnings are left out. */
+/** Returns the errors that cfn-lint, which works offline, finds in templates. Warnings are left out. */
 export async function templateErrors(files: string[]): Promise<string[]> {
   const [command, ...args] = await cfnLint();
   const { stdout } = await execa(command!, [...args, '--format', 'json', '--template', ...files], { reject: false });
@@ -13,7 +13,7 @@ export async function templateErrors(files: string[]): Promise<string[]> {
   return findings.filter(({ Level }) => Level === 'Error').map(({ Filename, Message }) => `${Filename}: ${Message}`);
 }
 
-/** Fetching takes a minute, so an installed one of the same version is used. */
+/** Fetching cfn-lint takes a minute, so an installed copy of the same version is used if there is one. */
 async function cfnLint(): Promise<string[]> {
   const installed = await execa('cfn-lint', ['--version'], { reject: false });
   if (installed.stdout?.endsWith(` ${VERSION}`)) return ['cfn-lint'];

@@ -1,18 +1,18 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { STEERING_VARIABLE, type Environment } from './environment.js';
 
-/** All that another process needs to use a running rig. */
+/** A descriptor holds all that another process needs to use a running rig. */
 export interface RigDescriptor {
   awsUrl: string;
   athenaUrl: string;
   trinoUrl: string;
-  /** An empty home folder for child processes, new with each start. */
+  /** Child processes get this empty home folder, which is new with each start. */
   home: string;
   variables: Environment;
 }
 
 export function writeDescriptor(file: string, descriptor: RigDescriptor): void {
-  // Renamed into place, since other processes may be waiting for the file.
+  // The file is renamed into place, since other processes may be waiting for it.
   writeFileSync(`${file}.partial`, `${JSON.stringify(descriptor, null, 2)}\n`);
   renameSync(`${file}.partial`, file);
 }

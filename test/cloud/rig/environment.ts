@@ -7,10 +7,10 @@ export const REGION = 'us-east-1';
 /** MiniStack takes this key, and its secret of the same text, for the account's root user. */
 export const ROOT_KEY = 'test';
 
-/** Variables of the user's that could steer a client to a real account or through a proxy. */
+/** Matches the user's variables that could steer a client to a real account or through a proxy. */
 export const STEERING_VARIABLE = /^(AWS_|AMAZON_|CDK_)|^(https?|all)_proxy$/i;
 
-/** What points an AWS client at the rig, and at nothing else. */
+/** Returns the variables that point an AWS client at the rig, and at nothing else. */
 export function clientVariables(rig: {
   awsUrl: string;
   athenaUrl: string;
@@ -35,14 +35,14 @@ export function clientVariables(rig: {
   };
 }
 
-/** The whole environment of a child process: no variable of the user's but PATH, and an empty home folder. */
+/** Returns a child process's whole environment: an empty home folder, and no variable of the user's but PATH. */
 export function isolatedEnvironment(home: string, variables: Environment = {}): Environment {
   // This Node comes first because a version manager's shim may not work in another home.
   const PATH = [dirname(process.execPath), process.env.PATH].join(delimiter);
   return { PATH, HOME: home, ...variables };
 }
 
-/** A script that turns the shell that sources it into a client of the rig. */
+/** Returns a script that makes a shell a client of the rig when the shell sources it. */
 export function shellScript(variables: Environment): string {
   const quote = (value: string) => `'${value.replaceAll("'", `'\\''`)}'`;
   return [

@@ -11,13 +11,13 @@ export { cdk } from './cdk.js';
 const { awsUrl, athenaUrl, trinoUrl, home, variables } = readDescriptor();
 
 export const rig = {
-  /** The complete environment for a child process; add nothing of `process.env` to it. */
+  /** `env` is the complete environment for a child process; add nothing of `process.env` to it. */
   env: isolatedEnvironment(home, variables),
   account: ACCOUNT,
   region: REGION,
   awsUrl,
   athenaUrl,
-  /** Trino itself, without Athena's rules. Its catalog is `iceberg`. */
+  /** This URL leads to Trino itself, without Athena's rules. Trino's catalog is `iceberg`. */
   trinoUrl,
 };
 

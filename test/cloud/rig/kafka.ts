@@ -24,9 +24,9 @@ const JVM = ['-Xmx512M', '-XX:TieredStopAtLevel=1', '-Djava.net.preferIPv4Stack=
 export const KAFKA_USER = { username: 'rig-reader', password: 'rig-dummy-password' };
 
 export interface Broker {
-  /** `host:port` by security protocol. */
+  /** Maps each security protocol to its `host:port`. */
   servers: Record<(typeof LISTENERS)[number], string>;
-  /** The SSL listener's certificate, which no client trusts. SASL_SSL has the rig's, which all do. */
+  /** The SSL listener has this certificate, which no client trusts. SASL_SSL has the rig's, which all clients trust. */
   ca: string;
   stop(): void;
 }

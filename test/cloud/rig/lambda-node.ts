@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { cached } from './cache.js';
 
-/** Its major version is that of the runtime which the construct deploys, and rig.test.ts holds the two together. */
+/** The major version is that of the runtime which the construct deploys, and rig.test.ts checks that they agree. */
 const VERSION = '24.21.0';
 
-/** The folder of the `node` command that runs the Lambdas. In package.json, it would also run every npm script. */
+/**
+ * Returns the folder of the `node` that runs the Lambdas. As a dependency in package.json, that Node would also run
+ * every npm script.
+ */
 export async function fetchLambdaNode(): Promise<string> {
   const project = await cached(`node-${VERSION}`, async (folder) => {
     // The package's install script fetches the build for this machine.

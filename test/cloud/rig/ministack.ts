@@ -13,7 +13,7 @@ const VERSION = '1.5.33';
 // CDK's Python custom resources hang without boto3, whose version must match the botocore that MiniStack pins.
 const PACKAGES = [`ministack==${VERSION}`, 'boto3==1.43.106', 'cryptography'];
 
-/** The Python of a virtual environment that holds MiniStack. */
+/** Returns the Python of a virtual environment that holds MiniStack. */
 export async function fetchMiniStack(): Promise<string> {
   const venv = await cached(`ministack-${VERSION}`, async (folder) => {
     await execa(await findPython(), ['-m', 'venv', folder]);

@@ -17,7 +17,7 @@ const JVM_FOLDERS = [
 ];
 const HOMEBREW_JAVA_HOMES = ['/opt/homebrew/opt/openjdk', '/usr/local/opt/openjdk'];
 
-/** The home folder of the first Java that is new enough for Trino. */
+/** Returns the home folder of the first Java that is new enough for Trino. */
 export async function findJavaHome(): Promise<string> {
   for (const java of javaCommands()) {
     const { stderr = '' } = await execa(java, ['-XshowSettings:properties', '-version'], { reject: false });
@@ -40,7 +40,7 @@ function javaCommands(): string[] {
   return [...chosen, 'java', ...[...installed, ...HOMEBREW_JAVA_HOMES].map(inHome).filter((java) => existsSync(java))];
 }
 
-/** The command of a Python that can make MiniStack's virtual environment. */
+/** Returns the command of a Python that can make MiniStack's virtual environment. */
 export async function findPython(): Promise<string> {
   const check = `import sys, venv, ensurepip; assert sys.version_info >= (3, ${OLDEST_PYTHON_MINOR})`;
   for (const python of ['python3', 'python3.14', 'python3.13', 'python3.12', 'python3.11', 'python3.10', 'python']) {

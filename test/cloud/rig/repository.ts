@@ -3,5 +3,5 @@ import { fileURLToPath } from 'node:url';
 
 export const REPOSITORY = fileURLToPath(new URL('../../..', import.meta.url));
 
-/** The script behind a command that the repository's dependencies provide, to be run with Node. */
+/** Returns the script behind a command that the repository's dependencies provide, to be run with Node. */
 export const installedCommand = (name: string): string => join(REPOSITORY, 'node_modules/.bin', name);

@@ -26,7 +26,7 @@ export interface Service {
 export async function startService(spec: ServiceSpec, logFolder: string): Promise<Service> {
   const logFile = join(logFolder, `${spec.name}.log`);
   const log = openSync(logFile, 'w');
-  // Its own process group, so that what it starts (Lambda workers) ends with it.
+  // The service gets its own process group, so that the processes it starts (Lambda workers) end with it.
   const child = spawn(spec.command, spec.args, {
     cwd: spec.cwd,
     env: spec.env,
@@ -34,7 +34,7 @@ export async function startService(spec: ServiceSpec, logFolder: string): Promis
     detached: true,
   });
   closeSync(log);
-  // Before any other clean-up, which removes the folders that it writes to.
+  // The service is killed first, because the other clean-up removes the folders that it writes to.
   const kill = () => killGroup(child.pid);
   process.prependOnceListener('exit', kill);
 
@@ -67,6 +67,6 @@ function killGroup(pid: number | undefined): void {
     // The services keep nothing worth a graceful stop.
     if (pid) process.kill(-pid, 'SIGKILL');
   } catch {
-    // Already gone.
+    // The process group is already gone.
   }
 }

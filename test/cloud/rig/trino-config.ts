@@ -2,7 +2,7 @@ import { REGION, ROOT_KEY } from './environment.js';
 
 type Properties = Record<string, string | number | boolean>;
 
-/** Trino's configuration files by path, set as close to Athena as Trino allows. */
+/** Returns Trino's configuration files by path, set as close to Athena as Trino allows. */
 export function trinoConfigFiles(url: string, awsUrl: string): Record<string, string> {
   const server = {
     'node.environment': 'rig',
@@ -12,7 +12,7 @@ export function trinoConfigFiles(url: string, awsUrl: string): Record<string, st
     'http-server.log.enabled': false,
     'discovery.uri': url,
     'web-ui.enabled': false,
-    // Static catalogs have no node until seconds after the start, when it has announced them.
+    // Static catalogs have no node until Trino has announced them, seconds after the start.
     'catalog.management': 'dynamic',
     // With one writer, Trino's limit of open partitions per writer is Athena's limit per statement.
     'task.min-writer-count': 1,
@@ -38,7 +38,7 @@ export function trinoConfigFiles(url: string, awsUrl: string): Record<string, st
     's3.aws-access-key': ROOT_KEY,
     's3.aws-secret-key': ROOT_KEY,
   };
-  // The default catalog, since views made through the Hive one cannot be read back. It caches no Glue entry.
+  // Iceberg is the default catalog, since views made through the Hive one cannot be read back. It caches no Glue entry.
   const iceberg = {
     'connector.name': 'iceberg',
     'iceberg.catalog.type': 'glue',

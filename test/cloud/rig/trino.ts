@@ -26,7 +26,7 @@ const FRUGAL_JVM = [
   ...(process.platform === 'linux' ? ['-XX:+UseTransparentHugePages'] : []),
 ];
 
-/** The folder of a Trino server. */
+/** Returns the folder of a Trino server. */
 export function fetchTrino(javaHome: string): Promise<string> {
   return cached(`trino-${VERSION}`, async (folder) => {
     await requireMaven(javaHome);
@@ -86,7 +86,7 @@ export async function prepareTrino(options: TrinoOptions): Promise<ServiceSpec> 
     ],
     cwd: folder,
     env,
-    // It reports that it has started before it has a node to run statements on.
+    // Trino reports that it has started before it has a node to run statements on.
     isReady: async () => (await new TrinoSession(url, 'none').run(NEEDS_A_WORKER)).rows.length > 0,
   };
 }

@@ -35,7 +35,7 @@ export const cdcAtScale: StackCases = {
     await pipeline.land({ 'in/1.csv': changes(300_000, 1, 1) });
     await pipeline.run();
     await pipeline.land({ 'in/2.csv': changes(30_000, 10, 2) });
-    // Held back, so that the statement can be explained while its helper tables exist.
+    // The MERGE is held back, so that it can be explained while its helper tables exist.
     await athenaFront.inject({ match: `^MERGE INTO "${pipeline.deployment.database}"`, fault: 'delay', ms: 4000 });
     const merges = () => statementsOf(pipeline, `MERGE INTO "${pipeline.deployment.database}"."t"`);
     const earlier = (await merges()).length;

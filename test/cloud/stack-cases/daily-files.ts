@@ -20,7 +20,7 @@ export function dailyFile(day: number): [string, string] {
   return [`landing/${day}.json`, jsonLines(...rows)];
 }
 
-/** What the Athena front counts of some work. */
+/** Returns the statements and scanned bytes that the Athena front counts for `work`. */
 export async function usedBy(p: DeployedDriver, work: () => Promise<unknown>) {
   const before = (await statementsOf(p)).length;
   await work();

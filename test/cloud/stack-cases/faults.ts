@@ -24,7 +24,7 @@ async function withOneFile(p: DeployedDriver, sql = jsonTable('raw', 'id BIGINT'
 }
 
 const endingIn = (fault: 'commit-conflict' | 'commit-then-fail') => async (p: DeployedDriver) => {
-  // Only a rule that cannot be judged twice has its rows stored in a helper.
+  // Only an expectation that cannot be evaluated twice has its rows stored in a helper table.
   await withOneFile(p, CHAIN.replace('(id > 0)', '(id > 0 AND random() < 2)'));
   await p.run();
   await p.land({ 'landing/2.json': jsonLines({ id: 2 }, { id: -2 }) });

@@ -43,7 +43,7 @@ export const lineage: StackCases = {
       ],
     });
 
-    // `define` leaves the asset as it was, so this stands in for the one that a deployment would bring.
+    // `define` leaves the graph's asset as it was, so this file stands in for the asset that a deployment would bring.
     const work = new S3Store(buckets.work);
     await work.write('graph.json', JSON.stringify(p.graph));
     const { lineage } = await describePipeline({ deployment: { ...p.deployment, graph: work.locate('graph.json') } });

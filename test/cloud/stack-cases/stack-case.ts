@@ -1,7 +1,7 @@
 import type { DeployedDriver } from '../deployed-driver.js';
 import { athenaFront, type Injection } from '../rig/index.js';
 
-/** Behaviours that only the AWS path has, by name. Each gets an empty stack, and runs beside others. */
+/** Each named case tests a behaviour that only the AWS path has. It gets an empty stack, and runs beside others. */
 export type StackCases = Record<string, (pipeline: DeployedDriver) => Promise<void>>;
 
 /** Injects a fault into this stack's statements that begin with `start`, in which DB and HELPERS stand for its databases. */
@@ -14,7 +14,7 @@ export function inject(
   return athenaFront.inject({ ...fault, match } as Injection);
 }
 
-/** The statements since the stack was emptied that begin with `start`. */
+/** Returns the statements that begin with `start` and have started since the stack was emptied. */
 export async function statementsOf({ deployment, wipedAt }: DeployedDriver, start = '') {
   const all = await athenaFront.statements({ workGroup: deployment.workGroup, since: wipedAt });
   return all.filter(({ sql }) => sql.startsWith(start));

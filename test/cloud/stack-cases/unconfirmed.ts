@@ -4,7 +4,7 @@ import { jsonTable } from '../../scenarios/scenario.js';
 import { jsonLines } from '../../support/folder.js';
 import type { StackCases } from './stack-case.js';
 
-// What Lakeline relies on that no source confirms for Athena, and that no shared scenario would show to be false.
+// These cases test what Lakeline relies on, but no source confirms for Athena and no shared scenario would disprove.
 
 const scanned = (flow: string) => `
   SELECT json_extract_scalar(details, '$.flow_progress.metrics.bytes_scanned') FROM event_log

@@ -11,7 +11,7 @@ import { LocalDriver } from '../../support/local-driver.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
 import { athenaFront, rig } from '../rig/index.js';
 
-// One deployment of examples/retail, untouched after `cdk deploy`. The tests follow each other.
+// The tests run in order on one deployment of examples/retail, which is untouched after `cdk deploy`.
 
 let deployed: DeployedDriver;
 
@@ -116,6 +116,6 @@ it('tells a wrong selection and a failed query by their exit codes', async () =>
 
 it('can fetch the Linux binding of DuckDB, as a deployment from macOS or Windows does', () => {
   const library = readFileSync(join(fetchedLinuxBinding(tempFolder()), 'libduckdb.so'));
-  // An ELF file for x86-64.
+  // The library must be an ELF file for x86-64.
   expect([library.toString('latin1', 1, 4), library.readUInt16LE(18)]).toEqual(['ELF', 62]);
 });

@@ -6,7 +6,7 @@ import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, JsonPath, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { LakelinePipeline, RunPipeline } from '../../../lib/cdk/index.js';
 
-// Two stages of one pipeline in one stack, with every trigger and every way of watching them.
+// This app puts two stages of one pipeline in one stack, with every trigger and every way of watching them.
 const app = new App();
 const stack = new Stack(app, app.node.getContext('stack'));
 const common = { path: app.node.getContext('pipeline'), removalPolicy: RemovalPolicy.DESTROY };

@@ -15,7 +15,7 @@ import { definitionFiles, jsonLines, writeFiles } from '../../support/folder.js'
 import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 import { rig } from '../rig/index.js';
 
-// One deployment of operations-app.ts. The tests follow each other.
+// The tests run in order on one deployment of operations-app.ts.
 
 const APP = 'test/cloud/stacks/operations-app.ts';
 const PATIENTLY = { timeout: 180_000, interval: 500 };

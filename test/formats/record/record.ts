@@ -25,7 +25,7 @@ export async function record(site: Site, sample: Sample) {
   await site.save(file);
 }
 
-/** The in-process update on AWS takes no options, so the table is shown as a request for a full refresh would leave it. */
+/** Makes `table` look as if a full refresh had been requested, since the in-process update on AWS takes no options. */
 function rebuilding(table: string): Tamper {
   return (runtime) => {
     const { state } = runtime;
@@ -58,7 +58,7 @@ function killing(open: Sample['open']): Tamper {
   });
 }
 
-/** A commit that throws would stop every table. This one alone stops, when it next looks at the state that it saved. */
+/** Stops one table when it next looks at the state that it saved. A commit that throws would stop every table. */
 function stop({ value }: Entry) {
   Object.defineProperty(value, 'intent', {
     get() {

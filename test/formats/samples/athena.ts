@@ -114,7 +114,7 @@ export const athena: Sample = {
         'archive/3.json': ids(3),
         'kafka/plays/3.messages.jsonl': messages(5, 6),
         'theirs/logs/3.json': ids(3),
-        // Only the remembered events show that the first two of these are out of date.
+        // Only the remembered events show that the first two of these changes are out of date.
         'changes/3.csv': changes('1,Bern,U,20; 3,Kiev,U,20; 4,Rome,U,40'),
         'prices/3.csv': prices('a,3'),
       },

@@ -2,8 +2,8 @@ import { jsonLines, type Files } from '../../support/folder.js';
 import type { Phase } from '../stored.js';
 
 /**
- * A pipeline whose stored state is kept as a fixture. A fixture is never recorded again, so the definition and the first
- * two rounds of input must stay as they are. To cover more, add a sample.
+ * A sample is a pipeline whose stored state is kept as a fixture. A fixture is never recorded again, so the definition
+ * and the first two rounds of input must stay as they are. To cover more, add a sample.
  */
 export interface Sample {
   name: string;
@@ -14,7 +14,7 @@ export interface Sample {
   rebuilt: string[];
   /** The kill left a batch of each of these tables open, in this phase. */
   open: Record<string, Phase>;
-  /** By table, the kinds of stored thing that the fixture must hold. `kindsOf` names them. */
+  /** The fixture must hold these kinds of stored thing for each table. `kindsOf` names them. */
   holds: Record<string, string[]>;
   /** On AWS, these take the place of entries of `holds`. */
   holdsOnAws?: Record<string, string[]>;
@@ -22,17 +22,17 @@ export interface Sample {
   behind: string[];
   /** No input of these tables changes after the kill. */
   unchanged: string[];
-  /** By materialized view, how it is refreshed for the third round. */
+  /** Each materialized view is refreshed by this technique in the third round. */
   techniques: Record<string, string>;
-  /** By table, the warnings of the third round. */
+  /** Each table gives these warnings in the third round. */
   warnings: Record<string, RegExp>;
-  /** By table, some expressions and their rows after the third round, in the order of their text. */
+  /** After the third round, each table gives these rows for these expressions. The rows are sorted by their text. */
   expected: Record<string, [columns: string[], rows: string[]]>;
 }
 
 export interface Round {
   files: Files;
-  /** By name, the ids that someone else appends to an existing Iceberg table. Locally a folder stands in for it. */
+  /** Someone else appends these ids to each existing Iceberg table. Locally a folder stands in for the table. */
   iceberg?: Record<string, number[]>;
 }
 

@@ -4,11 +4,11 @@ import { typeName, type SqlType } from '../../../lib/sql/types.js';
 import type { Value } from '../../../lib/sql/values.js';
 import type { Block, Case, Table } from './cases.js';
 
-/** In place of the value of a row at which the expression fails. */
+/** `FAILS` stands in for the value of a row at which the expression fails. */
 export const FAILS = false;
 export type Cell = Value | typeof FAILS;
 
-/** The type and a cell for each row, or a statement that is rejected or fails as a whole. */
+/** An answer is the type and a cell for each row, or `FAILS` if the statement is rejected or fails as a whole. */
 export type Answer = [type: string, ...cells: Cell[]] | typeof FAILS;
 
 const ROUGH_DIGITS = 12;
@@ -18,7 +18,7 @@ export function typeText(type: SqlType): string {
   return typeName(type).replace(/varchar\(\d+\)/g, 'varchar');
 }
 
-/** A value with its maps in one order. */
+/** Returns a value with the entries of its maps in a fixed order. */
 export function comparable(value: Value, type: SqlType, roughly: boolean): Value {
   const inner = (part: Value, partType: SqlType): Value => comparable(part, partType, roughly);
   if (typeof value === 'string' && roughly && type.kind === 'double') return Number(value).toPrecision(ROUGH_DIGITS);

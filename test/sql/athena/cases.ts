@@ -17,7 +17,7 @@ export interface Case {
 
 export interface Table {
   columns: string[];
-  /** Each row's values as SQL, without brackets. */
+  /** Each row holds its values as SQL, without brackets. */
   rows: string[];
 }
 
@@ -34,7 +34,7 @@ export function isQuery(sql: string): boolean {
   return /^(SELECT|WITH|VALUES)\b/.test(sql);
 }
 
-/** The table as a query. Its column `n` numbers the rows from 0. */
+/** Returns the table as a query. Its column `n` numbers the rows from 0. */
 export function tableSql({ columns, rows }: Table, only?: number): string {
   const tuples = rows.flatMap((row, index) => (only === undefined || only === index ? [`(${index}, ${row})`] : []));
   return `SELECT * FROM (VALUES ${tuples.join(', ')}) v(n, ${columns.join(', ')})`;

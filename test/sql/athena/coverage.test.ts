@@ -6,7 +6,7 @@ import { FAILS, recordedAnswers } from './answers.js';
 import { blocksOf, isQuery, TOPICS } from './cases.js';
 import { FUNCTIONS, PAGE, withFunctionList } from './function-list.js';
 
-/** The functions called by the cases to which Trino gave at least one value. */
+/** Returns the functions called by the cases to which Trino gave at least one value. */
 function provenFunctions(topic: string): string[] {
   const recorded = recordedAnswers(topic);
   return blocksOf(topic)

@@ -10,7 +10,7 @@ const FUNCTIONS_BY_TOPIC: [topic: string, names: string[]][] = [
 
 export const FUNCTIONS = FUNCTIONS_BY_TOPIC.flatMap(([, names]) => names);
 
-/** The page with its section "Functions" written afresh. */
+/** Returns the page with its section "Functions" written afresh. */
 export function withFunctionList(page: string): string {
   const lines = FUNCTIONS_BY_TOPIC.map(([topic, names]) => `- **${topic}:** \`${names.toSorted().join('`, `')}\``);
   const section = `## Functions\n\nThere are ${FUNCTIONS.length}, counting each spelling.\n\n${lines.join('\n')}\n\n`;

@@ -9,7 +9,7 @@ import { comparable, FAILS, queryAnswer, typeText, type Answer } from './answers
 import { isQuery, tableSql, withTable, type Case, type Table } from './cases.js';
 
 const REFUSED = /is not supported on the local engine/;
-/** Faults of the translation, which must never pass for a failure that Athena shares. */
+/** These errors are faults of the translation, and must never pass for a failure that Athena shares. */
 const BROKEN = /^(Binder|Parser|Catalog|INTERNAL|FATAL|Not implemented) Error/;
 
 export async function localEngine(): Promise<DuckDbEngine> {
@@ -22,7 +22,7 @@ export class Replay {
 
   constructor(private readonly engine: DuckDbEngine) {}
 
-  /** How the local engine departs from an answer, if it does. Throws if it refuses. */
+  /** Returns how the local engine departs from an answer, if it does. Throws if the engine refuses the case. */
   async difference(table: Table, each: Case, expected: Answer): Promise<string | undefined> {
     if (table !== this.stored) await this.engine.execute({ kind: 'store', helper: 't', sql: tableSql(table) });
     this.stored = table;
@@ -34,7 +34,7 @@ export class Replay {
     }
     const described = await this.engine.describe(`SELECT ${each.sql} FROM helpers.t`).catch(rejection);
     if (described instanceof Error) {
-      // What fails on Athena at every value, such as an unknown unit, is rejected here before the first.
+      // An expression that fails on Athena at every value, as with an unknown unit, is rejected here before any row.
       const hopeless =
         expected === FAILS ||
         (expected.includes(FAILS) && expected.slice(1).every((cell) => cell === FAILS || cell === null));

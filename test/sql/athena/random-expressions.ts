@@ -86,7 +86,7 @@ const OF_ANY_KIND = [
 const KINDS = Object.keys(LEAVES) as Kind[];
 const DEPTH = 3;
 
-/** The Park-Miller generator: enough to make a run repeatable from its seed. */
+/** Uses the Park-Miller generator, which is enough to make a run repeatable from its seed. */
 function picker(seed: number): <Item>(items: Item[]) => Item {
   const modulus = 2 ** 31 - 1;
   let state = (seed % (modulus - 1)) + 1;

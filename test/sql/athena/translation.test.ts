@@ -1,4 +1,5 @@
-// What recorded answers cannot show: how often things are evaluated, what is refused, and what the messages say.
+// These tests cover what recorded answers cannot show: how often things are evaluated, what is refused, and what the
+// messages say.
 import { describe, expect, test } from 'vitest';
 import { NotLocalError } from '../../../lib/common/errors.js';
 import { translateStatement } from '../../../lib/sql/duckdb/translate.js';

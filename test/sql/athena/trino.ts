@@ -28,7 +28,7 @@ const CASES_PER_QUERY = 16;
 
 /** Answers cases as Athena would, by asking the Trino at `url`. */
 export class Oracle {
-  /** The expressions at which Trino failed through a fault of its own. */
+  /** Trino failed at these expressions through a fault of its own. */
   readonly crashed = new Set<Case>();
   private lastError?: string;
 
@@ -67,7 +67,7 @@ export class Oracle {
     return [...(await this.evaluate(table, cases.slice(0, half))), ...(await this.evaluate(table, cases.slice(half)))];
   }
 
-  /** For an expression that is rejected, or that fails in a way that TRY does not catch. */
+  /** Answers an expression that is rejected, or that fails in a way that TRY does not catch. */
   private async rowByRow(table: Table, each: Case): Promise<Answer> {
     const { onTrino, roughly } = each;
     const type = (await this.run(`SELECT ${onTrino} FROM (${tableSql(table)}) WHERE false`))?.columns[0]!.type;
@@ -82,7 +82,7 @@ export class Oracle {
     return [typeText(type), ...cells];
   }
 
-  /** Undefined if the statement fails. */
+  /** Returns undefined if the statement fails. */
   private async run(sql: string): Promise<Result | undefined> {
     let page = await readPage(`${this.url}/v1/statement`, { method: 'POST', body: withDoubleLiterals(sql) });
     const data = [...(page.data ?? [])];
@@ -105,7 +105,7 @@ async function readPage(url: string, request: RequestInit): Promise<Page> {
   return parse(await reply.text(), null, (digits) => digits) as Page;
 }
 
-/** On Athena 1.5 is a double. On Trino it takes an exponent to be one. */
+/** On Athena 1.5 is a double. On Trino a literal needs an exponent to be a double. */
 function withDoubleLiterals(sql: string): string {
   return tokenize(sql)
     .filter(({ kind, text }) => kind === 'number' && /^\d*\.\d*$/.test(text))

@@ -1,4 +1,4 @@
-// The files in cases/ are Databricks SQL, laid out as those of ../athena/cases. Besides:
+// The files in cases/ are Databricks SQL, laid out as those of ../athena/cases. They also have these forms:
 //
 //   a / b ; a % b     several expressions on one line
 //   … -- Spark: other where Spark lacks what Databricks has: what gives the same answer on Spark
@@ -74,7 +74,7 @@ function athenaTable(written: Table) {
   return tables.get(written)!;
 }
 
-/** The case in Athena SQL, with the type that the translator says it has. */
+/** Returns the case in Athena SQL, with the type that the translator says it has. */
 export function inAthenaSql({ sql: written, ansi, roughly, table: rows }: SparkCase): {
   table: Table;
   each: Case;

@@ -7,7 +7,7 @@ import { isQuery } from '../athena/cases.js';
 import { casesOf, labelOf, recordedAnswers, TOPICS } from './cases.js';
 import { FUNCTION_NAMES, PAGE, withFunctionList } from './function-list.js';
 
-/** The functions called by the cases to which Spark gave at least one value. */
+/** Returns the functions called by the cases to which Spark gave at least one value. */
 function provenFunctions(topic: string): string[] {
   const recorded = recordedAnswers(topic);
   return casesOf(topic)

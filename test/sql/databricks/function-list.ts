@@ -4,7 +4,7 @@ export const PAGE = new URL('../../../docs/databricks-sql.md', import.meta.url);
 
 export const FUNCTION_NAMES = Object.values(TOPICS).flatMap((rules) => Object.keys(rules));
 
-/** The page with its list of functions brought up to date. */
+/** Returns the page with its list of functions brought up to date. */
 export function withFunctionList(page: string): string {
   const lines = Object.entries(TOPICS).map(
     ([topic, rules]) =>

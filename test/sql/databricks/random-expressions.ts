@@ -1,4 +1,4 @@
-// Seeded compositions of the functions. Their answers are recorded like any others, so a new seed needs Spark.
+// Composes the functions from a seed. The answers are recorded like any others, so a new seed needs Spark.
 
 const SEED = 1;
 const COUNT = 200;
@@ -8,7 +8,7 @@ const ROWS = String.raw`FROM (VALUES (7, 2.50, 1.5D, 'ab cd', DATE '2024-02-29',
   (0, 0.00, 0D, '', DATE '2023-01-01', TIMESTAMP '2023-06-15 12:00:00', true, array()),
   (NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)) t(i, m, x, s, d, ts, b, a)`;
 
-/** For each type, its leaves and then its forms. `<type>` is an expression of that type. Nothing here can fail. */
+/** Each type has its leaves and then its forms. `<type>` is an expression of that type. Nothing here can fail. */
 const GRAMMAR: Record<string, [leaves: string, forms: string]> = {
   int: [
     'i ; 2 ; -1',

@@ -16,7 +16,7 @@ const SCRIPT = fileURLToPath(new URL('../../../scripts/spark-answers.py', import
 /** A null in place of rows, or of a row, is a failure. */
 type Reply = { rejected: string } | { type: string; rows: (Value[] | null)[] | null };
 
-/** Writes answers/, in one run of Spark. Unless `all`, it is asked only for what is new. */
+/** Writes answers/, in one run of Spark. Unless `all` is set, Spark is asked only for the new cases. */
 export function record(python: string, all: boolean): void {
   const topics = TOPICS.map((topic) => ({
     topic,

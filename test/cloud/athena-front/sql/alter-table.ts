@@ -1,4 +1,4 @@
-// The forms of https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-evolving-table-schema.html.
+// The forms follow https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-evolving-table-schema.html.
 import type { Column, ColumnType } from '../column-type.js';
 import { notModelled, QueryFailure, unsupported } from '../errors.js';
 import { readComment, readHiveType, readTypeAndComment } from './hive-columns.js';

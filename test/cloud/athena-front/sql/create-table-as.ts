@@ -1,4 +1,4 @@
-// The Iceberg form of https://docs.aws.amazon.com/athena/latest/ug/create-table-as.html.
+// The grammar follows the Iceberg form of https://docs.aws.amazon.com/athena/latest/ug/create-table-as.html.
 import { leafTypes, type Column } from '../column-type.js';
 import { notModelled, QueryFailure, unsupported } from '../errors.js';
 import { withoutCatalog } from './hive-names.js';
@@ -55,7 +55,7 @@ function readWithClause(reader: Reader): { properties: TableProperties; partitio
   return { properties, partitioning };
 }
 
-/** Trino would quietly widen several of these. */
+/** Refuses unsupported column types. Trino would quietly widen several of them. */
 function checkColumn(column: Column): void {
   for (const { name, parameters } of leafTypes(column.type)) {
     if (name === 'unknown') throw new QueryFailure('COLUMN_TYPE_UNKNOWN', `Column type is unknown: ${column.name}`);

@@ -1,4 +1,4 @@
-// The grammar of https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-creating-tables.html,
+// The grammar follows https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-creating-tables.html,
 // which has no EXTERNAL, NOT NULL, key, table comment, sort order or LIKE.
 import { malformed, notModelled } from '../errors.js';
 import { readTypeAndComment } from './hive-columns.js';

@@ -6,7 +6,7 @@ import { quotePath, unquote } from './tokens.js';
 
 const MAX_NAME_BYTES = 255;
 
-/** The reserved words of DDL that are likeliest as names. */
+/** The list holds only those reserved words of DDL that are likeliest to be used as names. */
 const RESERVED = new Set(
   `all and array as between by case column current database date end exists false from function group in int
   interval is join left like map not null of on or order out partition percent precision primary range right row rows

@@ -1,9 +1,9 @@
 import type { Result, TrinoSession } from '../trino-session.js';
 
-/** How to carry out one Athena statement on Trino. */
+/** A plan says how to carry out one Athena statement on Trino. */
 export interface Plan {
   type: 'DDL' | 'DML' | 'UTILITY';
-  /** Text that the front has not parsed in full, and whose syntax Trino must check before the statement starts. */
+  /** The front has not parsed this text in full, so Trino must check its syntax before the statement starts. */
   unparsedSql?: string;
   run(trino: TrinoSession): Promise<Result>;
 }

@@ -1,13 +1,13 @@
-// What Trino 476 runs and Athena does not. Trino's own parser already refuses backticks, QUALIFY, SELECT * EXCEPT,
-// INSERT OVERWRITE and MERGE's SET * and INSERT *.
+// These rules refuse what Trino 476 runs and Athena does not. Trino's own parser already refuses backticks, QUALIFY,
+// SELECT * EXCEPT, INSERT OVERWRITE and MERGE's SET * and INSERT *.
 import { malformed, QueryFailure } from '../errors.js';
 import { bracketAt, is, outline, unquote, type Token } from './tokens.js';
 
 const MISSING_SYNTAX: [name: string, pattern: RegExp][] = [
   // https://docs.aws.amazon.com/athena/latest/ug/merge-into-statement.html
   ['NOT MATCHED BY', /\bWHEN NOT MATCHED BY\b/],
-  // Newer than the Trino that https://docs.aws.amazon.com/athena/latest/ug/engine-versions-reference-0003.html
-  // describes, so taken as missing. The same goes for the functions below.
+  // These postdate the Trino that https://docs.aws.amazon.com/athena/latest/ug/engine-versions-reference-0003.html
+  // describes, so they are taken as missing. The same goes for the functions below.
   ['WITH FUNCTION', /\bWITH FUNCTION (?!AS\b|\()/],
   ['WITH SESSION', /\bWITH SESSION (?!AS\b|\()/],
   ['JSON_TABLE', /\bJSON_TABLE \(/],

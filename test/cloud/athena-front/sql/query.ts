@@ -3,7 +3,7 @@ import type { Plan } from './plan.js';
 import { checkQuery } from './query-rules.js';
 import { bracketAt, is, outline, print, unquote, type Token } from './tokens.js';
 
-/** SELECT, INSERT, MERGE, UPDATE, DELETE or EXPLAIN. */
+/** Plans a SELECT, INSERT, MERGE, UPDATE, DELETE or EXPLAIN. */
 export function planQuery(tokens: Token[]): Plan {
   const sql = toTrinoSql(tokens);
   return { type: 'DML', unparsedSql: sql, run: (trino) => trino.run(sql) };

@@ -15,7 +15,7 @@ const CREATE_TABLE_AS = /^CREATE TABLE (IF NOT EXISTS )?\S+( \. \S+)* (WITH|AS) 
 const NOT_MODELLED =
   /^(CREATE EXTERNAL TABLE|(CREATE|ALTER|DROP) (DATABASE|SCHEMA)|UNLOAD|DESCRIBE|SHOW|MSCK|PREPARE|EXECUTE)\b/;
 
-/** Athena's second dialect, by the words that each statement starts with. */
+/** These statements are in Athena's second dialect. Each key is the words that a statement starts with. */
 const HIVE_STATEMENTS: Record<string, (reader: Reader) => Plan> = {
   'CREATE TABLE': planCreateTable,
   'ALTER TABLE': planAlterTable,
@@ -62,9 +62,9 @@ function plan(tokens: Token[]): Plan {
 
   const gap = NOT_MODELLED.exec(shape);
   if (gap) throw notModelled(gap[0]);
-  // No CREATE OR REPLACE TABLE (https://github.com/aoyagikouhei/athena-local, docs/caveats.md).
+  // Athena has no CREATE OR REPLACE TABLE (https://github.com/aoyagikouhei/athena-local, docs/caveats.md).
   if (reader.accept('CREATE OR REPLACE')) throw reader.mismatch("'VIEW'");
-  // No TRUNCATE, procedures, transactions or materialized views
+  // Athena has no TRUNCATE, procedures, transactions or materialized views
   // (https://docs.aws.amazon.com/athena/latest/ug/other-notable-limitations.html).
   throw reader.mismatch('a statement that Athena has');
 }

@@ -1,4 +1,4 @@
-// The closed list of https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-creating-tables.html.
+// The closed list comes from https://docs.aws.amazon.com/athena/latest/ug/querying-iceberg-creating-tables.html.
 import { QueryFailure, unsupported } from '../errors.js';
 import type { Reader } from './reader.js';
 import { quoteString } from './tokens.js';
@@ -56,7 +56,7 @@ export function trinoProperties(properties: TableProperties): string[] {
   ];
 }
 
-/** The WITH clause of Trino's CREATE TABLE. */
+/** Returns the WITH clause of Trino's CREATE TABLE. */
 export function withClause(location: string, partitioning: string[], properties: TableProperties): string {
   const settings = [`location = ${quoteString(location.replace(/\/+$/, ''))}`, ...trinoProperties(properties)];
   if (partitioning.length > 0) settings.push(`partitioning = ${stringArray(partitioning)}`);

@@ -3,7 +3,7 @@ import { malformed } from '../errors.js';
 export interface Token {
   kind: 'word' | 'number' | 'string' | 'quoted' | 'backticked' | 'symbol';
   text: string;
-  /** The white space and comments before the token. */
+  /** The gap is the white space and comments before the token. */
   gap: string;
 }
 
@@ -41,13 +41,13 @@ export const print = (tokens: Token[]): string => tokens.map(({ gap, text }) => 
 
 export const is = (token: Token | undefined, text: string): boolean => token?.text.toUpperCase() === text;
 
-/** The statement's shape for rules to match: upper case, single spaces, and nothing left inside quotes. */
+/** Returns the statement's shape for rules to match: upper case, single spaces, and nothing left inside quotes. */
 export function outline(tokens: Token[]): string {
   const blank: Partial<Record<Token['kind'], string>> = { string: "''", quoted: '""', backticked: '``' };
   return tokens.map(({ kind, text }) => blank[kind] ?? text.toUpperCase()).join(' ');
 }
 
-/** The content of a string or of a name, quoted or not. */
+/** Returns the content of a string or of a name, quoted or not. */
 export function unquote({ kind, text }: Token): string {
   if (kind !== 'string' && kind !== 'quoted' && kind !== 'backticked') return text;
   const quote = text.charAt(0);
@@ -58,7 +58,7 @@ export const quoteName = (name: string): string => `"${name.replaceAll('"', '""'
 export const quotePath = (path: string[]): string => path.map(quoteName).join('.');
 export const quoteString = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
-/** The tokens directly inside the bracket at `open`, and the index of the bracket that closes it. */
+/** Returns the tokens directly inside the bracket at `open`, and the index of the bracket that closes it. */
 export function bracketAt(tokens: Token[], open: number): { members: Token[]; close: number } {
   const members: Token[] = [];
   let depth = 0;

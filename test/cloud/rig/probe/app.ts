@@ -1,4 +1,4 @@
-// The stack that rig.test.ts deploys: one handler under two roles, of which only one has grants.
+// rig.test.ts deploys this stack. It has one handler under two roles, of which only one has grants.
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { App, ArnFormat, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
