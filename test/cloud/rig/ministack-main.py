@@ -4,11 +4,12 @@ import itertools
 import json
 import pathlib
 import shutil
+import types
 
 from ministack.app import main
 from ministack.core import iam_actions, lambda_runtime
 from ministack.core.responses import error_response_json, json_response
-from ministack.services import dynamodb, glue, s3
+from ministack.services import cloudwatch, dynamodb, glue, s3
 from ministack.services.cloudformation import provisioners
 
 PAGE = 100
@@ -65,6 +66,19 @@ def with_metric_namespace(context_of):
         return context
 
     return more_context
+
+
+def with_alarm_dimensions(evaluate):
+    """An alarm sees only the metric of its own dimensions, so that another stack's failure cannot set it off."""
+
+    def evaluate_own_metric(alarm):
+        dimensions = cloudwatch._dims_key(cloudwatch._dims_from_list(alarm.get("Dimensions") or []))
+        key = (alarm.get("Namespace"), alarm.get("MetricName"), dimensions)
+        own = {key: cloudwatch._metrics.get(key) or []}
+        # The function gets globals of its own, because other threads use the module's metrics meanwhile.
+        return types.FunctionType(evaluate.__code__, {**vars(cloudwatch), "_metrics": own})(alarm)
+
+    return evaluate_own_metric
 
 
 def with_replaced_files(invoke):
@@ -124,6 +138,7 @@ def with_throttling(transact):
 glue._handle_request_sync = with_table_versions(glue._handle_request_sync)
 provisioners._s3_apply_configurations = with_bucket_tags(provisioners._s3_apply_configurations)
 iam_actions.request_tag_context = with_metric_namespace(iam_actions.request_tag_context)
+cloudwatch._evaluate_alarm = with_alarm_dimensions(cloudwatch._evaluate_alarm)
 lambda_runtime.Worker.invoke = with_replaced_files(lambda_runtime.Worker.invoke)
 dynamodb._query = with_empty_pages(dynamodb._query)
 dynamodb._batch_write_item = with_unprocessed_items(dynamodb._batch_write_item)
