@@ -4,7 +4,8 @@ import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 
 rmSync('dist', { recursive: true, force: true });
-execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
+// `npm run typecheck` checks the types, which would take most of the build's time.
+execSync('tsc --project tsconfig.build.json --noCheck', { stdio: 'inherit' });
 chmodSync('dist/bin/lakeline.js', 0o755);
 
 buildSync({
