@@ -15,6 +15,7 @@ import type { TimeWindow } from '../sql/time-windows.js';
 import type { Column, Field } from '../sql/types.js';
 import type { KafkaProgress, OffsetRange } from './format/sources.js';
 import type { Generation } from './format/table.js';
+import { plainSpelling } from './spelling.js';
 
 // A stored fingerprint hashes what the user wrote, and never SQL that Lakeline generates, which any release may change.
 // Each hashes JSON, so the order of the items and keys below is frozen.
@@ -51,7 +52,14 @@ function queryAsWritten({ flow: { query, written }, dataset }: DefiningQuery): u
   if (!query.databricks) return written ?? query.sql;
   // The translation also takes in what the dataset declares.
   const computed = dataset.computed?.map((column) => ({ ...column, location: undefined }));
-  return [written ?? query.sql, query.databricks, typesByName(dataset.columns), computed, dataset.columnNames];
+  return [
+    plainSpelling((written ?? query).sql),
+    written?.changes,
+    query.databricks,
+    typesByName(dataset.columns),
+    computed,
+    dataset.columnNames,
+  ];
 }
 
 /** The same text reads other datasets after `USE SCHEMA`, or once a second schema has a table of the same name. */

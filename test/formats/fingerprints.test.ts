@@ -81,8 +81,11 @@ describe.each(['athena', 'databricks'])('the remembered rows of a window in %s S
     return (await pipeline.update({})).datasets[0].errors;
   }
 
-  it('fit the same window in another spelling', async () => {
-    expect(await errorsAfterEditing(windowed("WINDOW( AT, '60 minutes', '1 hour' )"))).toEqual([]);
+  it.each([
+    windowed("WINDOW( /* sent */ (AT), '60 minutes', '1 hour' )"),
+    windowed("window(e.at, '1 hour')").replace('MINUTE', 'MINUTE AS e'),
+  ])('fit the same window in another spelling: %#', async (edited) => {
+    expect(await errorsAfterEditing(edited)).toEqual([]);
   });
 
   it.each([
@@ -134,6 +137,32 @@ it.each([
 
 it("a stream's offsets are tied to its brokers by the text that the first release stored", () => {
   expect(KAFKA_ORIGINS.cluster('Xy1')).toBe('cluster Xy1');
+});
+
+it('a Databricks view is recomputed for a change of meaning or of its input, and not for one of spelling', async () => {
+  const pipeline = new LocalDriver();
+  await pipeline.land({ 'in/1.json': '{"id":1}' });
+  const afterDefining = async (items: string, query: string) => {
+    await pipeline.define({
+      'pipeline.json': '{ "dialect": "databricks" }',
+      'p.sql': `CREATE STREAMING TABLE t AS SELECT ${items} FROM STREAM read_files('in', format => 'json');
+        CREATE MATERIALIZED VIEW v AS ${query}`,
+    });
+    return [(await pipeline.run()).v.technique, ...(await pipeline.query('SELECT * FROM v')).rows[0]].join();
+  };
+  const query = 'SELECT size(array(*)) n, to_json(struct(id AS Key)) j FROM t';
+  const respelled = 'select SIZE( array(*) ) n, -- a note\n to_json(struct(id as Key)) j from t';
+  expect([
+    await afterDefining('id', query),
+    await afterDefining('id', respelled),
+    await afterDefining('id, id AS added', respelled),
+    await afterDefining('id, id AS added', respelled.replace('Key', 'KEY')),
+  ]).toEqual([
+    'COMPLETE_RECOMPUTE,1,{"Key":1}',
+    'NO_OP,1,{"Key":1}',
+    'COMPLETE_RECOMPUTE,2,{"Key":1}',
+    'COMPLETE_RECOMPUTE,2,{"KEY":1}',
+  ]);
 });
 
 it('a full refresh publishes a view again, which is how it gets the SQL of a later release', async () => {

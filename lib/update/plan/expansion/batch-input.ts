@@ -22,7 +22,7 @@ import { planTableInput } from './table-input.js';
 export class BatchInput {
   /** Each input stands here after the batch. */
   readonly positions: Checkpoint['positions'] = {};
-  /** These inputs have a column whose type has changed since the last batch, perhaps with no new row. */
+  /** The columns of these inputs have changed since the last batch, perhaps with no new row. */
   readonly retyped = new Set<string>();
   readonly stages: SourceStage[] = [];
   readonly loads: Load[] = [];
@@ -49,7 +49,7 @@ export class BatchInput {
     const place = ({ version, upTo }: TablePosition = {}): string => JSON.stringify([version, upTo]);
     this.positions[key] = position;
     this.hasNewRows ||= hasNewRows;
-    if (previous?.seen && !startsWithTypes(columns, previous.seen.types)) this.retyped.add(key);
+    if (previous?.seen && isRetyped(this.flow, columns, previous.seen.types)) this.retyped.add(key);
     if (place(position) !== place(previous)) this.amounts.push({ table: read.name });
     return { sql: replacement, shape: emptyRelation(columns, replacement.hidden && [BATCH_FIELD]) };
   }
@@ -92,7 +92,8 @@ export class BatchInput {
   }
 }
 
-/** Columns that have only been added at the end change no result. The longest list is the likeliest, so it comes first. */
-function startsWithTypes(columns: Field[], types: string): boolean {
-  return columns.some((_, added) => typesFingerprint(columns.slice(0, columns.length - added)) === types);
+/** In Databricks SQL even an added column can change a result, as in `array(*)`. In Athena SQL only a changed type counts. */
+function isRetyped({ query }: Flow, columns: Field[], types: string): boolean {
+  if (query.databricks) return typesFingerprint(columns) !== types;
+  return !columns.some((_, added) => typesFingerprint(columns.slice(0, columns.length - added)) === types);
 }

@@ -1,8 +1,9 @@
-import { queryOf, type AthenaFlow } from '../../../pipeline/dialects.js';
+import { dialectOf, queryOf, type AthenaFlow } from '../../../pipeline/dialects.js';
 import type { Flow } from '../../../pipeline/graph.js';
-import type { Relation, Select } from '../../../sql/ast.js';
+import type { Expression, Relation, Select } from '../../../sql/ast.js';
 import { queryFromText } from '../../../sql/parse/query.js';
-import { leaves, relationName } from '../../../sql/rewrite.js';
+import { tokenize } from '../../../sql/parse/tokens.js';
+import { applyEdits, leaves, relationName, type Edit } from '../../../sql/rewrite.js';
 import { timeWindowCalls, timeWindowOf, WINDOWS } from '../../../sql/time-windows.js';
 import { descendants } from '../../../sql/walk.js';
 import type { WindowSignature } from '../../../state/fingerprints.js';
@@ -42,17 +43,32 @@ export function windowSignature(
   };
 }
 
-const ATHENA_TOKENS = /('[^']*')|--[^\n]*|\/\*.*?\*\/|[\s"]|(\w+)/gs;
-/** Databricks has strings in either quote, with backslash escapes, and quotes names with backticks. */
-const DATABRICKS_TOKENS = /('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|--[^\n]*|\/\*.*?\*\/|[\s`]|(\w+)/gs;
-
-/** Returns the time of each window as the user wrote it. Outside its strings it loses spaces, comments, quotes and capitals. */
+/** Returns the time of each window as the user wrote it, in a spelling that only a change of its meaning alters. */
 function timesAsWritten({ query, written }: Flow): string[] {
-  const sql = written?.sql ?? query.sql;
-  const tokens = query.databricks ? DATABRICKS_TOKENS : ATHENA_TOKENS;
-  return timeWindowCalls(queryOf({ ...query, sql })).map(({ args: [time] }) =>
-    sql
-      .slice(time!.start, time!.end)
-      .replace(tokens, (_, text?: string, word?: string) => text ?? word?.toLowerCase() ?? ''),
-  );
+  const { sql } = written ?? query;
+  const parsed = queryOf({ ...query, sql });
+  const selects = descendants(parsed).filter((node) => node.kind === 'select');
+  return timeWindowCalls(parsed).map(({ args: [time] }) => {
+    const select = selects
+      .filter(({ start, end }) => start <= time!.start && time!.end <= end)
+      .sort((a, b) => b.start - a.start)[0];
+    const text = applyEdits(sql, time!, qualifierEdits(time!, select));
+    const words = tokenize(text, dialectOf(query)).map(({ kind, text }) =>
+      kind === 'string' ? JSON.stringify(text) : text.toLowerCase(),
+    );
+    // Brackets around a lone column mean nothing.
+    return words.join('').replace(/^\(+([^()]*?)\)+$/, '$1');
+  });
+}
+
+/** Names a column's relation by its place in FROM, so that an alias can change. The first relation needs no name. */
+function qualifierEdits(time: Expression, select: Select | undefined): Edit[] {
+  const relations = leaves(select?.from).map(relationName);
+  return descendants(time).flatMap((node) => {
+    if (node.kind !== 'field' || node.base.kind !== 'column') return [];
+    const index = relations.indexOf(node.base.name.value);
+    return index < 0
+      ? []
+      : [{ start: node.base.name.start, end: node.name.start, text: index === 0 ? '' : `__${index}.` }];
+  });
 }
