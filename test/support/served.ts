@@ -21,6 +21,8 @@ export async function serve(args: string[], env = process.env) {
       method: body === undefined ? 'GET' : 'POST',
       headers: { ...type, ...headers },
       signal,
+      // A busy test process could send on an idle connection that the server has just closed.
+      agent: false,
     });
     const [response] = await once(sent.end(typeof body === 'string' ? body : JSON.stringify(body)), 'response');
     const answer = await text(response);
