@@ -34,6 +34,16 @@ it("runs every suite but the account's and the benchmark, and ends with a failur
   expect(ending.match(/^\S+ +\d+:\d\d +\d+:\d\d +passed$/gm)).toHaveLength(5);
 });
 
+it('does not count the CPU time of the cloud tests in the part that runs when they end', async () => {
+  const { stdout } = await ci(['test:cloud', 'test'], {
+    'test:cloud':
+      'node -e "while (process.cpuUsage().user < 2e6) for (let n = 0; n < 1e6; n++);"; touch ended # vitest run',
+    test: 'until [ -e ended ]; do sleep 0.5; done; sleep 1 # vitest run',
+  });
+  const cpuSeconds = (part: string) => Number(new RegExp(`^${part} +\\S+ +0:(\\d\\d) `, 'm').exec(stdout)[1]);
+  expect(cpuSeconds('test:cloud') - cpuSeconds('test')).toBeGreaterThan(0);
+});
+
 it('installs for and runs only the part that is named', async () => {
   const { stdout, exitCode } = await ci(['test']);
   expect(exitCode).toBe(0);
