@@ -1,10 +1,18 @@
-// npm packs a bundled dependency by its own `files`, and the pattern "dist-*" there no longer takes in what the folders
-// hold. This package of 2023, which the MSK signer needs, would be packed without its code.
+// npm packs each bundled dependency by the `files` of its own manifest, which this script mends.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
-const manifest = 'node_modules/@aws-sdk/util-utf8-browser/package.json';
+const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'));
 
-if (existsSync(manifest)) {
-  const text = readFileSync(manifest, 'utf8');
-  if (text.includes('"dist-*"')) writeFileSync(manifest, text.replace('"dist-*"', '"dist-*/**"'));
+for (const [folder, { inBundle }] of Object.entries(packages)) {
+  const path = `${folder}/package.json`;
+  if (!inBundle || !existsSync(path) || !existsSync(`${folder}/dist-types`)) continue;
+  const manifest = JSON.parse(readFileSync(path, 'utf8'));
+  if (!manifest.files || manifest.files.includes('!dist-types')) continue;
+  manifest.files = [
+    // The pattern "dist-*" no longer takes in what the folders hold, so an older package would lose its code.
+    ...manifest.files.map((pattern) => (pattern === 'dist-*' ? 'dist-*/**' : pattern)),
+    // No public type mentions the SDK, and its declarations would double the time of packing.
+    '!dist-types',
+  ];
+  writeFileSync(path, `${JSON.stringify(manifest, null, 2)}\n`);
 }

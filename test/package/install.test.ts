@@ -95,6 +95,11 @@ describe('from a tarball, into a new TypeScript project', () => {
 
   it('has the AWS SDK of the lock file, whole, and no other', () => expectBundledSdk(shop));
 
+  it("leaves out the SDK's type declarations", () => {
+    const parts = readdirSync(join(shop, 'node_modules/lakeline/node_modules/@aws-sdk/client-s3'));
+    expect(parts.filter((name) => name.startsWith('dist-')).sort()).toEqual(['dist-cjs', 'dist-es']);
+  });
+
   it(`holds no package that excludes Node ${OLDEST_NODE}`, () => expect(tooNewForOldestNode(shop)).toEqual([]));
 
   it('imports only what it depends on', () => {
