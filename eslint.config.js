@@ -12,7 +12,10 @@ export default defineConfig(
   {
     files: ['{bin,lib,lambdas,examples,bench}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    // Most of the text that the compiler reads is the comments of the CDK and the SDK, which no rule needs.
+    languageOptions: {
+      parserOptions: { project: ['tsconfig.json', 'lib/ui/page/tsconfig.json'], jsDocParsingMode: 'none' },
+    },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': [
