@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { checkRounds } from '../../cdc/model.js';
 import { athenaFront, rig } from '../rig/index.js';
@@ -43,9 +44,16 @@ export const cdcAtScale: StackCases = {
     let [ended, plan] = [false, undefined];
     const update = pipeline.run().finally(() => (ended = true));
     const seen = new Set<string>();
-    for (let last = false; !last;) {
+    let endedAtLastLook = -1;
+    for (let last = false; !last; await sleep(200)) {
       last = ended;
-      seen.add((await pipeline.rows('SELECT count(*), count(__END_AT) FROM t'))[0]);
+      // Only a statement can change the table, so it is read again whenever another of the update's has ended.
+      const endedNow = (await statementsOf(pipeline)).filter(
+        ({ sql, state }) => state !== 'RUNNING' && !sql.includes('count(__END_AT)'),
+      ).length;
+      if (last || endedNow > endedAtLastLook)
+        seen.add((await pipeline.rows('SELECT count(*), count(__END_AT) FROM t'))[0]);
+      endedAtLastLook = endedNow;
       const merge = (await merges())[earlier];
       if (merge) plan ??= await planOf(merge.sql);
     }
