@@ -38,7 +38,7 @@ export async function applyStack(command: 'deploy' | 'destroy', context: Record<
         ? ['deploy', '--require-approval', 'never', '--concurrency', '3', '--outputs-file', outputs]
         : ['destroy', '--force']),
       '--all',
-      // The built app starts seconds sooner than its source, which cdk.json names.
+      // The build starts seconds sooner than the source, which cdk.json names, so the tests' own apps import it too.
       ...['--output', folder, '--app', app ? `node_modules/.bin/jiti ${app}` : 'node dist/bin/app.js'],
       ...Object.entries(context).flatMap(([key, value]) => ['-c', `${key}=${value}`]),
     ]);

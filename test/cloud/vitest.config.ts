@@ -24,6 +24,8 @@ export default defineConfig({
     maxWorkers: 3,
     ...LONG_LIVED_WORKERS,
     sequence: { sequencer: longestFirst(SCENARIOS) },
+    // The tests check templates with cfn-lint, so the CDK's own slow check would repeat that.
+    env: { CDK_VALIDATION: 'false' },
     testTimeout: 900_000,
     hookTimeout: 900_000,
   },

@@ -1,6 +1,6 @@
 import { App, Stack } from 'aws-cdk-lib';
 import { Construct } from 'constructs';
-import { addPipeline } from '../../../bin/add-pipeline.js';
+import { addPipeline } from '../../../dist/bin/add-pipeline.js';
 
 // The examples with a stack file share one stack, since each deployment takes a while. The rig's broker plays MSK.
 const app = new App();

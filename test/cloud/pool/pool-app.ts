@@ -1,5 +1,5 @@
 import { App, RemovalPolicy, Stack } from 'aws-cdk-lib';
-import { LakelinePipeline } from '../../../lib/cdk/index.js';
+import { LakelinePipeline } from '../../../dist/lib/cdk/index.js';
 
 // The pool's stacks are one app, so that they share one synthesis and one bundle of each Lambda.
 const app = new App();

@@ -38,7 +38,8 @@ async function runCli(args: string[], cwd: string): Promise<string> {
     [installedCommand('cdk'), '--no-notices', '--no-color', ...args],
     {
       cwd,
-      env: isolatedEnvironment(home, variables),
+      // The CDK's own check of a template takes two thirds of a synthesis, and only warns. test/package/ runs it once.
+      env: isolatedEnvironment(home, { ...variables, CDK_VALIDATION: 'false' }),
       extendEnv: false,
       stdin: 'ignore',
       all: true,

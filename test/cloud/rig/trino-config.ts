@@ -24,6 +24,13 @@ export function trinoConfigFiles(url: string, awsUrl: string): Record<string, st
     'task.concurrency': 1,
     'task.per-operator-cpu-timer-enabled': false,
     'distributed-sort': false,
+    // A single node gains nothing from stages that spread rows over workers, or from estimating a plan's cost.
+    'redistribute-writes': false,
+    'scale-writers': false,
+    'collect-plan-statistics-for-all-queries': false,
+    'statistics-precalculation-for-pushdown.enabled': false,
+    'enable-stats-calculator': false,
+    'join-distribution-type': 'BROADCAST',
     'http-server.compression.enabled': false,
   };
   const storage = {
@@ -46,6 +53,7 @@ export function trinoConfigFiles(url: string, awsUrl: string): Record<string, st
     'iceberg.max-partitions-per-writer': 100,
     // Writing statistics would add a second commit to each statement.
     'iceberg.extended-statistics.enabled': false,
+    'iceberg.table-statistics-enabled': false,
     'iceberg.allowed-extra-properties': '*',
     'iceberg.expire-snapshots.min-retention': '0s',
     'iceberg.remove-orphan-files.min-retention': '0s',

@@ -4,7 +4,7 @@ import { Key } from 'aws-cdk-lib/aws-kms';
 import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, JsonPath, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
-import { LakelinePipeline, RunPipeline } from '../../../lib/cdk/index.js';
+import { LakelinePipeline, RunPipeline } from '../../../dist/lib/cdk/index.js';
 
 // This app puts two stages of one pipeline in one stack, with every trigger and every way of watching them.
 const app = new App();
