@@ -19,6 +19,8 @@ const CHECKOUT = resolve('.');
 const READS_KAFKA = `CREATE STREAMING TABLE clicks AS SELECT * FROM STREAM read_kafka(subscribe => 'clicks')`;
 /** The CDK's own check of a template takes most of the time of a synthesis, so only the first synthesis runs it. */
 const UNVALIDATED = { CDK_VALIDATION: 'false' };
+/** Before 2.41, glibc can lose a wake-up among waiting threads (its bug 25847), and npm then waits on a file for ever. */
+const ONE_FILE_THREAD = { UV_THREADPOOL_SIZE: '1' };
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'lakeline-package-')));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
@@ -30,7 +32,7 @@ async function install(project: string, ...args: string[]) {
     rmSync(join(project, 'node_modules/lakeline'), { recursive: true, force: true });
   }
   lastProject = project;
-  await run(project, ['npm', 'install', ...args]);
+  await run(project, ['npm', 'install', ...args], ONE_FILE_THREAD);
 }
 
 function emptyProject(name: string) {
@@ -76,7 +78,7 @@ describe('from a tarball, into a new TypeScript project', () => {
 
   beforeAll(async () => {
     const [{ filename, files }] = JSON.parse(
-      await run(CHECKOUT, ['npm', 'pack', '--json', '--pack-destination', root]),
+      await run(CHECKOUT, ['npm', 'pack', '--json', '--pack-destination', root], ONE_FILE_THREAD),
     );
     packed = files.map(({ path }) => path).filter((path) => !path.startsWith('node_modules/'));
     const first = emptyProject('first');
@@ -145,7 +147,7 @@ describe('from a git URL, into a CommonJS project that exists', () => {
   beforeAll(async () => {
     await install(emptyProject('existing'), `${url}#${await run(CHECKOUT, ['git', 'rev-parse', 'HEAD'])}`);
     const printed = await run(project, ['npx', 'lakeline', 'init', 'pipelines/sales', '--language', 'sql']);
-    await run(folder, ['sh', '-c', /npm install .*/.exec(printed)[0]]);
+    await run(folder, ['sh', '-c', /npm install .*/.exec(printed)[0]], ONE_FILE_THREAD);
   });
 
   it('has the AWS SDK of the lock file, whole, and no other', () => expectBundledSdk(project));
