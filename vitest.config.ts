@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { SAMPLED_FILE, SLOW_FILES } from './test/support/suites.js';
+import { TIME_LIMITS } from './test/support/time-limits.js';
 import { LONG_LIVED_WORKERS, longestFirst } from './test/support/workers.js';
 
 export default defineConfig(({ mode }) => ({
@@ -8,9 +9,7 @@ export default defineConfig(({ mode }) => ({
     include: mode === 'exhaustive' ? [`test/**/*${SAMPLED_FILE}`, ...SLOW_FILES] : ['test/**/*.test.ts'],
     exclude: ['test/{browser,cloud,package}/**', ...(mode === 'exhaustive' ? [] : SLOW_FILES)],
     setupFiles: ['test/support/repeat-hint.ts'],
-    // These only end a hang: beside the cloud tests, a test takes many times as long as alone.
-    testTimeout: 900_000,
-    hookTimeout: 900_000,
+    ...TIME_LIMITS,
     // The default leaves a core free, which on two cores is half the machine.
     maxWorkers: availableParallelism(),
     ...LONG_LIVED_WORKERS,

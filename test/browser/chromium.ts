@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium, type Browser, type BrowserContextOptions } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
+import { WAIT_LIMIT_MS } from '../support/time-limits.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 
@@ -19,7 +20,7 @@ export async function openPage(browser: Browser, url: string, options: BrowserCo
   const context = await browser.newContext({ viewport: { width: 1440, height: 860 }, ...options });
   const page = await context.newPage();
   const faults: string[] = [];
-  page.setDefaultTimeout(200_000);
+  page.setDefaultTimeout(WAIT_LIMIT_MS);
   page.on('pageerror', ({ message }) => faults.push(message));
   page.on('console', (line) => line.text().includes('Content Security Policy') && faults.push(line.text()));
   page.on('request', (request) => request.url().startsWith(new URL(url).origin) || faults.push(request.url()));

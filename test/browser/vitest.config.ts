@@ -1,11 +1,10 @@
 import { defineConfig } from 'vitest/config';
+import { TIME_LIMITS, WAIT_LIMIT_MS } from '../support/time-limits.js';
 
-// The limits only end a hang: a busy machine can be many times slower.
 export default defineConfig({
   test: {
     include: ['test/browser/*.test.ts'],
-    testTimeout: 600_000,
-    hookTimeout: 600_000,
-    expect: { poll: { timeout: 200_000 } },
+    ...TIME_LIMITS,
+    expect: { poll: { timeout: WAIT_LIMIT_MS } },
   },
 });

@@ -19,7 +19,7 @@ const granting = (template: Template, role: string, action: string) =>
 const inVpc = (template: Template) =>
   Object.keys(template.findResources('AWS::Lambda::Function', { Properties: { VpcConfig: Match.anyValue() } }));
 
-describe('a pipeline that reads Kafka', { timeout: 120_000 }, () => {
+describe('a pipeline that reads Kafka', () => {
   it('gets MSK Serverless, a VPC with no way out, its topics and the price', () => {
     const { stack, pipeline } = stackOf(OWN);
     const { cluster, vpc } = pipeline.kafka!;
@@ -111,7 +111,7 @@ describe('a pipeline that reads Kafka', { timeout: 120_000 }, () => {
   });
 });
 
-describe('a pipeline that reads an existing table', { timeout: 120_000 }, () => {
+describe('a pipeline that reads an existing table', () => {
   const SQL = 'CREATE STREAMING TABLE copy AS SELECT * FROM STREAM(shop.orders)';
 
   it('may read that table and its folder, and no other', () => {
@@ -132,7 +132,7 @@ describe('a pipeline that reads an existing table', { timeout: 120_000 }, () => 
   });
 });
 
-it('gives the OpenLineage secret to the advance Lambda alone', { timeout: 120_000 }, () => {
+it('gives the OpenLineage secret to the advance Lambda alone', () => {
   const configuration = {
     'lakeline.openLineage.url': 'https://catalog.example',
     'lakeline.openLineage.secret': 'prod/catalog',

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { TIME_LIMITS } from '../support/time-limits.js';
 import { LONG_LIVED_WORKERS, longestFirst } from '../support/workers.js';
 import { REPOSITORY } from './rig/repository.js';
 import { inShard } from './shard.js';
@@ -26,7 +27,6 @@ export default defineConfig({
     sequence: { sequencer: longestFirst(SCENARIOS) },
     // The tests check templates with cfn-lint, so the CDK's own slow check would repeat that.
     env: { CDK_VALIDATION: 'false' },
-    testTimeout: 900_000,
-    hookTimeout: 900_000,
+    ...TIME_LIMITS,
   },
 });

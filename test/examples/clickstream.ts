@@ -1,6 +1,7 @@
 import { expect, vi } from 'vitest';
 import { clicks, filesOf } from '../../examples/clickstream/data.js';
 import type { Driver } from '../support/driver.js';
+import { patiently } from '../support/time-limits.js';
 import { definitionOf, expectRows, grouped, sum } from './checking.js';
 
 function expectMonths(pipeline: Driver, months: number[]) {
@@ -35,10 +36,10 @@ export async function clickstream(pipeline: Driver) {
   await reading('notification');
   await pipeline.land(filesOf(2));
   // On AWS the file is read by the first update after its event.
-  const bronze = await vi.waitUntil(async () => [(await pipeline.run()).bronze_clicks].find(({ files }) => files > 0), {
-    timeout: 300_000,
-    interval: 1000,
-  });
+  const bronze = await vi.waitUntil(
+    async () => [(await pipeline.run()).bronze_clicks].find(({ files }) => files > 0),
+    patiently(1000),
+  );
   expect(bronze).toMatchObject({ files: 1, duplicateRows: 20 });
   await expectMonths(pipeline, [1, 2]);
 }

@@ -4,6 +4,7 @@ import { readerOf } from '../../lib/cli/target/reader.js';
 import { CLI, lakeline } from '../support/cli.js';
 import { copyOf } from '../support/crash.js';
 import { LocalDriver } from '../support/local-driver.js';
+import { patiently } from '../support/time-limits.js';
 import { contents } from './every-write.js';
 
 const RAW =
@@ -22,7 +23,6 @@ const TOTALS = [
 /** This view would take days to compute. */
 const ENDLESS = `CREATE MATERIALIZED VIEW slow AS SELECT sum(a * b * c * d % 7) AS n
   FROM raw, ${['a', 'b', 'c', 'd'].map((name) => `UNNEST(sequence(1, 9000)) AS ${name}_(${name})`).join(', ')};`;
-const PATIENTLY = { timeout: 300_000, interval: 100 };
 
 async function loaded(sql: string, rows = 5) {
   const pipeline = new LocalDriver();
@@ -46,7 +46,7 @@ function started(args: string[]) {
   let printed = '';
   child.all.on('data', (text) => (printed += text));
   const prints = async (text: string) => {
-    await vi.waitFor(() => expect(printed).toContain(text), PATIENTLY);
+    await vi.waitFor(() => expect(printed).toContain(text), patiently(100));
     printed = printed.slice(printed.indexOf(text) + text.length);
   };
   return { child, prints };
@@ -131,7 +131,7 @@ it.each([
   const { child } = started(['run', pipeline.folder]);
   const reader = await readerOf(pipeline);
   const slow = async () => new Map(await reader.tableStates()).get('slow');
-  await vi.waitUntil(async () => (await slow())?.intent?.attempt, PATIENTLY);
+  await vi.waitUntil(async () => (await slow())?.intent?.attempt, patiently(100));
   child.kill(signal);
   await child;
   if (how === 'mended') await pipeline.define(`${RAW} CREATE MATERIALIZED VIEW slow AS SELECT count(*) AS n FROM raw;`);

@@ -3,8 +3,7 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, vi } from 'vitest';
 import { lakeline } from './cli.js';
-
-export const PATIENTLY = { timeout: 200_000, interval: 100 };
+import { patiently } from './time-limits.js';
 
 /** Runs `lakeline ui` until `end` is called. */
 export async function serve(args: string[], env = process.env) {
@@ -38,7 +37,7 @@ export async function serve(args: string[], env = process.env) {
     vi.waitUntil(async () => {
       const status = await ask('status');
       return isReached(status) && status;
-    }, PATIENTLY);
+    }, patiently(100));
   /** Starts an update, and gives the status at its end. */
   const update = async (selection = {}) => {
     await ask('start', selection);

@@ -10,6 +10,7 @@ import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
 import { music } from '../../examples/music.js';
 import { orders } from '../../examples/orders.js';
 import { expectReviews } from '../../examples/reviews.js';
+import { patiently } from '../../support/time-limits.js';
 import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 import { KAFKA_USER, type Broker } from '../rig/kafka.js';
 
@@ -51,13 +52,10 @@ export function describeExampleStacks(
       const [, workflow] = Object.entries(outputs).find(([name]) => name.includes('WorkflowArn'));
       for (const round of [1, 2]) {
         const executionArn = await startExecution(workflow, randomUUID(), { round });
-        const ended = await vi.waitUntil(
-          async () => {
-            const execution = await new SFNClient({}).send(new DescribeExecutionCommand({ executionArn }));
-            return execution.status !== 'RUNNING' && execution;
-          },
-          { timeout: 500_000, interval: 1000 },
-        );
+        const ended = await vi.waitUntil(async () => {
+          const execution = await new SFNClient({}).send(new DescribeExecutionCommand({ executionArn }));
+          return execution.status !== 'RUNNING' && execution;
+        }, patiently(1000));
         expect(ended.output ?? ended.cause).toContain('COMPLETED');
       }
       await expectReviews(await deployed('reviews'), [1, 2]);

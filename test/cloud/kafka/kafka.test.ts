@@ -12,6 +12,7 @@ import type { Driver } from '../../support/driver.js';
 import { definitionFiles, writeFiles } from '../../support/folder.js';
 import { kafkaTable, MESSAGES, warningsOf } from '../../support/kafka.js';
 import { LocalDriver } from '../../support/local-driver.js';
+import { patiently } from '../../support/time-limits.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
 import { describeExampleStacks } from './example-stacks.js';
 import { athenaFront } from '../rig/index.js';
@@ -37,7 +38,7 @@ afterAll(async () => {
 afterEach(() => void vi.unstubAllEnvs());
 
 const served = (topic: string, count: number) =>
-  vi.waitFor(async () => expect(await admin.fetchTopicOffsets(topic)).toHaveLength(count), { timeout: 30_000 });
+  vi.waitFor(async () => expect(await admin.fetchTopicOffsets(topic)).toHaveLength(count), patiently(50));
 
 async function createTopic(topic: string, numPartitions = 1, config: Record<string, string> = {}) {
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
@@ -146,7 +147,7 @@ describe('a local run against a broker', () => {
     const open = await begin('late');
     await send(topic, 'behind it');
     const endsAt = (high: string) =>
-      vi.waitFor(async () => expect((await admin.fetchTopicOffsets(topic))[0].high).toBe(high), { timeout: 30_000 });
+      vi.waitFor(async () => expect((await admin.fetchTopicOffsets(topic))[0].high).toBe(high), patiently(50));
     await endsAt('5');
     const pipeline = await local(plaintext(`${fromStart(topic)}, maxOffsetsPerTrigger => 3`));
     await pipeline.run();
@@ -182,15 +183,12 @@ describe('a local run against a broker', () => {
     const log = await Brokers.of({ servers: [broker.servers.PLAINTEXT], tls: false }, () =>
       Promise.reject(new Error()),
     );
-    await vi.waitFor(
-      async () => {
-        const offsets = [];
-        for await (const some of log.read({ topic, partition: 0, from: 0, to: 5 }, () => {}))
-          offsets.push(some.map(({ offset }) => offset));
-        expect(offsets).toEqual([[1], [], [3], [4]]);
-      },
-      { timeout: 30_000, interval: 300 },
-    );
+    await vi.waitFor(async () => {
+      const offsets = [];
+      for await (const some of log.read({ topic, partition: 0, from: 0, to: 5 }, () => {}))
+        offsets.push(some.map(({ offset }) => offset));
+      expect(offsets).toEqual([[1], [], [3], [4]]);
+    }, patiently(300));
     await log.close();
     const pipeline = await local(plaintext(`${fromStart(topic)}, maxOffsetsPerTrigger => 1`));
     await pipeline.run();
@@ -238,7 +236,7 @@ describe('a local run against a broker', () => {
         if (statSync(join(scratch, name, 'rows.json')).size > 0) started.add(name);
       expect(started.size).toBe(2);
     };
-    await vi.waitFor(readingLaterBatch, { timeout: 60_000, interval: 2 });
+    await vi.waitFor(readingLaterBatch, patiently(2));
     run.kill('SIGKILL');
     expect((await run).signal).toBe('SIGKILL');
     expect(await pipeline.rows('SELECT count(*) FROM raw')).toBeOneOf([['50000'], ['100000']]);

@@ -2,9 +2,8 @@ import { spawn } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { WAIT_LIMIT_MS } from '../../support/time-limits.js';
 import type { Environment } from './environment.js';
-
-const START_TIMEOUT_MS = 240_000;
 
 export interface ServiceSpec {
   name: string;
@@ -47,9 +46,9 @@ export async function startService(spec: ServiceSpec, logFolder: string): Promis
     child.once('exit', (code, signal) => reject(failure(`ended (${signal ?? `exit code ${code}`})`)));
   });
 
-  const deadline = Date.now() + START_TIMEOUT_MS;
+  const deadline = Date.now() + WAIT_LIMIT_MS;
   while (!(await Promise.race([crashed, spec.isReady().catch(() => false)]))) {
-    if (Date.now() > deadline) throw failure(`did not answer within ${START_TIMEOUT_MS / 1000} s`);
+    if (Date.now() > deadline) throw failure(`did not answer within ${WAIT_LIMIT_MS / 1000} s`);
     await sleep(250);
   }
   return {

@@ -8,12 +8,12 @@ import { runExecution } from '../../../lib/aws/stack/executions.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { lakeline } from '../../support/cli.js';
 import { serve } from '../../support/served.js';
+import { patiently } from '../../support/time-limits.js';
 import type { DeployedDriver } from '../deployed-driver.js';
 import { rig } from '../rig/index.js';
 import { inject, statementsOf, type StackCases } from './stack-case.js';
 
 const RAW = jsonTable('raw', 'id BIGINT');
-const PATIENTLY = { timeout: 120_000, interval: 300 };
 
 const execute = (p: DeployedDriver, options: object, name: string = randomUUID()) =>
   runExecution(p.deployment, name, options);
@@ -39,7 +39,7 @@ async function heldBack(p: DeployedDriver, ms: number, name: string = randomUUID
   await p.land({ 'landing/1.json': '{"id":1}' });
   await inject(p, 'INSERT INTO DB', { fault: 'delay', ms });
   const slow = execute(p, {}, name);
-  await vi.waitFor(async () => expect(await statementsOf(p, 'INSERT')).toHaveLength(1), PATIENTLY);
+  await vi.waitFor(async () => expect(await statementsOf(p, 'INSERT')).toHaveLength(1), patiently(300));
   return { slow };
 }
 
@@ -48,7 +48,7 @@ export const executions: StackCases = {
     const { slow } = await heldBack(p, 33_000);
     await p.land({ 'landing/2.json': '{"id":2}' });
     const first = execute(p, { cause: 'SCHEDULE' });
-    await vi.waitUntil(async () => (await p.stateItems()).some(({ sk }) => sk === 'follow-up'), PATIENTLY);
+    await vi.waitUntil(async () => (await p.stateItems()).some(({ sk }) => sk === 'follow-up'), patiently(300));
     const [followUp, trigger, caller] = await Promise.all([first, execute(p, { cause: 'SCHEDULE' }), execute(p, {})]);
 
     expect((await slow).outcome).toMatchObject({ state: 'COMPLETED', rowsWritten: 1 });
@@ -70,7 +70,7 @@ export const executions: StackCases = {
 
     await special.join('full refresh', true);
     const tick = execute(p, { cause: 'CONTINUOUS' });
-    await vi.waitUntil(() => followUp.holder(), PATIENTLY);
+    await vi.waitUntil(() => followUp.holder(), patiently(300));
     expect(await p.reader.history(1)).toEqual([]);
     await special.leave('full refresh');
     expect((await tick).outcome.state).toBe('COMPLETED');
@@ -110,7 +110,7 @@ export const executions: StackCases = {
       expect((await ui.ask('definition')).map.nodes.map(({ id }) => id)).toContain('gold_daily_sales');
       await inject(p, 'INSERT INTO DB', { fault: 'delay', ms: 600_000 });
       await ui.ask('start', {});
-      await vi.waitFor(async () => expect(await statementsOf(p, 'INSERT')).toHaveLength(1), PATIENTLY);
+      await vi.waitFor(async () => expect(await statementsOf(p, 'INSERT')).toHaveLength(1), patiently(300));
       expect((await ui.ask('status')).activity).toBe('running');
       await ui.ask('stop', {});
       expect(await ui.ask('status')).toMatchObject({ activity: 'idle', latest: { state: 'CANCELED' } });
@@ -125,12 +125,12 @@ export const executions: StackCases = {
       await inject(p, 'SELECT 41 FROM .*DB', { fault: 'delay', ms: 600_000 });
       const interest = new AbortController();
       const asked = ui.send('api/query', { sql: 'SELECT 41 FROM raw' }, { signal: interest.signal }).catch(() => {});
-      await vi.waitFor(async () => expect(await statementsOf(p, 'SELECT 41')).toHaveLength(1), PATIENTLY);
+      await vi.waitFor(async () => expect(await statementsOf(p, 'SELECT 41')).toHaveLength(1), patiently(300));
       interest.abort();
       await asked;
       await vi.waitFor(
         async () => expect(await statementsOf(p, 'SELECT 41')).toMatchObject([{ state: 'CANCELLED' }]),
-        PATIENTLY,
+        patiently(300),
       );
     } finally {
       await ui.end();
@@ -157,7 +157,7 @@ export const executions: StackCases = {
     await p.land({ 'landing/1.json': '{"id":1}' });
     await inject(p, 'INSERT INTO DB', { fault: 'throttle', times: 12 });
     const update = p.update({});
-    await vi.waitUntil(async () => (await p.stateItems()).some(({ pk }) => pk === 'plans'), PATIENTLY);
+    await vi.waitUntil(async () => (await p.stateItems()).some(({ pk }) => pk === 'plans'), patiently(300));
     await p.redeploy(`${RAW} CREATE MATERIALIZED VIEW total AS SELECT sum(id) AS n FROM raw;`);
     expect(await update).toMatchObject({
       state: 'COMPLETED',

@@ -3,6 +3,7 @@ import { expect, vi } from 'vitest';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { aroundWrites } from '../../support/crash.js';
 import { jsonLines } from '../../support/folder.js';
+import { patiently } from '../../support/time-limits.js';
 import type { DeployedDriver } from '../deployed-driver.js';
 import { advanceHere, expireLease } from '../in-process.js';
 import { withFlakyTables } from '../rig/index.js';
@@ -70,7 +71,7 @@ export const faults: StackCases = {
       return write();
     });
     const former = advanceHere(p, randomUUID(), sleepingBeforeItsStatement).catch((error) => error);
-    await vi.waitUntil(() => wake, { timeout: 120_000 });
+    await vi.waitUntil(() => wake, patiently(50));
     await expect(advanceHere(p, 'early', (runtime) => runtime)).rejects.toThrow('the lease is taken');
     await expireLease(p);
     await p.run();

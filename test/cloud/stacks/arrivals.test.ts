@@ -9,6 +9,7 @@ import { documentClient } from '../../../lib/aws/dynamo/items.js';
 import { DynamoStateStore } from '../../../lib/aws/dynamo/state-store.js';
 import { arrivalEntry } from '../../../lib/sources/files/planner/arrivals.js';
 import { definitionFiles, writeFiles } from '../../support/folder.js';
+import { patiently } from '../../support/time-limits.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
 
 const outside = `outside-${randomUUID().slice(0, 8)}`;
@@ -41,7 +42,7 @@ it('loads each file once whether its event is repeated, encoded, late or lost', 
     await pipeline.land({ [key]: JSON.stringify({ id }) });
     const noted = async () =>
       (await pipeline.stateItems()).find(({ pk, json }) => pk === 'arrivals' && json.includes(`${id}.json`));
-    const { pk, sk } = await vi.waitUntil(noted, { timeout: 120_000, interval: 200 });
+    const { pk, sk } = await vi.waitUntil(noted, patiently(200));
     await documentClient().send(new DeleteCommand({ TableName: deployment.stateTable, Key: { pk, sk } }));
   };
   await pipeline.wipe();

@@ -8,6 +8,7 @@ import { expectRetail } from '../../examples/retail.js';
 import { lakeline } from '../../support/cli.js';
 import { tempFolder } from '../../support/folder.js';
 import { LocalDriver } from '../../support/local-driver.js';
+import { patiently } from '../../support/time-limits.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
 import { athenaFront, rig } from '../rig/index.js';
 
@@ -93,10 +94,10 @@ it("finds a scheduled update's files by their S3 events, with no new listing", a
     )[1];
   const before = await listedAt();
   await deployed.land(await dayOnly(4));
-  await vi.waitFor(async () => expect(JSON.stringify(await deployed.stateItems())).toContain('day-004.json'), {
-    timeout: 120_000,
-    interval: 500,
-  });
+  await vi.waitFor(
+    async () => expect(JSON.stringify(await deployed.stateItems())).toContain('day-004.json'),
+    patiently(500),
+  );
   expect((await deployed.run({ cause: 'SCHEDULE' })).bronze_orders).toMatchObject({ files: 1, rows: 200 });
   expect(await listedAt()).toBe(before);
 });

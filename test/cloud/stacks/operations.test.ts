@@ -12,13 +12,13 @@ import { startExecution } from '../../../lib/aws/stack/executions.js';
 import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
 import { lakeline } from '../../support/cli.js';
 import { definitionFiles, jsonLines, writeFiles } from '../../support/folder.js';
+import { patiently } from '../../support/time-limits.js';
 import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 import { rig } from '../rig/index.js';
 
 // The tests run in order on one deployment of operations-app.ts.
 
 const APP = 'test/cloud/stacks/operations-app.ts';
-const PATIENTLY = { timeout: 180_000, interval: 500 };
 const context = { stack: freshStackName(), pipeline: mkdtempSync(join(tmpdir(), 'lakeline-definition-')) };
 let [watched, ticking, outputs]: [DeployedDriver, DeployedDriver, Record<string, string>] = [] as never;
 
@@ -46,7 +46,7 @@ async function hears(message: object) {
       await sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
     }
     expect(heard).toContainEqual(expect.objectContaining(message));
-  }, PATIENTLY);
+  }, patiently(500));
 }
 const ended = (detail: object) => ({ 'detail-type': 'Update Ended', detail: expect.objectContaining(detail) });
 const alarm = (text: string) => ({ NewStateValue: 'ALARM', AlarmDescription: expect.stringContaining(text) });
@@ -56,7 +56,7 @@ async function ownMachine(tables: string[]) {
   return vi.waitUntil(async () => {
     const execution = await new SFNClient({}).send(new DescribeExecutionCommand({ executionArn }));
     return execution.status !== 'RUNNING' && execution;
-  }, PATIENTLY);
+  }, patiently(500));
 }
 
 const onStack = (...args: string[]) =>
@@ -124,7 +124,7 @@ it('a continuous stage runs by itself, beside the other and with rows of its own
       ({ state, cause }) => state === 'COMPLETED' && cause === 'CONTINUOUS',
     );
     expect(completed.length).toBeGreaterThan(1);
-  }, PATIENTLY);
+  }, patiently(500));
   expect([await ticking.rows('SELECT sum(id) FROM raw'), await watched.rows('SELECT sum(id) FROM raw')]).toEqual([
     ['7'],
     ['0'],
