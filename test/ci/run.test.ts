@@ -17,7 +17,7 @@ function ci(args: string[], changed: Record<string, string> = {}) {
     '.ci/install': '#!/bin/sh\necho "installed for $*"\n',
   });
   chmodSync(join(project, '.ci/install'), 0o755);
-  cpSync('.ci/run', join(project, '.ci/run'));
+  for (const path of ['.ci/run', 'test/support/optimize-late.cjs']) cpSync(path, join(project, path));
   return execa(join(project, '.ci/run'), args, { reject: false });
 }
 

@@ -7,6 +7,7 @@ import { ACCOUNT, isolatedEnvironment, REGION } from './environment.js';
 import { installedCommand, REPOSITORY } from './repository.js';
 
 const NEEDS_BOOTSTRAP = ['deploy', 'destroy', 'diff', 'import', 'rollback'];
+const NODE_OPTIONS = `--require "${join(REPOSITORY, 'test/support/optimize-late.cjs')}"`;
 
 let bootstrapping: Promise<void> | undefined;
 
@@ -39,7 +40,7 @@ async function runCli(args: string[], cwd: string): Promise<string> {
     {
       cwd,
       // The CDK's own check of a template takes two thirds of a synthesis, and only warns. test/package/ runs it once.
-      env: isolatedEnvironment(home, { ...variables, CDK_VALIDATION: 'false' }),
+      env: isolatedEnvironment(home, { ...variables, CDK_VALIDATION: 'false', NODE_OPTIONS }),
       extendEnv: false,
       stdin: 'ignore',
       all: true,
