@@ -5,7 +5,10 @@ export const SAMPLED_FILE = '.sampled.test.ts';
 export const SLOW_FILES = [
   // These start many processes.
   'test/bench/bench.test.ts',
+  'test/ci/run.test.ts',
+  'test/cli/cli.test.ts',
   'test/cli/command.test.ts',
+  'test/cli/databricks.test.ts',
   'test/cli/init.test.ts',
   'test/docs/guides.test.ts',
   'test/docs/unit-tests.test.ts',
@@ -17,6 +20,8 @@ export const SLOW_FILES = [
   'test/docs/types.test.ts',
   // These go through much data.
   'test/examples/examples.test.ts',
+  'test/formats/fingerprints.test.ts',
+  'test/formats/upgrade.test.ts',
   'test/lineage/corpus.test.ts',
   'test/sources/file-variants.test.ts',
   'test/update/limits.test.ts',
