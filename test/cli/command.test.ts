@@ -96,6 +96,11 @@ describe('stored bytecode', () => {
     expect(await bytecodeUse('.', `Object.defineProperty(process, 'version', { value: 'v20.0.0' });`)).toBe('none');
   });
 
+  it('is used under the settings that CI gives every process', async () => {
+    const settings = JSON.stringify(resolve('test/support/optimize-late.cjs'));
+    expect(await bytecodeUse('.', `require(${settings});`)).toBe('used');
+  });
+
   it('is passed over when it is cut short', async () => {
     const root = tempFolder();
     for (const path of ['package.json', 'dist/bin', 'dist/lib/cli'])
