@@ -27,6 +27,12 @@ const SHAPES: Shape[] = [
   { name: 'rows of 50 KB', rows: 10_000, row: text(50_000), formats: ['csv', 'json'] },
   { name: 'rows of 8 MB', rows: 20, row: text(8e6), formats: ['csv'] },
   { name: 'rows of 32 MB', rows: 5, row: text(32e6), formats: ['json'] },
+  {
+    name: 'lists of 4 million numbers',
+    rows: 3,
+    row: (id) => ({ id, list: Array.from({ length: 4e6 }, (_, index) => index % 1000) }),
+    formats: ['json'],
+  },
   { name: '2,000 columns', rows: 7000, row: (id) => numbers(2000, id), formats: ['csv', 'json', 'parquet'] },
   {
     name: 'a struct of 1,000',

@@ -70,12 +70,19 @@ export function storedColumn({ name, type }: Field): Field {
       `Athena cannot store a column named "${name}"; use up to ${LONGEST_NAME_BYTES} letters, digits and underscores`,
     );
   }
-  if (depthOf(type) > DEEPEST_NESTING || (isNested(type) && typeName(type).length > LONGEST_TYPE)) {
+  const excess = excessOfType(type);
+  if (excess)
     throw new UserError(
-      `column "${name}" is nested over ${DEEPEST_NESTING} deep, or has more fields than Glue can list; keep it, or a part of it, as JSON text`,
+      `column "${name}" ${excess}; keep it, or a part of it, as JSON text or a map, which schemaHints can ask of a source`,
     );
-  }
   return { name: name.toLowerCase(), type: storedType(type, name) };
+}
+
+/** Words the limit that one column's type is past, if any. */
+function excessOfType(type: SqlType): string | undefined {
+  if (depthOf(type) > DEEPEST_NESTING) return `is nested over ${DEEPEST_NESTING} deep`;
+  if (!isNested(type) || typeName(type).length <= LONGEST_TYPE) return undefined;
+  return `has more fields than Glue can list in ${LONGEST_TYPE.toLocaleString('en-US')} characters`;
 }
 
 /** Tells whether a column can be stored and cast back with nothing lost. */

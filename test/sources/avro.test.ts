@@ -44,6 +44,15 @@ describe('Avro', () => {
     expect((await warningsOf(pipeline)).match(/cut to microseconds/g)).toHaveLength(1);
   });
 
+  it('rescues a long that the double of its union would round', async () => {
+    const records = [2n ** 53n + 1n, 2n ** 60n].map((value) => [long(0), long(value)]);
+    const pipeline = await reading([rows({ n: ['long', 'double'] }, ...records, [long(1), double(2 ** 61)])]);
+    await pipeline.run();
+    expect(
+      await pipeline.rows(`SELECT CAST(n AS bigint), json_extract_scalar(_rescued_data, '$.n') FROM t ORDER BY n`),
+    ).toEqual([`${2n ** 60n},`, `${2n ** 61n},`, ',9007199254740993']);
+  });
+
   it('reads each codec, and gives no warning for clean files', async () => {
     const [schema, plain] = [recordOf({ at: counted('timestamp-nanos') }), long(1000)];
     const pipeline = await reading([

@@ -103,6 +103,37 @@ describe('a doubtful guess comes with the option that settles it', () => {
     ['but an address is none', CSV, 'id,to\n1,"Main St\nOslo, NO"\n', ['id bigint|to varchar', '1|Main St\nOslo, NO']],
     ['a total', CSV, total, ['id varchar|amount double', '1|9.5', '2|10.5', 'Total|20.0'], [`comment as '"Total",'`]],
     ['a total, settled', `${CSV}, comment => '"Total",'`, total, ['id bigint|amount double', '1|9.5', '2|10.5']],
+    [
+      'a total with no label',
+      CSV,
+      'id,name,amount\n1,a,9.5\n2,b,10.5\n,,20\n',
+      ['id bigint|name varchar|amount double', '1|a|9.5', '2|b|10.5', '∅|∅|20.0'],
+      ["comment as ',,'"],
+    ],
+    ['but a row with no key is none', CSV, 'id,n\n1,9\n2,10\n,20\n', ['id bigint|n bigint', '1|9', '2|10', '∅|20']],
+    [
+      "a point beside another column's decimal commas",
+      CSV,
+      'price;lat\n1.234,5;52.520\n',
+      ['price double|lat double', '1234.5|52520.0'],
+      ['52.520 was read as 52520, since other columns have decimal commas; if that is right, give decimalSeparator'],
+    ],
+    ['but its own column settles it', CSV, 'a;n\nx;1,5\ny;52.520\n', ['a varchar|n double', 'x|1.5', 'y|52520.0']],
+    [
+      'and so does the option',
+      `${CSV}, decimalSeparator => ','`,
+      'a;n\n1,5;1.200\n',
+      ['a double|n double', '1.5|1200.0'],
+    ],
+    ["Hive's separator", CSV, 'a\x01b\n1\x012\n', ['a_b varchar', '1\x012'], [String.raw`sep as '\u0001'`]],
+    [
+      "Hive's separator, settled",
+      String.raw`${CSV}, sep => '\u0001'`,
+      'a\x01b\n1\x012\n',
+      ['a bigint|b bigint', '1|2'],
+    ],
+    ['a lone value that equals the header', CSV, 'word\na\nword\n', ['word varchar', 'a'], ['skipRows to 1']],
+    ['that value, settled', `${CSV}, header => false, skipRows => 1`, 'word\na\nword\n', ['_c0 varchar', 'a', 'word']],
     ['but a name is none', CSV, 'firm,land\nBP,uk\nTotal,fr\n', ['firm varchar|land varchar', 'BP|uk', 'Total|fr']],
     [
       'n/a among numbers',
@@ -124,6 +155,37 @@ describe('a doubtful guess comes with the option that settles it', () => {
   test('one of two headers that give one name', async () => {
     const { warnings } = await readCsv(CSV, { a: 'id,Env,env\n1,A,a\n', b: 'id,env\n2,b\n' });
     expect(warnings).toEqual(said('in/a: several headers give one name', 'in/b: its header env was loaded as env'));
+  });
+});
+
+describe.each([
+  ['as it is', CSV],
+  ['rewritten', `${CSV}, comment => '#'`],
+])('a file read %s', (_, options) => {
+  cases([
+    ['keeps a lone empty value, and no blank line', options, 'v\na\n""\n\nb\n', ['v varchar', 'a', '', 'b']],
+    [
+      'skips a header that is repeated behind a byte-order mark',
+      options,
+      '\ufeffid,v\n1,a\n\ufeffid,v\n2,b\n\ufeff"id","v"\n3,c\n',
+      ['id bigint|v varchar', '1|a', '2|b', '3|c'],
+    ],
+  ]);
+});
+
+describe('an error that a download has saved', () => {
+  const sound = 'id,v\n1,a\n';
+  test.each([
+    ['HTML', '<!DOCTYPE html>\n<html><body>Sorry, try again</body></html>\n'],
+    ['XML', '<?xml version="1.0"?>\n<Error><Code>AccessDenied</Code></Error>'],
+    ['JSON', '{"message": "Forbidden", "status": 403}'],
+    ['JSON', '{\n  "message": "Forbidden",\n  "status": 403\n}\n'],
+  ])('in %s is refused by name, or skipped, and adds no column', async (language, saved) => {
+    await expect(readCsv(CSV, { a: saved, b: sound })).rejects.toThrow(new RegExp(`in/a .* it is ${language} and not`));
+    expect(await readCsv(`${CSV}, ignoreCorruptFiles => true`, { a: saved, b: sound })).toMatchObject({
+      lines: ['id bigint|v varchar', '1|a'],
+      warnings: expect.arrayContaining(said('in/a')),
+    });
   });
 });
 

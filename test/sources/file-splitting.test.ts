@@ -17,6 +17,7 @@ async function taskOn(content: string | Buffer, format: string) {
 it.each([
   ['csv', ['a,b\n', '1,"x\n""y""\n"\n', '2,5" disk\r\n', '3,""\n', '4,z']],
   ['csv', ['a|b\n', '1|x\\\ny\n', '2|x\\\r\ny\r\n', '3|z']],
+  ['csv', ['a,b\n', '1,"say \\"x\\",\nthen y"\n', '2,"dir\\\\"\n', '3,"x\ny"\n', '4,z']],
   ['json', ['{"a":[\n{"b":1},\n{"b":2}\n]}\r\n', '{"a":"}"}\n', '{}']],
   ['text', ['"one\n', 'two']],
 ])('%s is cut at every end of a record, and nowhere else', async (format, records) => {

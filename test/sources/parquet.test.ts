@@ -130,3 +130,8 @@ it('lists too deep to read in any useful time are refused by name', async () => 
   const { said } = await load('', [`SELECT NULL::INT${'[]'.repeat(28)} AS l`]);
   expect(said).toEqual([expect.stringMatching(/in\/0-0 cannot be read: its column l .* over 27 deep/)]);
 });
+
+it('fields of a struct that give one name go by their order, as columns do', async () => {
+  const { pipeline } = await load('', [`SELECT {'A b': 1, 'a_b': 'x'} AS s`]);
+  expect(await pipeline.rows('SELECT t.s.a_b, t.s.a_b_2, _rescued_data FROM t')).toEqual(['1,x,']);
+});

@@ -3,7 +3,7 @@ import type { Field, SqlType } from '../../sql/types.js';
 import { fieldName, isNullValue, isObject, jsonText, type Json, type JsonObject } from './json-values.js';
 import { setMember } from './json/parser.js';
 import { scalarFitter } from './scalar-fitting.js';
-import type { Conventions } from './spellings.js';
+import type { Conventions, Evidence } from './spellings.js';
 
 /** Fitting splits a JSON value into the part that fits a type and the parts that do not. */
 export interface Fitted {
@@ -20,7 +20,7 @@ export interface JsonConventions extends Conventions {
   /** A scalar that is written so means NULL. */
   nullValue?: string;
   /** This is shown each string that stands where a number or a time is declared. */
-  onText?: (text: string, type: SqlType) => void;
+  onText?: Evidence['see'];
 }
 
 const NOTHING: Fitted = { value: null };
@@ -74,7 +74,7 @@ function nonNullFitter(
       const [fit, { onText }] = [scalarFitter(type, takesText, conventions), conventions];
       if (!onText || !takesText) return fit;
       return (value) => {
-        if (typeof value === 'string') onText(value, type);
+        if (typeof value === 'string') onText(value, type, fit);
         return fit(value);
       };
     }

@@ -19,7 +19,11 @@ export function scalarFitter(
   const fitPlain = plainFitter(type, declared);
   const fitText = type.kind === 'boolean' ? fitPlain : textFitter(type, declared, conventions);
   // A JSON number has a point for its separator, whatever the strings beside it have.
-  const fitNumber = type.kind === 'timestamp' || type.kind === 'date' ? fitText : fitPlain;
+  const fitDigits = type.kind === 'timestamp' || type.kind === 'date' ? fitText : fitPlain;
+  const fitNumber: TextFitter =
+    conventions.hasExactIntegers && type.kind === 'double'
+      ? (digits) => (isRoundedAsDouble(digits) ? undefined : fitDigits(digits))
+      : fitDigits;
   // JSON has no such numbers, so most programs put them in quotes.
   const fitString = declared ? fitText : (text: string) => (NOT_FINITE.test(text) ? fitPlain(text) : undefined);
   return (given) => {
@@ -33,6 +37,12 @@ export function scalarFitter(
             : undefined;
     return value === undefined ? undefined : { value };
   };
+}
+
+/** A large double may be written as a whole number too, and then it prints as it was written. */
+function isRoundedAsDouble(digits: string): boolean {
+  if (!/^-?\d{16,19}$/.test(digits)) return false;
+  return String(Number(digits)) !== digits && BigInt(Number(digits)) !== BigInt(digits);
 }
 
 /** Fits text in any spelling that leaves no doubt: a CSV cell, or a JSON string in a declared column. */

@@ -11,6 +11,8 @@ export interface Conventions extends Pick<FileSource, 'dateFormat' | 'timestampF
   timestampUnit?: keyof typeof UNIT_DIGITS;
   /** Without this, a time with digits beyond microseconds does not fit, since nobody would hear of the cut. */
   onCutFraction?: () => void;
+  /** The file has typed its whole numbers as such, so one that a double would round does not fit it. */
+  hasExactIntegers?: boolean;
 }
 
 /** `where` names the source, so that all its files give one warning. */
@@ -44,6 +46,9 @@ const NUMBERS = {
 };
 /** People and programs write these where they have no value. */
 export const MISSING = /^(null|none|nil|nan|nat|n\/?a|n\.a\.|#n\/a|<na>|\(null\)|\\n|--?|[?–—])$/i;
+/** A report labels its row of totals so. */
+export const TOTAL =
+  /^(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|sum|summe|gesamt\p{L}*|totaal|totale|summa|suma|razem|итого|всего|合計|合计|总计)(?: (?:general|général|amount|for .*|\(.*\)))? ?:?$/iu;
 const TRUTHS = new Map(
   Object.entries({ true: 'true t yes y 1', false: 'false f no n 0' }).flatMap(([truth, words]) =>
     words.split(' ').map((word) => [word, truth]),
@@ -69,12 +74,27 @@ function ordersFor(text: string): boolean[] {
 export class Evidence {
   private readonly separators = new Set<'.' | ','>();
   private readonly orders = new Set<boolean>();
+  /** A column maps to its first value like 1.234, or to null once it has proven a separator for itself. */
+  private readonly pointed = new Map<unknown, string | null>();
 
-  see(text: string, type: SqlType): void {
+  /** `column` is anything that tells one column from another. */
+  see(written: string, type: SqlType, column?: unknown): void {
+    const text = written.trim();
     const proves = <Choice>(possible: Choice[], proven: Set<Choice>): unknown =>
       possible.length === 1 && proven.add(possible[0]!);
-    if (isNumeric(type)) proves(separatorsFor(text.trim()), this.separators);
-    else if (type.kind === 'date' || type.kind === 'timestamp') proves(ordersFor(text.trim()), this.orders);
+    if (isNumeric(type)) {
+      const separators = separatorsFor(text);
+      if (proves(separators, this.separators)) this.pointed.set(column, null);
+      else if (separators.length > 1 && text.includes('.') && !this.pointed.has(column)) this.pointed.set(column, text);
+    } else if (type.kind === 'date' || type.kind === 'timestamp') proves(ordersFor(text), this.orders);
+  }
+
+  /** Warns if only the decimal commas of other columns make a point group thousands, since a file may mix both ways. */
+  doubt(given: Conventions): string | undefined {
+    const isGuessed = !given.decimalSeparator && this.conventions(given).decimalSeparator === ',';
+    const text = isGuessed ? [...this.pointed.values()].find(Boolean) : undefined;
+    if (!text) return undefined;
+    return `${text} was read as ${text.replace('.', '')}, since other columns have decimal commas; if that is right, give decimalSeparator as ',', and if not, make its column a STRING and cast it`;
   }
 
   conventions(given: Conventions): Conventions {

@@ -173,3 +173,26 @@ it('a text file keeps a bad byte visible, and says so', async () => {
   expect(rows.map(({ values }) => values)).toEqual(['é', '', 'b\\xFF']);
   expect(warnings).toEqual([expect.stringContaining('in/a: bytes that are not UTF-8')]);
 });
+
+describe('a list of many items', () => {
+  const around = (item: string, rare: string) => `${`${item},`.repeat(60_000)}${rare}${`,${item}`.repeat(60_000)}`;
+
+  it.each([
+    ['1', '2.5', 'array(double)'],
+    ['"NaN"', '1.5', 'array(double)'],
+    ['1', '"n/a"', 'array(varchar)'],
+    ['{"x":1}', '{"y":true}', 'array(row("x" bigint, "y" boolean))'],
+  ])('of %s is typed by a single %s too', async (item, rare, type) => {
+    expect((await read('{}', '', `{"l":[${around(item, rare)}]}`)).columns).toBe(`l ${type}`);
+  });
+
+  it('keeps them all on the slow path', async () => {
+    const list = `[${around('1', '2')}]`;
+    expect(await lines(`{"l":${list}}`, "schema => 'l STRING'")).toEqual([list]);
+  });
+});
+
+it("warns where only another column's decimal commas make a point group thousands", async () => {
+  const { rows, warnings } = await read('{"a":"1,5","b":"52.520"}', "schema => 'a DOUBLE, b DOUBLE'");
+  expect([rows[0].values, warnings]).toEqual(['1.5|52520.0', [expect.stringContaining('52.520 was read as 52520')]]);
+});

@@ -1,7 +1,7 @@
 import { VARCHAR } from '../../../sql/types.js';
 import { FEED_COLUMNS } from '../../change-formats.js';
 import type { Row } from './csv/sample.js';
-import type { ExtraColumns } from './index.js';
+import type { ChangeCsv, ExtraColumns } from './index.js';
 import type { LocalFile, ReadContext } from './reader.js';
 
 export const DMS_COLUMNS: ExtraColumns = {
@@ -16,10 +16,14 @@ export const DMS_COLUMNS: ExtraColumns = {
   ],
 };
 
-/** DMS writes this for NULL, unless its setting CsvNullValue gives another text. */
-export const DMS_NULL = 'NULL';
+export const DMS_CSV: ChangeCsv = {
+  // DMS writes this unless its setting CsvNullValue gives another text.
+  nullWord: 'NULL',
+  areChanges: startsWithOperations,
+  columnsOf: dmsColumns,
+};
 
-export function startsWithOperations(rows: Row[]): boolean {
+function startsWithOperations(rows: Row[]): boolean {
   return rows.every(({ cells }) => /^[IUD]$/.test(cells[0] ?? ''));
 }
 
@@ -27,12 +31,12 @@ export function startsWithOperations(rows: Row[]): boolean {
  * Names the cells of a CSV file that has no header. The table may have gained columns since the file was written, or
  * since the schema was, so the number of cells does not tell whether the first is the operation.
  */
-export function dmsColumns(
+function dmsColumns(
   { path }: LocalFile,
   rows: Row[],
   declared: string[],
   { source, warn }: ReadContext,
-): { names: string[]; fewestCells?: number } {
+): ReturnType<ChangeCsv['columnsOf']> {
   const { madeFrom } = DMS_COLUMNS;
   const own = declared[0] === madeFrom ? declared.slice(1) : declared;
   const width = rows[0]!.cells.length;

@@ -1,9 +1,10 @@
 import type { Field } from '../../../sql/types.js';
-import type { ChangeFormat } from '../../change-formats.js';
+import { DEBEZIUM_COLUMNS, type ChangeFormat } from '../../change-formats.js';
 import type { GuessedField } from '../../values/inference.js';
 import { FILE_FORMATS, type FileFormat, type FileSource } from '../definition/source.js';
-import { DMS_COLUMNS } from './dms.js';
-import type { Inference } from './reader.js';
+import type { Row } from './csv/sample.js';
+import { DMS_COLUMNS, DMS_CSV } from './dms.js';
+import type { Inference, LocalFile, ReadContext } from './reader.js';
 import { joinXmlFields } from './xml/shape.js';
 
 /** Code outside a format's own reader knows the format only by these traits. */
@@ -23,9 +24,26 @@ export interface FormatTraits {
   /** Inferred columns are sorted by name, as Spark sorts them. */
   sortsColumns?: boolean;
   changeFormat?: ChangeFormat;
+  /** Its events have places in a database's log, so every file is surveyed. Each event has these columns. */
+  logColumns?: Field[];
+  changeCsv?: ChangeCsv;
   extraColumns?: ExtraColumns;
   /** Joins what the tasks have inferred, if the format has rules of its own for that. `known` are the columns so far. */
   joinFields?: (inferences: Inference[], known: Field[], source: FileSource) => GuessedField[];
+}
+
+/** A change format that is written as CSV reads so. */
+export interface ChangeCsv {
+  /** This word is NULL unless it is quoted. */
+  nullWord: string;
+  areChanges(rows: Row[]): boolean;
+  /** Names the cells of a file that has no header, from the names that the source declares. */
+  columnsOf(
+    file: LocalFile,
+    rows: Row[],
+    declared: string[],
+    context: ReadContext,
+  ): { names: string[]; fewestCells?: number };
 }
 
 /** A format adds these columns to those of its files. */
@@ -65,12 +83,24 @@ export const FORMATS: Record<FileFormat, FormatTraits> = {
     rescuesByDefault: false,
     widensByDefault: true,
     changeFormat: 'debezium',
+    logColumns: DEBEZIUM_COLUMNS,
   },
-  dms: { endings: [], rescuesByDefault: false, isDelimited: true, changeFormat: 'dms', extraColumns: DMS_COLUMNS },
+  dms: {
+    endings: [],
+    rescuesByDefault: false,
+    isDelimited: true,
+    changeFormat: 'dms',
+    changeCsv: DMS_CSV,
+    extraColumns: DMS_COLUMNS,
+  },
   // An .xls file is refused by the reader, which says how to convert it.
   excel: { endings: ['xlsx', 'xlsm', 'xls'], rescuesByDefault: true, isText: true },
   xml: { endings: ['xml'], rescuesByDefault: true, isText: true, sortsColumns: true, joinFields: joinXmlFields },
 };
+
+export function changeCsvOf({ format }: FileSource): ChangeCsv | undefined {
+  return format && FORMATS[format].changeCsv;
+}
 
 const COMPRESSED_ENDINGS = ['gz', 'gzip', 'zst', 'zstd', 'zip', 'bz2', 'bzip2', 'snappy', 'sz'];
 

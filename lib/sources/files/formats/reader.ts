@@ -40,8 +40,11 @@ export interface Inference {
   hasRows: boolean;
 }
 
-/** Takes a DuckDB query of rows, perhaps more than once, and returns the indexes of the files that had misfits. */
-export type Consume = (query: string) => Promise<number[]>;
+/**
+ * Takes a DuckDB query of rows, perhaps more than once, and returns the indexes of the files that had misfits. A reader
+ * that knows the usual size of a row gives it, which spares a sample.
+ */
+export type Consume = (query: string, rowBytes?: number) => Promise<number[]>;
 
 /** Turns files of one format into typed rows. */
 export interface Reader {
@@ -86,9 +89,12 @@ export function columnName(written: string, source: FileSource): string {
 
 /** An empty name becomes `_c` and its position; a repeated one gets `_2`, `_3` and so on. */
 export function columnNames(written: string[], source: FileSource): string[] {
+  return uniqueNames(written.map((text, index) => columnName(text, source) || `_c${index}`));
+}
+
+export function uniqueNames(given: string[]): string[] {
   const names = new Set<string>();
-  for (const [index, text] of written.entries()) {
-    const name = columnName(text, source) || `_c${index}`;
+  for (const name of given) {
     let unique = name;
     for (let copy = 2; names.has(unique); copy++) unique = `${name}_${copy}`;
     names.add(unique);

@@ -13,7 +13,6 @@ import {
 } from '../../../sql/types.js';
 import { merged, widerScalar } from '../../../sql/widening.js';
 import type { FileSchema } from '../../../state/format/sources.js';
-import { DEBEZIUM_COLUMNS } from '../../change-formats.js';
 import type { ReadableField } from '../../interface/planner.js';
 import { guessedFields, mergeFields } from '../../values/inference.js';
 import { formatNotices } from '../definition/format-notices.js';
@@ -87,11 +86,11 @@ export async function schemaFor(
     folders.fields.filter(({ name }) => folderColumns.includes(name)),
     false,
   );
-  const { extraColumns, sortsColumns = false, changeFormat, joinFields } = FORMATS[format];
-  const hasLog = changeFormat === 'debezium';
+  const { extraColumns, sortsColumns = false, logColumns = [], joinFields } = FORMATS[format];
+  const hasLog = logColumns.length > 0;
   const completed = (columns: Field[]): Field[] => {
     const fromStored = stored?.columns.filter(({ name }) => folderColumns.includes(name)) ?? [];
-    const fromEvents = hasLog && source.schema ? DEBEZIUM_COLUMNS : [];
+    const fromEvents = source.schema ? logColumns : [];
     const all = withHints([...columns, ...fromStored, ...fromFolders, ...fromEvents], source.schemaHints);
     const seen = new Set([source.rescuedDataColumn]);
     return all.filter(({ name }) => !seen.has(name) && seen.add(name));
@@ -142,7 +141,7 @@ export async function schemaFor(
   const columns = columnsAfter(surveys);
   const changed = known ? columns.filter((column, index) => !sameColumns([column], known.slice(index, index + 1))) : [];
   const excessIn = (all: Field[]): string | undefined =>
-    excessOf(hasLog ? all.filter(({ name }) => !DEBEZIUM_COLUMNS.some((added) => added.name === name)) : all);
+    excessOf(all.filter(({ name }) => !logColumns.some((added) => added.name === name)));
   if ((!known || changed.length > 0) && excessIn(columns)) {
     const { path, excess } = await firstTooWide(surveys, survey, (some) => excessIn(columnsAfter(some)));
     throw new UserError(`with ${path}, the files in ${source.path} have ${excess}`);

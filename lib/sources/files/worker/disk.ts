@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { UserError } from '../../../common/errors.js';
 import type { Bytes } from './unpacking/byte-reader.js';
-import { Unreadable } from './unreadable.js';
+import { Unreadable } from '../../values/unreadable.js';
 
 /** The files of a task may together pass the limit for one by this much, so that a file over it is still found out. */
 const SHARED_ALLOWANCE = 1.1;

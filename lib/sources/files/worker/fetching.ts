@@ -13,7 +13,7 @@ import { foreignKind, OPENING_BYTES } from './text/binary-files.js';
 import { decodeToFile, markedEncoding, namesUtf8, type Decoding } from './text/decoding.js';
 import { ByteReader, type Bytes } from './unpacking/byte-reader.js';
 import { unpack } from './unpacking/index.js';
-import { Unreadable } from './unreadable.js';
+import { Unreadable } from '../../values/unreadable.js';
 
 /** No file is skipped for a transient fault, or for a fault of this machine or its permissions. */
 const TRANSIENT =

@@ -71,31 +71,44 @@ const BETWEEN_OBJECTS: Boundaries = {
 function outsideQuotes({ quote, escape, sep = ',;\t|' }: SplitTask['source']): Boundaries {
   const [quoteByte, escapeByte] = [quote.charCodeAt(0), escape.charCodeAt(0)];
   const opensCell = new Set(Buffer.from(`${sep}\n\r`));
-  let [quoted, scanned, before, closedAt] = [false, 0, NEWLINE, -2];
+  // A reader may find for itself that a backslash escapes, so a record ends only where it does in both readings.
+  const readings = (escape === quote ? [undefined, BACKSLASH] : [escapeByte]).map((escape) => ({
+    escape,
+    quoted: false,
+    closedAt: -2,
+  }));
+  let [scanned, before] = [0, NEWLINE];
+  const isEscaped = (chunk: Buffer, at: number, escape: number | undefined): boolean => {
+    let start = at;
+    while (start >= 0 && (chunk[start - 1] ?? before) === escape) start--;
+    return (at - start) % 2 === 1;
+  };
   const advance = (chunk: Buffer, to: number): void => {
     for (
       let at = quote ? chunk.indexOf(quoteByte, scanned) : -1;
       at >= 0 && at < to;
       at = chunk.indexOf(quoteByte, at + 1)
     ) {
-      const previous = chunk[at - 1] ?? before!;
-      // A doubled quote closes the cell and opens it again. A quote in the middle of a plain cell is only text.
-      if (!quoted) quoted = opensCell.has(previous) || closedAt === at - 1;
-      else if (escapeByte === quoteByte || previous !== escapeByte) [quoted, closedAt] = [false, at];
+      for (const reading of readings) {
+        // A doubled quote closes the cell and opens it again. A quote in the middle of a plain cell is only text.
+        if (!reading.quoted) reading.quoted = opensCell.has(chunk[at - 1] ?? before!) || reading.closedAt === at - 1;
+        else if (!isEscaped(chunk, at, reading.escape)) [reading.quoted, reading.closedAt] = [false, at];
+      }
     }
     scanned = to;
   };
   return {
     endsRecord(chunk, index) {
       advance(chunk, index);
-      // An escaped line break lies inside a cell. A reader may also find for itself that a backslash escapes.
+      // An escaped line break lies inside a cell.
       const last = chunk[index - 1] === RETURN ? chunk[index - 2] : (chunk[index - 1] ?? before);
       const mayBeEscaped = last === undefined || last === BACKSLASH || (last === escapeByte && last !== quoteByte);
-      return !quoted && !mayBeEscaped && (index > 0 || before !== RETURN);
+      return !readings.some(({ quoted }) => quoted) && !mayBeEscaped && (index > 0 || before !== RETURN);
     },
     finish(chunk) {
       advance(chunk, chunk.length);
-      [scanned, before, closedAt] = [0, chunk.at(-1), closedAt - chunk.length];
+      [scanned, before] = [0, chunk.at(-1)];
+      for (const reading of readings) reading.closedAt -= chunk.length;
     },
   };
 }

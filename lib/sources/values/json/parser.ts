@@ -22,6 +22,9 @@ import {
 
 /** Spark's parser has the same limit. */
 export const DEEPEST_JSON = 1000;
+/** A long record is cut off in each window that is too small for it. So further items are kept only once it is known to end. */
+const MOST_ITEMS_ON_TRIAL = 100_000;
+const THINNED_AT = 4096;
 
 /** A number's digits are checked as they are read, and NaN would not pass the constructor's check. */
 function numberOf(text: string): LosslessNumber {
@@ -29,6 +32,8 @@ function numberOf(text: string): LosslessNumber {
   number.value = text;
   return number;
 }
+
+const NOT_KEPT = numberOf('0');
 
 /** Python writes numbers that are not finite as words, and Spark reads them. */
 const WORDS: [string, Json][] = [
@@ -54,9 +59,22 @@ export class JsonParser {
   tooDeep = false;
   /** An object had different values under each of these keys, and the later was kept. The caller empties the list. */
   readonly repeatedKeys: string[] = [];
+  private itemsLeft = 0;
+
+  /** `thinned` picks the items of a long list that the caller needs. Without it, all are kept. */
+  constructor(private readonly thinned?: (items: Json[]) => Json[]) {}
 
   /** Returns undefined if no JSON value starts at `at`. */
   parse(bytes: Buffer, at: number, depth = 0): Json | undefined {
+    const repeats = this.repeatedKeys.length;
+    this.itemsLeft = MOST_ITEMS_ON_TRIAL;
+    const value = this.value(bytes, at, depth);
+    if (value === undefined || this.itemsLeft >= 0) return value;
+    [this.itemsLeft, this.repeatedKeys.length] = [Infinity, repeats];
+    return this.value(bytes, at, depth);
+  }
+
+  private value(bytes: Buffer, at: number, depth: number): Json | undefined {
     this.at = at = afterSpace(bytes, at);
     if (depth > DEEPEST_JSON) this.tooDeep = true;
     if (at >= bytes.length || depth > DEEPEST_JSON) return undefined;
@@ -92,6 +110,10 @@ export class JsonParser {
     return true;
   }
 
+  private takesDigits(bytes: Buffer): boolean {
+    return this.at < (this.at = afterDigits(bytes, this.at));
+  }
+
   private takesAfterSpace(bytes: Buffer, byte: number): boolean {
     this.at = afterSpace(bytes, this.at);
     return this.takes(bytes, byte);
@@ -104,7 +126,7 @@ export class JsonParser {
     do {
       const key = this.takesAfterSpace(bytes, QUOTE) ? this.string(bytes, this.at - 1) : undefined;
       if (key === undefined || !this.takesAfterSpace(bytes, COLON)) return undefined;
-      const value = this.parse(bytes, this.at, depth + 1);
+      const value = this.value(bytes, this.at, depth + 1);
       if (value === undefined) return undefined;
       if (Object.hasOwn(object, key) && !isDeepStrictEqual(object[key], value)) this.repeatedKeys.push(key);
       setMember(object, key, value);
@@ -113,27 +135,31 @@ export class JsonParser {
   }
 
   private array(bytes: Buffer, depth: number): Json[] | undefined {
-    const array: Json[] = [];
+    let array: Json[] = [];
+    let most = THINNED_AT;
     this.at++;
     if (this.takesAfterSpace(bytes, CLOSE_ARRAY)) return array;
     do {
-      const value = this.parse(bytes, this.at, depth + 1);
+      const value = this.value(bytes, this.at, depth + 1);
       if (value === undefined) return undefined;
-      array.push(value);
+      if (--this.itemsLeft >= 0) array.push(value);
+      if (this.thinned && array.length >= most) {
+        array = this.thinned(array);
+        most = 2 * array.length + THINNED_AT;
+      }
     } while (this.takesAfterSpace(bytes, COMMA));
     return this.takes(bytes, CLOSE_ARRAY) ? array : undefined;
   }
 
   private number(bytes: Buffer, start: number): LosslessNumber | undefined {
-    const takesDigits = (): boolean => this.at < (this.at = afterDigits(bytes, this.at));
     this.takes(bytes, MINUS);
-    if (!this.takes(bytes, ZERO) && !takesDigits()) return undefined;
-    if (this.takes(bytes, POINT) && !takesDigits()) return undefined;
+    if (!this.takes(bytes, ZERO) && !this.takesDigits(bytes)) return undefined;
+    if (this.takes(bytes, POINT) && !this.takesDigits(bytes)) return undefined;
     if (this.takes(bytes, 0x65) || this.takes(bytes, 0x45)) {
       if (!this.takes(bytes, PLUS)) this.takes(bytes, MINUS);
-      if (!takesDigits()) return undefined;
+      if (!this.takesDigits(bytes)) return undefined;
     }
-    return numberOf(bytes.toString('latin1', start, this.at));
+    return this.itemsLeft < 0 ? NOT_KEPT : numberOf(bytes.toString('latin1', start, this.at));
   }
 
   private word(bytes: Buffer, start: number): Json | undefined {

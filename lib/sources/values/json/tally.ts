@@ -3,9 +3,7 @@ import { DEEPEST_NESTING, MOST_LEAVES } from '../../../sql/storage.js';
 import { mergeGuesses, type Guess, type GuessedField, type ScalarGuess } from '../inference.js';
 import { fieldName, guessOf, isNullValue, isObject, NOT_FINITE, type Json } from '../json-values.js';
 import { MISSING } from '../spellings.js';
-
-/** This says why values cannot be inferred as columns. */
-export class PastLimit extends Error {}
+import { Unreadable } from '../unreadable.js';
 
 /** A place is a column, or a field or the elements inside one. It has fields, elements or scalars, or else is text. */
 interface Place {
@@ -65,7 +63,7 @@ export class Tally {
     if (place) return place;
     // An object's first field only takes the place of the leaf that the object was.
     if ((fields.size > 0 || parent.length === 0) && ++this.leaves > MOST_LEAVES) {
-      throw new PastLimit(
+      throw new Unreadable(
         `its records have over ${MOST_LEAVES.toLocaleString('en-US')} fields, which is the limit; if the keys of ${parent.join('.') || 'its records'} vary, declare a MAP with schemaHints or schema`,
       );
     }
@@ -76,7 +74,7 @@ export class Tally {
   private place(path: string[]): Place {
     this.changes++;
     if (path.length > DEEPEST_NESTING + 1)
-      throw new PastLimit(
+      throw new Unreadable(
         `${path[0]} is nested over ${DEEPEST_NESTING} deep, which is the limit; make it a STRING with schemaHints`,
       );
     return { path, scalar: this.hinted.size > 0 && this.hinted.has(path.join('.')) ? 'text' : 'nothing' };
@@ -86,7 +84,11 @@ export class Tally {
     if (value === null || place.scalar === 'text' || isNullValue(value, this.nullValue)) return;
     const isScalar = typeof value !== 'object' || value instanceof LosslessNumber;
     if (typeof value === 'string' && value.length < 10 && (MISSING.test(value) || NOT_FINITE.test(value))) {
-      if (place.word === undefined || !NOT_FINITE.test(value)) place.word = value;
+      // Any other word outweighs NaN, which a double could hold.
+      if (place.word === undefined || (NOT_FINITE.test(place.word) && !NOT_FINITE.test(value))) {
+        place.word = value;
+        this.changes++;
+      }
     } else if (isScalar && !place.element && !place.fields) {
       this.settle(place, mergeGuesses(place.scalar, guessOf(value)) as ScalarGuess);
     } else if (Array.isArray(value) && place.scalar === 'nothing' && !place.fields) {
@@ -107,6 +109,22 @@ export class Tally {
     this.changes++;
     this.leaves -= leavesOf(place) - 1;
     Object.assign(place, { scalar, element: undefined, fields: undefined });
+  }
+}
+
+/** Returns those items of a list that give the same guess as all of them. */
+export function tellingItems(items: Json[], nullValue: string | undefined): Json[] {
+  const tally = new Tally([], nullValue);
+  try {
+    return items.filter((item) => {
+      const { changes } = tally;
+      tally.see('item', item);
+      return tally.changes > changes;
+    });
+  } catch (error) {
+    // A hint may cover what is past a limit here.
+    if (error instanceof Unreadable) return items;
+    throw error;
   }
 }
 

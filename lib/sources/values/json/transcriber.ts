@@ -29,7 +29,6 @@ export class Transcriber {
   /** The last record had these members that are not plain. */
   rest: JsonObject | undefined = undefined;
   private readonly members: Members;
-  private readonly parser = new JsonParser();
   private readonly nullValue: Buffer | undefined;
   private bytes: Buffer = Buffer.alloc(0);
   private view = viewOf(this.bytes);
@@ -40,6 +39,7 @@ export class Transcriber {
     nameOf: (key: string) => string,
     private readonly out: ByteWriter,
     nullValue?: string,
+    private readonly parser = new JsonParser(),
   ) {
     this.members = new Members(fields, nameOf);
     this.nullValue = nullValue === undefined ? undefined : Buffer.from(nullValue);

@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { AVRO_CODECS } from '../../../values/avro-codecs.js';
 import { BlockTooLarge, LARGEST_BLOCK, type Codec } from '../../../values/block-codecs.js';
 import { VarintReader, Damaged } from '../../../values/varint-reader.js';
-import { Refusal } from './cursor.js';
+import { Unreadable } from '../../../values/unreadable.js';
 
 // The container is read here because avsc's decoder ends quietly when a file is cut short, and believes any count.
 
@@ -30,16 +30,20 @@ export class Container {
 
   async open(): Promise<{ schema: string; blocks: AsyncIterable<Block> }> {
     const magic = await this.take(Math.min(MAGIC.length, this.size));
-    if (magic.toString('latin1') !== MAGIC) throw new Refusal('it is not an Avro file');
+    if (magic.toString('latin1') !== MAGIC) throw new Unreadable('it is not an Avro file');
     const entries = await this.headerEntries().catch((error: unknown) => {
-      throw error instanceof Damaged || error instanceof BlockTooLarge ? new Refusal('its header is damaged') : error;
+      throw error instanceof Damaged || error instanceof BlockTooLarge
+        ? new Unreadable('its header is damaged')
+        : error;
     });
     const sync = Buffer.from(await this.take(SYNC_BYTES));
     const [schema, name = 'null'] = [entries.get('avro.schema'), entries.get('avro.codec')];
     const codec = AVRO_CODECS.get(name);
     if (!codec)
-      throw new Refusal(`its codec ${name.slice(0, 40)} is not supported; use ${[...AVRO_CODECS.keys()].join(', ')}`);
-    if (schema === undefined) throw new Refusal('its header has no schema');
+      throw new Unreadable(
+        `its codec ${name.slice(0, 40)} is not supported; use ${[...AVRO_CODECS.keys()].join(', ')}`,
+      );
+    if (schema === undefined) throw new Unreadable('its header has no schema');
     return { schema, blocks: this.blocks(codec, sync) };
   }
 
@@ -102,6 +106,6 @@ export class Container {
   }
 }
 
-function cutShort(): Refusal {
-  return new Refusal('it has been cut short');
+function cutShort(): Unreadable {
+  return new Unreadable('it has been cut short');
 }

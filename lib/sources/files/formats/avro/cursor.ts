@@ -1,7 +1,5 @@
 import { VarintReader, Damaged } from '../../../values/varint-reader.js';
-
-/** The file cannot be read, for the reason in the message. */
-export class Refusal extends Error {}
+import { Unreadable } from '../../../values/unreadable.js';
 
 /** The general path makes an object of each item. */
 const MOST_ITEMS = 4_000_000;
@@ -45,7 +43,9 @@ export class Cursor extends VarintReader {
     if (count < 0) this.number();
     this.expect(Math.abs(count), item);
     if ((this.items += Math.abs(count)) > MOST_ITEMS)
-      throw new Refusal(`one of its records is over the limit of ${MOST_ITEMS.toLocaleString('en-US')} items in lists`);
+      throw new Unreadable(
+        `one of its records is over the limit of ${MOST_ITEMS.toLocaleString('en-US')} items in lists`,
+      );
     return Math.abs(count);
   }
 
@@ -69,7 +69,7 @@ export class Cursor extends VarintReader {
   private expect(count: number, { values, leastBytes }: Extent): void {
     if (count < 0 || count * leastBytes > this.left) throw new Damaged();
     if (leastBytes === 0 && (this.weightless += count * values) > MOST_WEIGHTLESS + this.unpacked) {
-      throw new Refusal(
+      throw new Unreadable(
         `it is over the limit of ${MOST_WEIGHTLESS.toLocaleString('en-US')} values that take no bytes, and may be damaged`,
       );
     }

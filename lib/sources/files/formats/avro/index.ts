@@ -2,11 +2,12 @@ import { open } from 'node:fs/promises';
 import { BlockTooLarge } from '../../../values/block-codecs.js';
 import { Damaged } from '../../../values/varint-reader.js';
 import type { ByteWriter } from '../../../values/json/byte-writer.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { FileError } from '../reader.js';
 import type { FeedingFormat } from '../records/reader.js';
 import { LONGEST_RECORD } from '../records/windows.js';
 import { Container, type Block } from './container.js';
-import { Cursor, Refusal } from './cursor.js';
+import { Cursor } from './cursor.js';
 import { rowWriter } from './rows.js';
 import { parseSchema, type AvroRecord } from './schema.js';
 
@@ -70,7 +71,7 @@ async function* readBlocks(
 }
 
 function reasonFor(error: unknown, { end, bytes }: Cursor): string | undefined {
-  if (error instanceof Refusal || error instanceof BlockTooLarge) return error.message;
+  if (error instanceof Unreadable || error instanceof BlockTooLarge) return error.message;
   if (!(error instanceof Damaged)) return undefined;
   return end < bytes.length
     ? `one of its records is damaged, or over the limit of ${LONGEST_RECORD / 1024 ** 2} MB`

@@ -14,7 +14,8 @@ import {
 } from '../../../../sql/types.js';
 import { guessedType, mergeFields, mergeGuesses, type Guess } from '../../../values/inference.js';
 import { fieldName } from '../../../values/json-values.js';
-import { Refusal, type Extent } from './cursor.js';
+import { Unreadable } from '../../../values/unreadable.js';
+import { type Extent } from './cursor.js';
 
 // https://avro.apache.org/docs/1.12.0/specification/
 
@@ -65,8 +66,8 @@ interface Scope {
 
 type Attributes = Partial<Record<string, unknown>>;
 
-function invalid(fault: string): Refusal {
-  return new Refusal(`its schema is not valid: ${fault}`);
+function invalid(fault: string): Unreadable {
+  return new Unreadable(`its schema is not valid: ${fault}`);
 }
 
 /** Reads a file's schema. One that is not a record gives the single column `value`. */
@@ -106,7 +107,7 @@ function namedType(written: string, { types, namespace }: Scope): AvroType {
   const name = [fullName(written, namespace), written].find((name) => types.has(name));
   if (name === undefined) throw invalid(`the type ${written.slice(0, 100)} is not defined`);
   const type = types.get(name);
-  if (!type) throw new Refusal(`its type ${written} holds itself, which a table cannot`);
+  if (!type) throw new Unreadable(`its type ${written} holds itself, which a table cannot`);
   return type;
 }
 
@@ -163,8 +164,8 @@ function countOf({ logicalType }: Attributes): AvroType | undefined {
     : scalar({ kind: 'timestamp', places }, local ? TIMESTAMP_NTZ : TIMESTAMP);
 }
 
-function tooDeep(): Refusal {
-  return new Refusal(`its schema is nested over the limit of ${DEEPEST} deep`);
+function tooDeep(): Unreadable {
+  return new Unreadable(`its schema is nested over the limit of ${DEEPEST} deep`);
 }
 
 function sizeAround(parts: AvroType[]): { values: number; depth: number } {
@@ -172,7 +173,7 @@ function sizeAround(parts: AvroType[]): { values: number; depth: number } {
   const depth = parts.reduce((deepest, part) => Math.max(deepest, part.depth), 0) + 1;
   if (depth > DEEPEST) throw tooDeep();
   if (values > MOST_VALUES)
-    throw new Refusal(`its schema is over the limit of ${MOST_VALUES.toLocaleString('en-US')} fields at all depths`);
+    throw new Unreadable(`its schema is over the limit of ${MOST_VALUES.toLocaleString('en-US')} fields at all depths`);
   return { values, depth };
 }
 

@@ -3,8 +3,9 @@ import { isUtf8 } from 'node:buffer';
 import type { Json, JsonObject } from '../../../values/json-values.js';
 import { setMember } from '../../../values/json/parser.js';
 import { doubleText } from '../../../values/scalar-writing.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { dateText, decimalText, timestampText, timeText } from '../records/encodings.js';
-import { Refusal, type Cursor, type Extent } from './cursor.js';
+import { type Cursor, type Extent } from './cursor.js';
 import { MOST_DIGITS, type AvroType } from './schema.js';
 
 /** A map's entry takes a byte at least, for its key's length. */
@@ -32,7 +33,7 @@ export function readValue(type: AvroType, cursor: Cursor): Json {
     case 'decimal': {
       const bytes = cursor.take(type.size ?? cursor.number());
       if (bytes.length * Math.log10(256) > MOST_DIGITS)
-        throw new Refusal(`one of its decimals is over the limit of ${MOST_DIGITS.toLocaleString('en-US')} digits`);
+        throw new Unreadable(`one of its decimals is over the limit of ${MOST_DIGITS.toLocaleString('en-US')} digits`);
       return decimalText(bytes, type.scale);
     }
     case 'date':

@@ -1,7 +1,6 @@
 import type { CsvFile } from './layout.js';
-import { filled, isFigure, shown, type Row } from './sample.js';
-import { CsvScanner, type Cell } from './scanner.js';
-import { decoded, withBadBytesShown, withBytes } from './text.js';
+import { isFigure, type Row } from './sample.js';
+import type { Cell } from './scanner.js';
 
 // These files are valid CSV, and are loaded as they stand. Their authors may well have meant something else.
 
@@ -46,30 +45,17 @@ export function joinsRecords(text: string, sep: string, width: number): boolean 
   return alike || ![',', ' '].includes(sep) || (lines.length - 1) * (width - 1) > 3;
 }
 
-export const TOTAL =
-  /^(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|sum|summe|gesamt\p{L}*|totaal|totale|summa|suma|razem|итого|всего|合計|合计|总计)(?: (?:general|général|amount|for .*|\(.*\)))? ?:?$/iu;
-const TAIL_BYTES = 16 * 1024;
-const LAST_LINES = 4;
+/** Hive writes the first by default, and other exports take one of the rest because no value has it. */
+const RARE_SEPARATORS = ['\x01', '\x1f', '\x1e', '^', '~', '¦', 'þ'];
 
-/** Warns of a last row that holds only the word "total" and figures. */
-export function totalRowWarning({ file, layout }: CsvFile): string | undefined {
-  const tail = withBytes(file.localPath, (read, size) => {
-    const start = Math.max(layout.dataStart, size - TAIL_BYTES);
-    return decoded(read(start, TAIL_BYTES));
+/** Warns of a file that was read as one column, though a character cuts all its first lines alike. */
+export function rareSeparatorWarning({ file, layout, sample }: CsvFile): string | undefined {
+  const lines = [...(layout.header ?? []), ...sample.map(({ text }) => text)];
+  if (layout.names.length > 1 || lines.length < 2) return undefined;
+  const sep = RARE_SEPARATORS.find((sep) => {
+    const widths = new Set(lines.map((line) => line?.split(sep).length ?? 1));
+    return widths.size === 1 && !widths.has(1);
   });
-  const scanner = new CsvScanner(layout);
-  // The first line may be cut, and a total needs a row above it.
-  const lines = tail.split(/[\r\n]+/).slice(1);
-  for (const line of lines.filter(Boolean).slice(-LAST_LINES)) {
-    const [label = '', ...others] = filled({ cells: scanner.at(line, 0, true)?.cells ?? [] });
-    if (!TOTAL.test(label.trim()) || others.length === 0 || !others.every(isAmount)) continue;
-    // With its separator, the comment spares a name that only starts so.
-    const start = line.slice(0, line.indexOf(layout.sep, line.indexOf(label) + label.length) + layout.sep.length);
-    return `${file.path}: the line ${withBadBytesShown(shown({ text: line }))} looks like a total, and was read as a record; to leave it out, give the option comment as '${start}'`;
-  }
-  return undefined;
-}
-
-function isAmount(cell: string): boolean {
-  return /^[^\p{L}]*$/u.test(cell.replace(/\b[A-Z]{3}\b/, ''));
+  if (!sep) return undefined;
+  return `${file.path} was read as one column; if that is wrong, give the option sep as '${JSON.stringify(sep).slice(1, -1)}'`;
 }

@@ -60,10 +60,10 @@ async function usesOf(escape: string, { file, layout }: CsvFile): Promise<Set<'b
 }
 
 /** A record that makes no sense counts twice as much as one of another width. */
-async function brokenRecords({ file, layout }: CsvFile): Promise<number> {
-  const width = layout.names.length;
+async function brokenRecords(csv: CsvFile): Promise<number> {
+  const width = csv.layout.names.length;
   let broken = 0;
-  for await (const records of csvRecords(file, layout.dataStart, new CsvScanner(layout, width, width)))
+  for await (const records of csvRecords(csv, new CsvScanner(csv.layout, width, width)))
     for (const { cells } of records)
       broken += !cells ? 2 : cells.length < width || cells.slice(width).some(Boolean) ? 1 : 0;
   return broken;

@@ -5,6 +5,7 @@ import { hasEscape, mayEscapeAll } from './escapes.js';
 import { tooManyColumns } from './header.js';
 import { withLayout, type CsvFile } from './layout.js';
 import { mayHaveLongLine } from './records.js';
+import { hasHeaderAsValue } from './repeated-header.js';
 import { rewriteCsv } from './rewrite.js';
 import { scanSql, type CsvGroup } from './scan.js';
 
@@ -73,6 +74,7 @@ async function isBeyondDuckDb(csv: CsvFile, { source }: ReadContext): Promise<bo
   return (
     [...options, layout.comment, layout.fewestCells, file.damaged, !layout.plain].some(Boolean) ||
     mayHaveLongLine(file) ||
+    (await hasHeaderAsValue(csv)) ||
     (mayEscapeAll(csv) && (await hasEscape(csv)))
   );
 }

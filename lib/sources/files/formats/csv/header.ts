@@ -1,6 +1,6 @@
 import { MOST_COLUMNS } from '../../../../sql/storage.js';
 import type { FileSource } from '../../definition/source.js';
-import { dmsColumns, startsWithOperations } from '../dms.js';
+import { changeCsvOf } from '../index.js';
 import { columnName, columnNames, FileError, type LocalFile, type ReadContext } from '../reader.js';
 import { resemblesRowsBelow } from './doubts.js';
 import { belowComments, belowSummary, belowTitle, secondHeader } from './preamble.js';
@@ -45,7 +45,7 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
       );
   };
   if (!named && declared && source.header === undefined) {
-    const isChange = source.format === 'dms' && startsWithOperations(body);
+    const isChange = changeCsvOf(source)?.areChanges(body);
     if ((!looksLikeData(first) && !isChange) || matches(first) > 0)
       warn(
         `its first line, ${shown(first)}, does not name the columns of the schema, and was loaded as data; set the option header to say which it is`,
@@ -67,6 +67,12 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
       `its first line, ${shown(first)}, names ${matches(first) > 0 ? 'too few' : 'none'} of the columns ${known.slice(0, 8).join(', ')}; it may lack a header, or not belong here`,
     );
   }
+  const language = named ? undefined : otherLanguage(rows[0]!, header);
+  if (language)
+    throw new FileError(
+      file.path,
+      `it starts with ${shown(rows[0]!)}, so it is ${language} and not CSV; it may be an error that a download has saved`,
+    );
   const hasNoLetter = filled(header).length > 0 && header.cells.every((cell) => !cell || !/\p{L}/u.test(cell));
   const mayBeData = named ? !isSure : hasNoLetter || resemblesRowsBelow(header, below);
   if (mayBeData && source.header === undefined)
@@ -79,11 +85,18 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
   return { ...found, names: namesOf(header, context, warn) };
 }
 
+/** One line of JSON may also stand as a title above the header. */
+function otherLanguage({ text, start }: Row, header: Row): string | undefined {
+  if (/^\s*<(!doctype html|html)\b/i.test(text)) return 'HTML';
+  if (/^\s*<\?xml\b/.test(text)) return 'XML';
+  return /^\s*[[{]\s*$/.test(text) || (header.start === start && /^\s*\[?\{\s*"/.test(text)) ? 'JSON' : undefined;
+}
+
 function headerless(file: LocalFile, rows: Row[], context: ReadContext): Heading {
   const { source } = context;
   const [first, declared] = [rows[0]!, declaredNames(source)];
-  if (declared && source.format === 'dms')
-    return { ...dmsColumns(file, rows, declared, context), dataStart: first.top };
+  const changeCsv = changeCsvOf(source);
+  if (declared && changeCsv) return { ...changeCsv.columnsOf(file, rows, declared, context), dataStart: first.top };
   return { names: declared ?? first.cells.map((_, index) => `_c${index}`), dataStart: first.top };
 }
 

@@ -1,5 +1,5 @@
 import { MOST_LEAVES } from '../../../../sql/storage.js';
-import { DMS_NULL } from '../dms.js';
+import { changeCsvOf } from '../index.js';
 import { FileError, type LocalFile, type ReadContext } from '../reader.js';
 import { findHeader, tooManyColumns, type Heading } from './header.js';
 import { isTooLong, LONGEST_RECORD, recordTooLong } from './records.js';
@@ -110,7 +110,7 @@ function readingsOf(
         quote: source.quote,
         escape: source.escape,
         comment: source.comment ?? (fields && '#'),
-        nullWord: source.format === 'dms' && source.nullValue === undefined ? DMS_NULL : undefined,
+        nullWord: source.nullValue === undefined ? changeCsvOf(source)?.nullWord : undefined,
       };
       // Backslashes may be needed to read these rows. Whether they are escapes is settled later, by the whole file.
       const escape = source.escape === source.quote ? '\\' : source.escape;

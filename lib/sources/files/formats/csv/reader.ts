@@ -1,9 +1,11 @@
 import { UserError } from '../../../../common/errors.js';
 import { isNested, typeName } from '../../../../sql/types.js';
+import { changeCsvOf } from '../index.js';
 import type { Reader } from '../reader.js';
-import { totalRowWarning } from './doubts.js';
+import { rareSeparatorWarning } from './doubts.js';
 import { CsvFiles } from './files.js';
 import { inferColumns } from './inference.js';
+import { totalRowWarning } from './totals.js';
 import { typedSql } from './typed-rows.js';
 
 export const csvReader: Reader = {
@@ -27,7 +29,8 @@ export const csvReader: Reader = {
     // DuckDB takes only plain values. A file with any other is read again, by the full rules.
     if (await csv.rewrite(await consumeAll())) await consumeAll();
     // A database's change files hold nothing but its rows.
-    const totals = context.source.format === 'dms' ? [] : csv.members.map(totalRowWarning);
-    for (const warning of totals) if (warning) context.warn(warning);
+    const totals = changeCsvOf(context.source) ? [] : csv.members.map(totalRowWarning);
+    const separators = context.source.sep === undefined ? csv.members.map(rareSeparatorWarning) : [];
+    for (const warning of [...totals, ...separators]) if (warning) context.warn(warning);
   },
 };

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { FileError, type LocalFile } from '../reader.js';
+import type { CsvFile } from './layout.js';
 import { isBlank, lineAt, type CsvRecord, type CsvScanner } from './scanner.js';
 import { byteLength, decoded, withBadBytesShown, withBytes } from './text.js';
 
@@ -16,20 +17,23 @@ export function isTooLong(text: string): boolean {
   return text.length * 3 > LONGEST_RECORD && byteLength(text) > LONGEST_RECORD;
 }
 
-/** Yields the records of a file from the byte `start` on, several at a time. Blank ones are left out. */
-export async function* csvRecords(file: LocalFile, start: number, scanner: CsvScanner): AsyncIterable<CsvRecord[]> {
+/** Yields the records of a file, several at a time. Blank ones are left out. */
+export async function* csvRecords({ file, layout }: CsvFile, scanner: CsvScanner): AsyncIterable<CsvRecord[]> {
+  // Writers put `""` for an empty value in a file of one column, so that it is not taken for a blank line.
+  const isEmptyValue = ({ cells }: CsvRecord): boolean =>
+    layout.names.length === 1 && cells?.length === 1 && cells[0] === '';
   let text = '';
   const drain = (complete: boolean): CsvRecord[] => {
     const records: CsvRecord[] = [];
     let at = 0;
     for (let record; at < text.length && (record = scanner.at(text, at, complete)); at = record.end) {
       if (isTooLong(record.text)) throw recordTooLong(file, /[\r\n]/.test(record.text));
-      if (!isBlank(record)) records.push(file.damaged ? unlessDamaged(record) : record);
+      if (!isBlank(record) || isEmptyValue(record)) records.push(file.damaged ? unlessDamaged(record) : record);
     }
     text = text.slice(at);
     return records;
   };
-  for await (const { lines, end } of wholeLines(file, start)) {
+  for await (const { lines, end } of wholeLines(file, layout.dataStart)) {
     text += lines;
     yield drain(false);
     while (isTooLong(text)) {

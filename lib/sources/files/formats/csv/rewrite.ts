@@ -5,12 +5,13 @@ import { wholeMatch } from '../../../values/json-values.js';
 import { textFitter } from '../../../values/scalar-fitting.js';
 import { patternFor } from '../../../values/scalars.js';
 import { cutFractionWarning, Evidence, type Conventions } from '../../../values/spellings.js';
-import type { DataColumn, ReadContext } from '../reader.js';
+import type { DataColumn, LocalFile, ReadContext } from '../reader.js';
 import { THOUSANDS_OR_FRACTION } from './conversion.js';
 import { joinsRecords } from './doubts.js';
 import { withEscapes } from './escapes.js';
 import type { CsvFile, CsvLayout } from './layout.js';
 import { csvRecords } from './records.js';
+import { headerMatcher } from './repeated-header.js';
 import { shown } from './sample.js';
 import { CsvScanner, type Cell, type CsvRecord } from './scanner.js';
 
@@ -28,17 +29,17 @@ export async function rewriteCsv(csv: CsvFile, columns: DataColumn[], context: R
   const { file } = csv;
   const { source, warn } = context;
   const layout = await withEscapes(csv, context);
-  const { names, dataStart, header, sep, fewestCells = names.length } = layout;
+  const { names, sep, fewestCells = names.length } = layout;
   const permissive = source.mode === 'PERMISSIVE';
   const scanner = new CsvScanner(layout, ...widthsAcrossLines(csv, permissive));
-  const records = (): AsyncIterable<CsvRecord[]> => csvRecords(file, dataStart, scanner);
+  const records = (): AsyncIterable<CsvRecord[]> => csvRecords(csv, scanner);
   const byName = new Map(columns.map((column) => [column.name, column]));
   const typed = names
     .map((name) => byName.get(name))
     .map((column) => (column && patternFor(column.type, true) ? column : undefined));
-  const conventions = await conventionsOf(records, typed, context);
+  const conventions = await conventionsOf(records, typed, file, context);
   const fitters = typed.map((column) => column && cellFitter(column, layout, conventions));
-  const [ragged, joined] = [new Occurrences(), new Occurrences()];
+  const [ragged, joined, repeats] = [new Occurrences(), new Occurrences(), new Occurrences()];
 
   const valueOf = (cell: Cell): Cell => {
     const start = source.ignoreLeadingWhiteSpace ? cell?.trimStart() : cell;
@@ -69,11 +70,12 @@ export async function rewriteCsv(csv: CsvFile, columns: DataColumn[], context: R
     values.push(unparsed, misfits.join() || null, surplus.join() || null);
     return values;
   };
-  const repeatsHeader = ({ cells }: CsvRecord): boolean =>
-    !!header &&
-    !!cells &&
-    cells.length >= header.length &&
-    cells.every((cell, index) => cell === (header[index] ?? null));
+  const isHeader = headerMatcher(layout);
+  const repeatsHeader = (record: CsvRecord): boolean => {
+    if (!isHeader(record.cells)) return false;
+    if (names.length === 1 && !record.text.startsWith('\ufeff')) repeats.add(record);
+    return true;
+  };
 
   const rewritten = { path: `${file.localPath}.rewritten`, longestLine: 0 };
   await pipeline(async function* () {
@@ -98,6 +100,10 @@ export async function rewriteCsv(csv: CsvFile, columns: DataColumn[], context: R
   if (joined.first)
     warn(
       `${file.path}: ${joined.counted()} quotes around lines that look like records of their own, such as ${JSON.stringify(shown(joined.first))}; if quotes are only text in this file, give the option quote as ''`,
+    );
+  if (repeats.first)
+    warn(
+      `${file.path}: ${repeats.counted()} only the header's text, ${shown(repeats.first)}, which was skipped as a repeat of it; if that is a value, set header to false and skipRows to 1`,
     );
   return rewritten;
 }
@@ -137,6 +143,7 @@ function lineOf(cells: Cell[]): string {
 async function conventionsOf(
   records: () => AsyncIterable<CsvRecord[]>,
   typed: (DataColumn | undefined)[],
+  { path }: LocalFile,
   { source, warn }: ReadContext,
 ): Promise<Conventions> {
   const evidence = new Evidence();
@@ -144,9 +151,11 @@ async function conventionsOf(
     for await (const some of records()) {
       for (const { cells } of some)
         if (cells?.length === typed.length || source.mode === 'PERMISSIVE')
-          typed.forEach((column, index) => column && cells?.[index] && evidence.see(cells[index], column.type));
+          typed.forEach((column, index) => column && cells?.[index] && evidence.see(cells[index], column.type, index));
     }
   }
+  const doubt = evidence.doubt(source);
+  if (doubt) warn(`${path}: ${doubt}`);
   const warning = cutFractionWarning(source.path);
   return { ...evidence.conventions(source), onCutFraction: () => warn(warning) };
 }

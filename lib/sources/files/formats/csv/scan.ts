@@ -2,6 +2,7 @@ import { literal } from '../../../../sql/quote.js';
 import type { ReadContext } from '../reader.js';
 import type { CsvFile, CsvLayout } from './layout.js';
 import { LONGEST_RECORD } from './records.js';
+import { markedStarts } from './repeated-header.js';
 import { ADDED_CELLS, type Rewritten } from './rewrite.js';
 
 /** A group holds files of one layout, as DuckDB is to read them. Either all of them are rewritten, or none. */
@@ -26,14 +27,22 @@ export function scanSql(group: CsvGroup, { source, numbersRows }: ReadContext): 
   const values = cells.map((name) =>
     source.nullValue === undefined ? name : `nullif(${name}, ${literal(source.nullValue)}) AS ${name}`,
   );
-  // Files that were joined end to end repeat their header.
+  return `(SELECT ${values.join(', ')}, ${file}, ${position} FROM ${readCsv(group, cells)} WHERE ${isRecordSql(layout, cells)})`;
+}
+
+/** A record is neither blank nor a repeat of the header. */
+function isRecordSql(layout: CsvLayout, cells: string[]): string {
   const { header } = layout;
-  const repeatsHeader = header
-    ? `WHEN ${cell(0)} IS NOT DISTINCT FROM ${literal(header[0]!)} AND [${cells.join(', ')}] IS NOT DISTINCT FROM [${literal(header)}] THEN false`
-    : '';
-  // A first cell that starts with a visible character spares the search.
-  const isRecord = `CASE ${repeatsHeader} WHEN ${cell(0)} BETWEEN '!' AND '~' THEN true ELSE regexp_matches(concat(${cells.join(', ')}), '${VISIBLE}') END`;
-  return `(SELECT ${values.join(', ')}, ${file}, ${position} FROM ${readCsv(group, cells)} WHERE ${isRecord})`;
+  const repeatsHeader = (start: string): string =>
+    `WHEN ${start} AND [${cells.join(', ')}][2:] IS NOT DISTINCT FROM [${literal(header!)}][2:] THEN false`;
+  const cases = [
+    header && repeatsHeader(`${cell(0)} IS NOT DISTINCT FROM ${literal(header[0]!)}`),
+    // A first cell that starts with a visible character spares the rest.
+    `WHEN ${cell(0)} BETWEEN '!' AND '~' THEN true`,
+    header && repeatsHeader(`${cell(0)} IN (${literal(markedStarts(layout))})`),
+    cells.length === 1 && `WHEN ${cell(0)} = '' THEN true`,
+  ];
+  return `CASE ${cases.filter(Boolean).join(' ')} ELSE regexp_matches(concat(${cells.join(', ')}), '${VISIBLE}') END`;
 }
 
 /** Matches a character that JavaScript's `trim` would leave. */

@@ -1,10 +1,10 @@
 import { storableName } from '../../../../sql/storage.js';
+import { TOTAL } from '../../../values/spellings.js';
 import { columnName, columnNames, type ReadContext } from '../reader.js';
 import { parseAddress } from './address.js';
 import type { Row } from './sheet.js';
 
 const SHEET_LIST = ['sheetindex', 'sheetname'];
-const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt|totale|totaal|合計|合计)\s*:?$/i;
 
 /** Tells which of a sheet's rows are data and what its columns are called, and warns where that may be wrong. */
 export class Layout {

@@ -3,8 +3,7 @@ import { fitsWithin, isFloating, isNumeric } from '../../../../sql/coercion.js';
 import { duckType } from '../../../../sql/duckdb/values.js';
 import { identifier } from '../../../../sql/quote.js';
 import { isNested, sameType, typesWithin, type Field, type SqlType } from '../../../../sql/types.js';
-import { fieldName } from '../../../values/json-values.js';
-import { typeFor, UTC_NANOSECONDS } from './types.js';
+import { fieldNamesOf, typeFor, UTC_NANOSECONDS } from './types.js';
 
 /**
  * These things can be true of a part of a value: it does not fit, it has no field, its nanoseconds were cut, or it was
@@ -62,8 +61,7 @@ export function jsonOf(sql: string, type: DuckDBType): string {
 
 function convertStruct(sql: string, from: DuckDBStructType, fields: Field[], lambdas: number): Conversion {
   const entry = (place: number): string => `(${sql}).${identifier(from.entryNames[place]!)}`;
-  // Of two entries with one name, the first gets the field.
-  const places = new Map(from.entryNames.map((written, place) => [fieldName(written), place] as const).reverse());
+  const places = new Map(fieldNamesOf(from).map((name, place) => [name, place]));
   const parts = fields.map(({ name, type }) => {
     const place = places.get(name);
     if (place === undefined) return { name, type, place, ...BY_CAST };

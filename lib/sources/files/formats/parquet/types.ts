@@ -20,6 +20,7 @@ import {
   type SqlType,
 } from '../../../../sql/types.js';
 import { fieldName } from '../../../values/json-values.js';
+import { uniqueNames } from '../reader.js';
 
 const {
   TINYINT,
@@ -60,14 +61,15 @@ export function typeFor(type: DuckDBType): SqlType {
     case DuckDBTypeId.STRUCT:
       return {
         kind: 'row',
-        fields: type.entryNames.map((name, index) => ({
-          name: fieldName(name),
-          type: typeFor(type.entryTypes[index]!),
-        })),
+        fields: fieldNamesOf(type).map((name, index) => ({ name, type: typeFor(type.entryTypes[index]!) })),
       };
     default:
       return SCALARS.find(([, ids]) => ids.includes(type.typeId))?.[0] ?? VARCHAR;
   }
+}
+
+export function fieldNamesOf({ entryNames }: DuckDBStructType): string[] {
+  return uniqueNames(entryNames.map((name) => fieldName(name)));
 }
 
 /** This object's identity marks nanoseconds that are in UTC, for which DuckDB has no type. */

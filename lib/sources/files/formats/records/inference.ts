@@ -2,9 +2,11 @@ import { MOST_COLUMNS } from '../../../../sql/storage.js';
 import { mergeFields, mergeGuesses, type Guess, type GuessedField } from '../../../values/inference.js';
 import { fieldNamer, jsonText, type JsonObject } from '../../../values/json-values.js';
 import { ByteWriter } from '../../../values/json/byte-writer.js';
+import { JsonParser } from '../../../values/json/parser.js';
 import { shapeOfGuess } from '../../../values/json/shapes.js';
-import { PastLimit, Tally } from '../../../values/json/tally.js';
+import { Tally, tellingItems } from '../../../values/json/tally.js';
 import { DECLINED, Transcriber } from '../../../values/json/transcriber.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { columnName, FileError, type Inference, type LocalFile, type ReadContext } from '../reader.js';
 import type { FeedingFormat, RecordSink } from './reader.js';
 
@@ -21,7 +23,7 @@ export async function inferRecords(
       // eslint-disable-next-line @typescript-eslint/no-unused-vars -- A turn only says that a piece has been read.
       for await (const _ of format.feed(file, context, sink, [])) sink.checkWidth();
     } catch (error) {
-      throw error instanceof PastLimit ? new FileError(file.path, error.message) : error;
+      throw error instanceof Unreadable ? new FileError(file.path, error.message) : error;
     }
   }
   for (const { path, word } of sink.tally.spoiled()) {
@@ -91,7 +93,7 @@ class GuessingSink implements RecordSink {
 
   checkWidth(): void {
     if (Math.max(this.tally.columns.size, this.stated.size) > MOST_COLUMNS) {
-      throw new PastLimit(
+      throw new Unreadable(
         `it brings over ${MOST_COLUMNS.toLocaleString('en-US')} columns, which is the limit; declare a schema, with a MAP for keys that vary`,
       );
     }
@@ -110,6 +112,7 @@ class GuessingSink implements RecordSink {
       key: '',
       shape: shapeOfGuess(guess),
     }));
-    return new Transcriber(fields, this.nameOf, this.scratch, this.nullValue);
+    const parser = new JsonParser((items) => tellingItems(items, this.nullValue));
+    return new Transcriber(fields, this.nameOf, this.scratch, this.nullValue, parser);
   }
 }

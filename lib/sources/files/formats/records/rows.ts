@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { recordFitter, type JsonConventions } from '../../../values/json-fitting.js';
 import { fieldNamer, membersText, type JsonObject } from '../../../values/json-values.js';
 import { ByteWriter } from '../../../values/json/byte-writer.js';
@@ -19,6 +20,9 @@ import type { FeedingFormat, RecordSink } from './reader.js';
 const CHUNK_BYTES = 256 * 1024;
 const MOST_IGNORED_NAMED = 100;
 
+/** Tasks share one thread for JavaScript. If they take turns, DuckDB reads the rows of one while the next makes its own. */
+const inTurn = pLimit(1);
+
 export async function readRecords(
   format: FeedingFormat,
   files: LocalFile[],
@@ -33,16 +37,16 @@ export async function readRecords(
       sink.begin(file, proven.get(file));
       // eslint-disable-next-line @typescript-eslint/no-unused-vars -- A turn only says that a piece has been read.
       for await (const _ of format.feed(file, context, sink, columns))
-        if (sink.out.length >= CHUNK_BYTES) yield sink.out.take();
+        if (sink.out.length >= CHUNK_BYTES) yield sink.take();
       const conventions = sink.provenConventions();
       if (conventions) proven.set(file, conventions);
     }
-    yield sink.out.take();
+    yield sink.take();
   }
-  const write = (): Promise<string> => fittedRowsSql(rows(), columns, `${files[0]!.localPath}.fitted`);
+  const write = (): Promise<string> => inTurn(() => fittedRowsSql(rows(), columns, `${files[0]!.localPath}.fitted`));
   const query = await write();
   // What did not fit may fit in the way of writing that the file's other values prove.
-  await consume(proven.size > 0 ? await write() : query);
+  await consume(proven.size > 0 ? await write() : query, sink.usualRowBytes());
 }
 
 /** Writes records as fitted rows. */
@@ -62,6 +66,7 @@ class RowSink implements RecordSink {
   private position = 0;
   private evidence = new Evidence();
   private hasMisfits = false;
+  private readonly written = { rows: 0, bytes: 0 };
 
   constructor(
     { typed }: FeedingFormat,
@@ -74,7 +79,8 @@ class RowSink implements RecordSink {
       dateFormat,
       timestampFormat,
       timestampUnit,
-      ...(!typed && { decimalSeparator, nullValue, onText: (text, type) => this.evidence.see(text, type) }),
+      hasExactIntegers: typed,
+      ...(!typed && { decimalSeparator, nullValue, onText: (...seen) => this.evidence.see(...seen) }),
       onCutFraction: () => warn(cutFractionWarning(source.path)),
     };
     this.fields = columns.map((column, index) => ({ ...column, declared: column.declared || typed, key: `c${index}` }));
@@ -97,9 +103,20 @@ class RowSink implements RecordSink {
   /** Returns what the file's values prove beyond the options, if that may change how some of them are read. */
   provenConventions(): Conventions | undefined {
     const proven = this.evidence.conventions(this.given);
+    const doubt = this.evidence.doubt(this.given);
+    if (doubt) this.context.warn(`${this.file.path}: ${doubt}`);
     const isNews = proven.dayFirst !== undefined || proven.decimalSeparator !== this.given.decimalSeparator;
     // Beside decimal commas, a text such as 1.234 has fitted with the wrong value.
     return isNews && (this.hasMisfits || proven.decimalSeparator === ',') ? proven : undefined;
+  }
+
+  take(): Buffer {
+    this.written.bytes += this.out.length;
+    return this.out.take();
+  }
+
+  usualRowBytes(): number {
+    return Math.max(1, this.written.bytes / Math.max(1, this.written.rows));
   }
 
   state(): void {}
@@ -134,6 +151,7 @@ class RowSink implements RecordSink {
     if (this.context.numbersRows) out.ascii(`,"position":${++this.position}`);
     out.byte(CLOSE_OBJECT);
     out.byte(NEWLINE);
+    this.written.rows++;
   }
 
   private fitted(record: JsonObject): object {

@@ -4,7 +4,7 @@ import { UserError } from '../../../../common/errors.js';
 import type { LocalFile, Reader } from '../../formats/reader.js';
 import type { Disk } from '../disk.js';
 import type { ByteReader, Bytes } from '../unpacking/byte-reader.js';
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { binaryKind, isMostlyControls, OPENING_BYTES } from './binary-files.js';
 import { judge, wholeCharacters } from './census.js';
 

@@ -1,4 +1,4 @@
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 
 export type Bytes = AsyncIterable<Buffer, void>;
 

@@ -1,4 +1,4 @@
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { cutShort } from './byte-reader.js';
 import { damaged, ofMembers } from './compression.js';
 

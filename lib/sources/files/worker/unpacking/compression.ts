@@ -1,4 +1,4 @@
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { cutShort, type ByteReader, type Bytes } from './byte-reader.js';
 
 /** This many bytes are enough to tell any compression. */

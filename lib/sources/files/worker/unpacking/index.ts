@@ -1,7 +1,7 @@
 import type { FileFormat } from '../../definition/source.js';
 import { formatByEnding, FORMATS } from '../../formats/index.js';
 import type { Disk } from '../disk.js';
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import { ByteReader, type Bytes } from './byte-reader.js';
 import { bzip2 } from './bzip2.js';
 import { MARK_BYTES } from './compression.js';

@@ -1,5 +1,5 @@
 import { crc32c } from '../../../values/crc32c.js';
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import type { ByteReader } from './byte-reader.js';
 import { damaged, startsWith, type Compression } from './compression.js';
 

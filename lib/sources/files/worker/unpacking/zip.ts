@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { isHidden } from '../../discovery.js';
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import type { Bytes } from './byte-reader.js';
 
 export const MOST_ENTRIES = 10_000;

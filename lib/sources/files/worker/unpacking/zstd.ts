@@ -1,4 +1,4 @@
-import { Unreadable } from '../unreadable.js';
+import { Unreadable } from '../../../values/unreadable.js';
 import type { ByteReader } from './byte-reader.js';
 import { damaged, ofMembers, startsWith } from './compression.js';
 import { Xxh64 } from './xxh64.js';
