@@ -1,5 +1,7 @@
+import avsc from 'avsc';
 import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { container, recordOf } from '../../test/support/avro-bytes.js';
 import { duckDbRow, lakeline, lakelineRow, writeFiles } from '../measuring.js';
 import { counted, printTable, printTarget, shown } from '../report.js';
 import { scaled, type Settings } from '../settings.js';
@@ -23,8 +25,8 @@ const numbers = (count: number, id: number): Row =>
 const text = (bytes: number) => (id: number) => ({ id, text: `row ${id} `.padEnd(bytes, 'lorem ipsum ') });
 
 const SHAPES: Shape[] = [
-  { name: 'rows of 2 KB', rows: 200_000, row: text(2000), formats: ['csv', 'json', 'parquet'] },
-  { name: 'rows of 50 KB', rows: 10_000, row: text(50_000), formats: ['csv', 'json'] },
+  { name: 'rows of 2 KB', rows: 200_000, row: text(2000), formats: ['csv', 'json', 'parquet', 'avro'] },
+  { name: 'rows of 50 KB', rows: 10_000, row: text(50_000), formats: ['csv', 'json', 'parquet', 'avro'] },
   { name: 'rows of 8 MB', rows: 20, row: text(8e6), formats: ['csv'] },
   { name: 'rows of 32 MB', rows: 5, row: text(32e6), formats: ['json'] },
   {
@@ -33,7 +35,7 @@ const SHAPES: Shape[] = [
     row: (id) => ({ id, list: Array.from({ length: 4e6 }, (_, index) => index % 1000) }),
     formats: ['json'],
   },
-  { name: '2,000 columns', rows: 7000, row: (id) => numbers(2000, id), formats: ['csv', 'json', 'parquet'] },
+  { name: '2,000 columns', rows: 7000, row: (id) => numbers(2000, id), formats: ['csv', 'json', 'parquet', 'avro'] },
   {
     name: 'a struct of 1,000',
     rows: 7000,
@@ -49,6 +51,13 @@ const WRITERS = {
   },
   json(path: string, { row }: Shape, rows: number): void {
     for (let id = 0; id < rows; id++) appendFileSync(path, `${JSON.stringify(row(id))}\n`);
+  },
+  avro(path: string, { row }: Shape, rows: number): void {
+    const types = Object.entries(row(0)).map(([name, value]) => [name, typeof value === 'number' ? 'long' : 'string']);
+    const schema = recordOf(Object.fromEntries(types) as Row);
+    const type = avsc.Type.forSchema(schema as avsc.Schema);
+    const blocks = Array.from({ length: rows }, (_, id): [number, Buffer] => [1, type.toBuffer(row(id))]);
+    appendFileSync(path, container(schema, blocks));
   },
   parquet(path: string, shape: Shape, rows: number): void {
     const [json, database] = [`${path}.json`, `${path}.duckdb`];
