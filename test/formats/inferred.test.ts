@@ -1,4 +1,4 @@
-// The fixture is the folder that the release left after one update of this pipeline, with one file for each table.
+// Each fixture is the folder that the release left after one update of its pipeline, with one file for each table.
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
@@ -7,6 +7,14 @@ import { expect, it } from 'vitest';
 import { typeName } from '../../lib/sql/types.js';
 import { writtenByDuckDb } from '../support/binary-files.js';
 import { LocalDriver } from '../support/local-driver.js';
+
+function opened(fixture: string) {
+  const pipeline = new LocalDriver();
+  extract({ cwd: pipeline.folder, sync: true, strict: true }).end(
+    brotliDecompressSync(readFileSync(`test/formats/${fixture}.tar.br`)),
+  );
+  return pipeline;
+}
 
 async function columnsOf(pipeline: LocalDriver) {
   const tables = await pipeline.reader.tableStates();
@@ -22,10 +30,7 @@ async function columnsOf(pipeline: LocalDriver) {
 }
 
 it('a source that the release has inferred keeps its columns and types, where a new source gets better ones', async () => {
-  const [upgraded, fresh] = [new LocalDriver(), new LocalDriver()];
-  extract({ cwd: upgraded.folder, sync: true, strict: true }).end(
-    brotliDecompressSync(readFileSync('test/formats/inferred-1.tar.br')),
-  );
+  const [upgraded, fresh] = [opened('inferred-1'), new LocalDriver()];
   cpSync(upgraded.folder, fresh.folder, {
     recursive: true,
     filter: (path) => path !== join(upgraded.folder, '.lakeline'),
@@ -60,4 +65,18 @@ it('a source that the release has inferred keeps its columns and types, where a 
     '1.50,',
   ]);
   expect(await upgraded.rows('SELECT * FROM events')).toEqual(['1,new']);
+});
+
+it('a whole read keeps the text columns that the release gave it, until a full refresh', async () => {
+  const pipeline = opened('inferred-whole-1');
+  for (const id of [3, 4]) {
+    await pipeline.land({ [`cells/${id}.csv`]: `id,ratio,at\n${id},1.50,\n` });
+    const [{ warnings }] = (await pipeline.update({})).datasets;
+    expect(warnings).toContainEqual(expect.stringContaining('column ratio stays text'));
+    expect(await columnsOf(pipeline)).toEqual({ cells: 'id bigint, ratio varchar, at varchar' });
+  }
+  expect(await pipeline.rows('SELECT ratio FROM cells ORDER BY id')).toEqual(['0.5', 'NaN', '1.50', '1.50']);
+
+  await pipeline.run({ fullRefreshAll: true });
+  expect(await columnsOf(pipeline)).toEqual({ cells: 'id bigint, ratio double, at timestamp(6)' });
 });
