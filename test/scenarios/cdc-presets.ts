@@ -79,7 +79,7 @@ export const cdcPresets: Scenarios = {
 
   async 'Debezium events with declared columns keep unchanged values of each kind, and a failover is warned of'(p) {
     const schema = `id INT, ids ARRAY<STRING>, ns ARRAY<DECIMAL(5,2)>, days ARRAY<DATE>, ats ARRAY<TIMESTAMP>, b BINARY,
-      m MAP<STRING, STRING>, s STRUCT<k: STRING, ${UNCHANGED}: STRING>`;
+      m MAP<STRING, STRING>, s STRUCT<k: STRING, ${UNCHANGED}: STRING>, g STRUCT<wkb: BINARY, srid: INT>`;
     await p.define(
       `CREATE STREAMING TABLE t FLOW AUTO CDC FROM STREAM read_files('in', format => 'debezium', schema => '${schema}') KEYS (id)`,
     );
@@ -92,17 +92,21 @@ export const cdcPresets: Scenarios = {
       b: 'eA==',
       m: { k: 'v' },
       s: { k: 'w' },
+      g: { wkb: 'AQI=', srid: 1 },
     };
     const uuids = ['b68a35a7-17ad-35b3-af2a-ae46edb4545a'];
-    const marked = { ids: uuids, ns: bytes, days: bytes, ats: bytes, b: btoa(UNCHANGED), m: hstore, s: hstore };
+    const g = { wkb: 'AQEAACDmEAAAAAAA/IPXl8EAAAD8g9eXwQ==', srid: 4326 };
+    const marked = { ids: uuids, ns: bytes, days: bytes, ats: bytes, b: btoa(UNCHANGED), m: hstore, s: hstore, g };
     const restored = { op: 'c', after: { id: 2 }, source: { lsn: 1, ts_ms: 1_700_000_099_000 } };
     await p.land({
       'in/1.json': jsonLines(event('c', 98, { id: 1, ...real }), event('u', 99, { id: 1, ...marked }), restored),
     });
     expect((await p.run()).t.warnings).toEqual([expect.stringContaining('SEQUENCE BY STRUCT(_changed_at, _position)')]);
     expect(
-      await p.rows(`SELECT ids[1], ns[1], days[1], hour(ats[1]), from_utf8(b), m['k'], t.s.k FROM t WHERE id = 1`),
-    ).toEqual(['u,1.50,2024-01-31,10,x,v,w']);
+      await p.rows(
+        `SELECT ids[1], ns[1], days[1], hour(ats[1]), from_utf8(b), m['k'], t.s.k, t.g.srid FROM t WHERE id = 1`,
+      ),
+    ).toEqual(['u,1.50,2024-01-31,10,x,v,w,1']);
   },
 
   async "MongoDB's events, and DMS's Parquet as Arrow writes it and after a reload, lose nothing in silence"(p) {
@@ -140,6 +144,8 @@ export const cdcPresets: Scenarios = {
     await p.land({
       'named/LOAD00000001.csv': `ID,NAME\n${load}`,
       'named/20240101-000000000.csv': `Op,ID,NAME\n${earlier}`,
+      // The table gained its second column after the load.
+      'bare/LOAD00000002.csv': '5\n',
       'bare/LOAD00000001.csv': load,
       'bare/20240101-000000000.csv': earlier,
     });
@@ -147,6 +153,6 @@ export const cdcPresets: Scenarios = {
     expect(await p.csv('SELECT * FROM named ORDER BY id')).toEqual(['id,name', '1,v10', '3,c2', '4,d']);
     expect(
       await p.rows('SELECT id, count(*), max(if(__END_AT IS NULL, name)) FROM bare GROUP BY id ORDER BY id'),
-    ).toEqual(['1,13,v10', '2,1,', '3,2,c2', '4,1,d']);
+    ).toEqual(['1,13,v10', '2,1,', '3,2,c2', '4,1,d', '5,1,']);
   },
 };

@@ -45,6 +45,28 @@ export const values: Scenarios = {
     ]);
   },
 
+  async 'a doubtful guess names its option, and a file past a limit is skipped by name'(p) {
+    await p.define(
+      "CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('landing', format => 'csv', ignoreCorruptFiles => true)",
+    );
+    await p.land({
+      'landing/a.csv': 'k,K,n,size\na,A,1,1\u202f234\nb,B,n/a,5\n',
+      'landing/b.csv': 'k,K,n,size\nc,"C,3,6\nd,D",4,7\nTotal,,7,13\n',
+      'landing/c.csv': 'e,E,5,8\nf,F,6,9\n',
+      'landing/wide.csv': `${Array.from({ length: 2001 }, (_, index) => `c${index}`).join()}\n`,
+    });
+    const said = (await p.run()).t.warnings.join('\n');
+    for (const advice of ['go by their order', 'nullValue', "quote as ''", "comment as 'Total,'", 'header to false'])
+      expect(said).toContain(advice);
+    expect(said).toMatch(/wide.csv.* 2001 columns, and the limit is 2000/);
+    expect(await p.rows('SELECT k, n, size FROM t WHERE k IS NOT NULL ORDER BY size')).toEqual([
+      'b,n/a,5',
+      'c,4,7',
+      'Total,7,13',
+      'a,1,1234',
+    ]);
+  },
+
   async "a struct's fields go into a declared column by name"(p) {
     await p.define(
       'CREATE MATERIALIZED VIEW t (r STRUCT<a: BIGINT, b: BIGINT, c: STRING>) AS SELECT CAST(ROW(1, 2) AS row(b integer, a integer)) AS r',

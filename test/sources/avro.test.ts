@@ -53,6 +53,14 @@ describe('Avro', () => {
     ).toEqual([`${2n ** 60n},`, `${2n ** 61n},`, ',9007199254740993']);
   });
 
+  it('warns of a union whose branches look alike once loaded', async () => {
+    const branches = ['null', ...['Created', 'Deleted'].map((name) => recordOf({ id: 'int' }, name))];
+    const pipeline = await reading([rows({ event: branches }, [long(1), long(7)], [long(2), long(7)])]);
+    await pipeline.run();
+    expect(await pipeline.rows('SELECT t.event.id FROM t')).toEqual(['7', '7']);
+    expect(await warningsOf(pipeline)).toContain('event holds a union of records');
+  });
+
   it('reads each codec, and gives no warning for clean files', async () => {
     const [schema, plain] = [recordOf({ at: counted('timestamp-nanos') }), long(1000)];
     const pipeline = await reading([
@@ -82,6 +90,7 @@ describe('Avro', () => {
   );
   /** A zstd frame that repeats one byte for 512 MB. */
   const zstdRuns = Buffer.from(`28b52ffd0058${'02001000'.repeat(4095)}03001000`, 'hex');
+  const zstdWithWrongSum = Buffer.from('28b52ffd04580900000200000000', 'hex');
   const REFUSED: [reason: string, file: Buffer][] = [
     ['values that take no bytes', container(nulls, [[1, Buffer.concat([long(2 ** 40), long(0)])]])],
     ['values that take no bytes', container('null', [[2 ** 40, Buffer.alloc(0)]])],
@@ -91,6 +100,7 @@ describe('Avro', () => {
     ['one of its blocks is damaged', container(['null', 'int'], [[1, long(2)]])],
     ['one of its blocks is damaged', container('int', [[1, Buffer.from('not packed')]], 'deflate')],
     ['one of its blocks is damaged', container('int', [[1, Buffer.from('ffffffff0700000000', 'hex')]], 'snappy')],
+    ['one of its blocks is damaged', container('int', [[1, zstdWithWrongSum]], 'zstandard')],
     ['over the limit of 256 MB when unpacked', container('int', [[1, zstdRuns]], 'zstandard')],
     [
       'over the limit of 32 MB',

@@ -116,7 +116,7 @@ describe('a doubtful guess comes with the option that settles it', () => {
       CSV,
       'price;lat\n1.234,5;52.520\n',
       ['price double|lat double', '1234.5|52520.0'],
-      ['52.520 was read as 52520, since other columns have decimal commas; if that is right, give decimalSeparator'],
+      ['52.520 was read as 52520, as other columns write their numbers; if that is right, give decimalSeparator'],
     ],
     ['but its own column settles it', CSV, 'a;n\nx;1,5\ny;52.520\n', ['a varchar|n double', 'x|1.5', 'y|52520.0']],
     [
@@ -141,6 +141,20 @@ describe('a doubtful guess comes with the option that settles it', () => {
       'n,code\nn/a,NA\n9.5,DE\n',
       ['n varchar|code varchar', 'n/a|NA', '9.5|DE'],
       ['column n holds numbers, and is kept as text because of n/a'],
+    ],
+    [
+      'two such words',
+      CSV,
+      'n\nn/a\nNA\n1\n',
+      ['n varchar', 'n/a', 'NA', '1'],
+      ['n/a and NA; the option nullValue takes only one'],
+    ],
+    [
+      'a total with no figure',
+      CSV,
+      'id,n\n1,a\nSumme,\n',
+      ['id varchar|n varchar', '1|a', 'Summe|∅'],
+      ["comment as 'Summe,'"],
     ],
     ['a spreadsheet error', CSV, 'n\n#DIV/0!\n1\n', ['n varchar', '#DIV/0!', '1'], ['because of #DIV/0!']],
     ['negatives in brackets', CSV, 'n\n(2.5)\n1\n', ['n varchar', '(2.5)', '1'], ['schemaHints']],
@@ -182,10 +196,16 @@ describe('an error that a download has saved', () => {
     ['JSON', '{\n  "message": "Forbidden",\n  "status": 403\n}\n'],
   ])('in %s is refused by name, or skipped, and adds no column', async (language, saved) => {
     await expect(readCsv(CSV, { a: saved, b: sound })).rejects.toThrow(new RegExp(`in/a .* it is ${language} and not`));
-    expect(await readCsv(`${CSV}, ignoreCorruptFiles => true`, { a: saved, b: sound })).toMatchObject({
-      lines: ['id bigint|v varchar', '1|a'],
-      warnings: expect.arrayContaining(said('in/a')),
-    });
+    for (const schema of ['', ", schema => 'id BIGINT, v STRING'"])
+      expect(await readCsv(`${CSV}, ignoreCorruptFiles => true${schema}`, { a: saved, b: sound })).toMatchObject({
+        lines: ['id bigint|v varchar', '1|a'],
+        warnings: expect.arrayContaining(said('in/a')),
+      });
+  });
+
+  test('in plain text is refused too, but a header with no rows is not', async () => {
+    await expect(readCsv(CSV, { a: '404: Not Found', b: sound })).rejects.toThrow(/in\/a .* its only line, 404: Not/);
+    expect((await readCsv(CSV, { a: 'id\n', b: sound })).lines).toEqual(['id bigint|v varchar', '1|a']);
   });
 });
 
@@ -297,6 +317,12 @@ describe('DMS files with no header', () => {
     ['LOAD1.csv', 'k,a,b,new\n', ['k|a|b|I'], ['not loaded: _c3']],
     ['2024.csv', 'U,k,a\nD,k,a,b\n', ['k|a|∅|U', 'k|a|b|D'], ['before city came']],
     ['2024.csv', 'U,k,a,b,new\n', ['k|a|b|U'], ['not loaded: _c3']],
+    [
+      '2024.csv',
+      'U,2024-01-01 00:00:00.000000,k,a,b\n',
+      ['2024-01-01 00:00:00.000000|k|a|U'],
+      ['TimestampColumnName', 'not loaded: _c3'],
+    ],
     ['2024.csv', 'U,k,NULL,"NULL"\n', ['k|∅|NULL|U'], []],
   ])('%s of %j', async (name, file, rows, warnings) => {
     const read = await readCsv(options, { [name]: file });

@@ -22,6 +22,15 @@ async function applied(options: string, events: object[], key = 'id') {
 describe('the marker for an unchanged value keeps the earlier one', () => {
   const array = (type: string, name?: string, more = {}) => ({ type: 'array', items: { type, name, ...more } });
   const cents = (byte: number) => base64([(byte * 100) >> 8, (byte * 100) & 255]);
+  const wkb = (hex: string) => ({ wkb: Buffer.from(hex, 'hex').toString('base64'), srid: 4326 });
+  const shape = (...axes: string[]) => ({
+    type: 'struct',
+    fields: [
+      ...axes.map((field) => ({ field, type: 'double' })),
+      { field: 'wkb', type: 'bytes' },
+      { field: 'srid', type: 'int32' },
+    ],
+  });
   const COLUMNS: Record<string, [schema: object, value: unknown, marker: unknown]> = {
     text: [{ type: 'string' }, 'long', MARKER],
     bytea: [{ type: 'bytes' }, 'AQI=', base64(MARKER)],
@@ -35,6 +44,9 @@ describe('the marker for an unchanged value keeps the earlier one', () => {
     ints: [array('int32'), [95, 95], BYTES],
     bigints: [array('int64'), [1], BYTES],
     doubles: [array('double'), [1.5], BYTES],
+    geometry: [shape(), { wkb: 'AQI=', srid: 1 }, wkb('0101000020E6100000000000FC83D797C1000000FC83D797C1')],
+    geography: [shape(), { wkb: 'AQI=', srid: 1 }, wkb('0101000020E61000000C21E7FDFF7F66401842CEFBFF7F5640')],
+    point: [shape('x', 'y'), { x: 1.5, y: 2.5, wkb: 'AQI=' }, { x: -99_999_999, y: -99_999_999, wkb: 'AQM=' }],
     days: [array('int32', 'io.debezium.time.Date'), [19_753], BYTES],
     stamps: [array('int64', 'io.debezium.time.Timestamp'), [START], BYTES],
     times: [array('int64', 'io.debezium.time.MicroTime'), [1], BYTES],
@@ -56,8 +68,21 @@ describe('the marker for an unchanged value keeps the earlier one', () => {
     ['with the schema envelope', '', Object.keys(COLUMNS), (payload: object) => ({ schema, payload })],
     [
       'with inferred or hinted types',
-      ", schemaHints => 'bytea BINARY, bigints STRING, texts STRING, hstore_json MAP<STRING, STRING>'",
-      ['text', 'bytea', 'hstore_map', 'texts', 'uuids', 'ints', 'bigints', 'doubles'],
+      ", schemaHints => 'bytea BINARY, bigints STRING, texts STRING, hstore_json MAP<STRING, STRING>, days ARRAY<DATE>, prices ARRAY<DECIMAL(8,2)>'",
+      [
+        'text',
+        'bytea',
+        'hstore_map',
+        'texts',
+        'uuids',
+        'ints',
+        'bigints',
+        'doubles',
+        'days',
+        'prices',
+        'geometry',
+        'point',
+      ],
       (payload: object) => payload,
     ],
   ])('%s', async (_, options, names, wrap) => {

@@ -6,6 +6,7 @@ import { parseAddress } from '../../lib/sources/files/formats/excel/address.js';
 import { Archive } from '../../lib/sources/files/formats/excel/archive.js';
 import { SharedStrings } from '../../lib/sources/files/formats/excel/strings.js';
 import { tempFolder, writeFiles } from '../support/folder.js';
+import { LocalDriver } from '../support/local-driver.js';
 import { streamed } from '../support/streamed-files.js';
 import { styled, typed, workbook, type CellSpec } from '../support/workbooks.js';
 
@@ -14,6 +15,12 @@ const HEADED = `${EXCEL}, headerRows => 1`;
 const sheet = (...rows: CellSpec[][]) => workbook({ Data: rows });
 
 describe('cells', () => {
+  it('keep a code as it is shown, and a time at midnight or below zero as a time', async () => {
+    const rows = [[styled(1067, 1), styled(10670001, 2), styled(1, 3), styled(-0.25, 3)]];
+    const book = workbook({ Data: rows }, { formats: ['00000;@', '00000\\-0000', 20] });
+    expect((await streamed(EXCEL, book)).rows).toEqual(['01067,01067-0001,24:00:00,-06:00:00,']);
+  });
+
   it.each([false, true])('keep their text, codes, digits and results (strict: %s)', async (strict) => {
     const strings = [
       '<t>007</t>',
@@ -149,9 +156,51 @@ describe('a sheet', () => {
 
   it('brings a warning for a title, a total, and a header read as data', async () => {
     expect((await streamed(`${HEADED}, dataAddress => 'Bob''s Q1'`, report)).said).toMatch(
-      /looks like a title.*row 3, start dataAddress there[^]*last row, 6, looks like a total/,
+      /looks like a title.*row 3, give dataAddress as 'Bob''s Q1'!A3:XFD[^]*row 6 looks like a total/,
     );
     expect((await streamed(EXCEL, sheet(['n'], [1]))).said).toContain('give headerRows => 1');
+  });
+
+  it.each<[string, CellSpec[][], string]>([
+    [
+      'data in place of a header',
+      [
+        [1, 'a'],
+        [2, 'b'],
+      ],
+      'give headerRows => 0',
+    ],
+    [
+      'a total with no label',
+      [
+        ['k', 'n'],
+        ['a', 10],
+        ['b', 20],
+        [null, 30],
+      ],
+      'row 4 looks like a total',
+    ],
+    ['a total above a note', [['k', 'n'], ['a', 10], ['Total', 10], [], ['Source: ERP']], 'row 3 looks like a total'],
+  ])('brings a warning for %s', async (_, rows, warning) => {
+    expect((await streamed(HEADED, sheet(...rows))).said).toContain(warning);
+  });
+
+  it('skips a repeated header, and takes years for names and a row with no key for data', async () => {
+    const header = ['k', 2024];
+    expect(await streamed(HEADED, sheet(header, ['a', 10], header, ['b', 20], [null, 5]))).toMatchObject({
+      header: 'k,2024,_rescued_data',
+      rows: [',5,', 'a,10,', 'b,20,'],
+      said: '',
+    });
+  });
+
+  it('is refused if its header names no column of the stream', async () => {
+    const pipeline = new LocalDriver();
+    await pipeline.define(`CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', ${HEADED})`);
+    await pipeline.land({ 'in/1.xlsx': sheet(['k', 'n'], ['a', 1]) });
+    await pipeline.run();
+    await pipeline.land({ 'in/2.xlsx': sheet(['b', 2], ['c', 3]) });
+    expect((await pipeline.runFailing()).t.errors[0]).toMatch(/in\/2.xlsx .* names none of the columns k, n/);
   });
 
   it('gives names to repeated and empty headers', async () => {

@@ -114,8 +114,8 @@ export const lz4 = codec(
 const ZSTD = { magic: 0xfd2fb528, skippable: 0x184d2a5, oneSegment: 0x20, checksum: 0x04, largestBlock: 1 << 17 };
 
 export const zstd = codec(
-  () => import('fzstd'),
-  (packed, { decompress, Decompress }, output) => {
+  () => Promise.all([import('fzstd'), import('../files/worker/unpacking/xxh64.js')]),
+  (packed, [{ decompress, Decompress }, { Xxh64 }], output) => {
     for (let rest = packed; rest.length > 0;) {
       if (rest.readUInt32LE(0) >>> 4 === ZSTD.skippable) {
         rest = rest.subarray(8 + rest.readUInt32LE(4));
@@ -127,14 +127,21 @@ export const zstd = codec(
       if (stated !== undefined && (stated < least || stated > most)) throw new Damaged();
       output.expect(stated ?? least);
       if (stated === 0) continue;
+      // fzstd passes over the checksum.
+      const hash = frame[4]! & ZSTD.checksum ? new Xxh64() : undefined;
+      const add = (part: Uint8Array): void => {
+        output.add(part);
+        hash?.add(Buffer.from(part.buffer, part.byteOffset, part.length));
+      };
       if (stated !== undefined) {
-        output.add(decompress(frame));
-        continue;
+        add(decompress(frame));
+      } else {
+        // fzstd moves its whole window for each block, and Java asks for megabytes however little it writes.
+        const needed = Math.max(0, Math.ceil(Math.log2(Math.min(most, LARGEST_BLOCK))) - 10);
+        frame[5] = Math.min(frame[5]!, needed << 3);
+        new Decompress(add).push(frame, true);
       }
-      // fzstd moves its whole window for each block, and Java asks for megabytes however little it writes.
-      const needed = Math.max(0, Math.ceil(Math.log2(Math.min(most, LARGEST_BLOCK))) - 10);
-      frame[5] = Math.min(frame[5]!, needed << 3);
-      new Decompress((part) => output.add(part)).push(frame, true);
+      if (hash && hash.lowHalf() !== frame.readUInt32LE(frame.length - 4)) throw new Damaged();
     }
   },
 );

@@ -48,7 +48,7 @@ const NUMBERS = {
 export const MISSING = /^(null|none|nil|nan|nat|n\/?a|n\.a\.|#n\/a|<na>|\(null\)|\\n|--?|[?–—])$/i;
 /** A report labels its row of totals so. */
 export const TOTAL =
-  /^(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|sum|summe|gesamt\p{L}*|totaal|totale|summa|suma|razem|итого|всего|合計|合计|总计)(?: (?:general|général|amount|for .*|\(.*\)))? ?:?$/iu;
+  /^(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|all|sum|summe|gesamt\p{L}*|totaal|totale|summa|suma|razem|итого|всего|合計|合计|总计)(?: (?:general|général|amount|for .*|\(.*\)))? ?:?$/iu;
 const TRUTHS = new Map(
   Object.entries({ true: 'true t yes y 1', false: 'false f no n 0' }).flatMap(([truth, words]) =>
     words.split(' ').map((word) => [word, truth]),
@@ -89,12 +89,12 @@ export class Evidence {
     } else if (type.kind === 'date' || type.kind === 'timestamp') proves(ordersFor(text), this.orders);
   }
 
-  /** Warns if only the decimal commas of other columns make a point group thousands, since a file may mix both ways. */
+  /** Warns if only other columns make a point group thousands, since a file may mix both ways. */
   doubt(given: Conventions): string | undefined {
     const isGuessed = !given.decimalSeparator && this.conventions(given).decimalSeparator === ',';
     const text = isGuessed ? [...this.pointed.values()].find(Boolean) : undefined;
     if (!text) return undefined;
-    return `${text} was read as ${text.replace('.', '')}, since other columns have decimal commas; if that is right, give decimalSeparator as ',', and if not, make its column a STRING and cast it`;
+    return `${text} was read as ${text.replace('.', '')}, as other columns write their numbers; if that is right, give decimalSeparator as ',', and if not, make its column a STRING and cast it`;
   }
 
   conventions(given: Conventions): Conventions {

@@ -5,6 +5,13 @@ import { identifier, literal } from '../../sql/quote.js';
 import type { Field, SqlType } from '../../sql/types.js';
 
 const TEXTS = '"__marker_texts"';
+/** The marker of a point has both coordinates at this value. */
+const FAR_OFF = -99_999_999;
+/** The markers of a geometry and of a geography are these points, in well-known binary. */
+const MARKER_SHAPES = [
+  '0101000020E6100000000000FC83D797C1000000FC83D797C1',
+  '0101000020E61000000C21E7FDFF7F66401842CEFBFF7F5640',
+].map((hex) => Buffer.from(hex, 'hex').toString('base64'));
 
 /** Returns a query of `table` with a flag for each column that can hold the marker, and the flags by column. */
 export function withMarkerFlags(
@@ -34,14 +41,23 @@ function isMarker(sql: string, type: SqlType, marker: string): string | undefine
       return `${sql} = to_utf8(${literal(marker)})`;
     case 'map':
       return type.key.kind === 'varchar' ? `contains(map_keys(${sql}), ${literal(marker)})` : undefined;
-    // With no schema, an hstore is inferred as a struct, and the marker's key becomes one of its fields.
     case 'row':
-      return type.fields.some(({ name }) => name === marker) ? `${sql}.${identifier(marker)} IS NOT NULL` : undefined;
+      return isMarkerStruct(sql, type.fields, marker);
     case 'array':
       return isMarkerArray(sql, type.element, marker);
     default:
       return undefined;
   }
+}
+
+function isMarkerStruct(sql: string, fields: Field[], marker: string): string | undefined {
+  const kindOf = (field: string): string | undefined => fields.find(({ name }) => name === field)?.type.kind;
+  // With no schema, an hstore is inferred as a struct, and the marker's key becomes one of its fields.
+  if (kindOf(marker)) return `${sql}.${identifier(marker)} IS NOT NULL`;
+  const wkb = { varchar: `${sql}.wkb`, varbinary: `to_base64(${sql}.wkb)` }[kindOf('wkb') ?? ''];
+  if (!wkb) return undefined;
+  const isPoint = ['x', 'y'].every((axis) => kindOf(axis) === 'double' || kindOf(axis) === 'bigint');
+  return isPoint ? `${sql}.x = ${FAR_OFF} AND ${sql}.y = ${FAR_OFF}` : `${wkb} IN (${literal(MARKER_SHAPES)})`;
 }
 
 function isMarkerArray(sql: string, element: SqlType, marker: string): string | undefined {

@@ -22,6 +22,7 @@ describe('one bad record costs that record alone', () => {
     '{"a":1,"items":[\n{"a":8},\n{"a":9}\n],"n":oops}',
     '{\n"a": 1,\n"items": [\n{\n"a": 8\n},\n{\n"a": oops\n}\n]\n}',
     '{"items":[\n{"a":8},\n{"a":9',
+    '{\n "a": oops,\n "items": [\n{"a":8},\n{"a":9}\n]\n}',
   ])('over lines with no indent: %j', async (bad) => {
     expect(await lines(`${bad}\n{"a":2}`, A)).toEqual([`!${bad}`, '2']);
   });

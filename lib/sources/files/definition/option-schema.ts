@@ -129,6 +129,7 @@ export const UNSUPPORTED = new Map(
   Object.entries({
     rowvalidationxsdpath: 'declare a schema, and check the rows with expectations',
     singlevariantcolumn: 'let the columns be inferred, or keep a part as text with schemaHints',
+    listsheets: 'give the option operation as listSheets',
     locale: 'give decimalSeparator, dateFormat or timestampFormat',
     timezone: 'a time with no offset is kept as it is written, so convert it in the query',
     timestampntzformat: 'give timestampFormat',

@@ -23,6 +23,8 @@ export const DMS_CSV: ChangeCsv = {
   columnsOf: dmsColumns,
 };
 
+const COMMIT_TIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}$/;
+
 function startsWithOperations(rows: Row[]): boolean {
   return rows.every(({ cells }) => /^[IUD]$/.test(cells[0] ?? ''));
 }
@@ -57,6 +59,11 @@ function dmsColumns(
   const count = width - lead.length;
   const added = Array.from({ length: Math.max(count - own.length, 0) }, (_, index) => `_c${own.length + index}`);
   const names = [...lead, ...own, ...added];
+  const first = rows[0]!.cells[lead.length] ?? '';
+  if (added.length > 0 && COMMIT_TIME.test(first))
+    warn(
+      `${path}: ${first} was loaded as ${own[0]}; if DMS has added it by TimestampColumnName, every column is shifted, so put that column first in the schema`,
+    );
   if (count >= own.length || count === 0) return { names };
   warn(
     `${path} has ${count} of the ${own.length} columns of the schema, and was read as written before ${own.slice(count, count + 20).join(', ')} came; if others are missing, have DMS write headers with AddColumnName`,

@@ -59,7 +59,7 @@ function checkRuns(before: Run[], after: Run[], anyPath: string, { warn, sequenc
   }
   if (snapshot)
     warn(
-      `a new snapshot begins ${snapshot}. It deletes nothing, so rows that were deleted while no changes were captured stay; to drop them, move away the files from before it, and run ${rebuild}`,
+      `a new snapshot begins ${snapshot}. It deletes nothing, so rows that were deleted while no changes were captured stay, and in MongoDB older changes may beat its rows; to start afresh, move away the files from before it, and run ${rebuild}`,
     );
 }
 

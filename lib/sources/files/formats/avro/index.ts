@@ -9,7 +9,7 @@ import { LONGEST_RECORD } from '../records/windows.js';
 import { Container, type Block } from './container.js';
 import { Cursor } from './cursor.js';
 import { rowWriter } from './rows.js';
-import { parseSchema, type AvroRecord } from './schema.js';
+import { hasBlurredUnion, parseSchema, type AvroRecord } from './schema.js';
 
 /** The rows of a large block are handed on whenever they have come to this size. */
 const PIECE_BYTES = 256 * 1024;
@@ -29,6 +29,10 @@ export const avro: FeedingFormat = {
       yield;
       const { rows } = sink;
       if (rows) {
+        for (const { name } of type.fields.filter((field) => hasBlurredUnion(field.type)))
+          context.warn(
+            `${context.source.path}: ${name} holds a union of records, or of text and bytes, and its rows do not say which branch was written; if that matters, have the writer add a field for it`,
+          );
         yield* readBlocks(blocks, type, cursor, rowWriter(type, columns, cursor, rows, context), rows.out);
       } else {
         // The header has every type, so inference unpacks nothing. Passing over the blocks finds a cut file.

@@ -198,6 +198,15 @@ function listOf(kind: 'array' | 'map', item: AvroType): AvroType {
   return { kind, item, guess, leastBytes: 1, ...size };
 }
 
+/** Tells whether a type holds a union whose values, once loaded, do not show their branch. */
+export function hasBlurredUnion(type: AvroType): boolean {
+  if (type.kind === 'array' || type.kind === 'map') return hasBlurredUnion(type.item);
+  if (type.kind === 'record') return type.fields.some((field) => hasBlurredUnion(field.type));
+  if (type.kind !== 'union') return false;
+  const count = (kind: AvroType['kind']): number => type.branches.filter((branch) => branch.kind === kind).length;
+  return count('record') > 1 || (count('bytes') > 0 && count('string') > 0) || type.branches.some(hasBlurredUnion);
+}
+
 /** A union has the type that holds all its branches, which may be text. */
 function unionOf(branches: AvroType[]): AvroType {
   const size = sizeAround(branches);

@@ -1,5 +1,5 @@
 import type { CsvFile } from './layout.js';
-import { isFigure, type Row } from './sample.js';
+import { isFigure } from './sample.js';
 import type { Cell } from './scanner.js';
 
 // These files are valid CSV, and are loaded as they stand. Their authors may well have meant something else.
@@ -21,11 +21,10 @@ function formOf(cell: Cell | undefined): number {
 }
 
 /** Tells whether a cell of the header has the form of one below it, or the value of most. */
-export function resemblesRowsBelow(header: Row, rows: Row[]): boolean {
-  const below = rows.filter(({ text }) => text !== header.text);
-  return header.cells.some((cell, index) => {
+export function resemblesRowsBelow(header: Cell[], below: Cell[][]): boolean {
+  return header.some((cell, index) => {
     if (!cell?.trim()) return false;
-    const column = below.map(({ cells }) => cells[index]);
+    const column = below.map((cells) => cells[index]);
     const form = formOf(cell);
     const alike = column.filter((other) => (form < 0 ? other === cell : formOf(other) === form));
     return alike.length > (form > 0 ? 0 : column.length / 2) || (form > 0 && below.length === 0);

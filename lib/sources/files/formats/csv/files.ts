@@ -7,6 +7,7 @@ import { withLayout, type CsvFile } from './layout.js';
 import { mayHaveLongLine } from './records.js';
 import { hasHeaderAsValue } from './repeated-header.js';
 import { rewriteCsv } from './rewrite.js';
+import { refuseLoneLine } from './saved-errors.js';
 import { scanSql, type CsvGroup } from './scan.js';
 
 /** Holds a task's files. DuckDB reads them as they are, which is fast. A file that it rejects is rewritten first. */
@@ -24,6 +25,7 @@ export class CsvFiles {
     const takesAll = known.length <= source.schemaHints.length || takesNewColumns(source);
     const wide = members.find(({ layout }) => takesAll && layout.names.length > MOST_COLUMNS);
     if (wide) throw tooManyColumns(wide.file, wide.layout.names.length);
+    refuseLoneLine(members, known);
     const opened = new CsvFiles(members, columns, context);
     for (const member of members) if (await isBeyondDuckDb(member, context)) await opened.rewrite([member.file.index]);
     return opened;

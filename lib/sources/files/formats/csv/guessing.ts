@@ -37,7 +37,7 @@ export function readingOf(census: Census, source: FileSource): Reading {
   const values = samples.filter((text) => !isMarker(text)).map((text) => text.trim());
   const keptAsText = (guess: Guess, text: string): Reading => ({
     guess: 'text',
-    warning: `${path}: column ${name} holds ${guess === 'boolean' ? 'booleans' : guess === 'date' || guess === 'timestamp' ? 'dates' : 'numbers'}, and is kept as text because of ${text.trim()}; if that means NULL, give it as the option nullValue${text.startsWith(' ') ? ', with ignoreLeadingWhiteSpace' : ''}`,
+    warning: `${path}: column ${name} holds ${guess === 'boolean' ? 'booleans' : guess === 'date' || guess === 'timestamp' ? 'dates' : 'numbers'}, and is kept as text because of ${remedyFor(text, markers)}`,
   });
 
   const reading = respelled({ ...census, samples: values }, source);
@@ -61,6 +61,15 @@ export function readingOf(census: Census, source: FileSource): Reading {
   return reading.guess === 'nothing'
     ? { guess: 'text' }
     : keptAsText(reading.guess, markers.find((text) => !NOT_FINITE.test(text.trim())) ?? markers[0]!);
+}
+
+function remedyFor(text: string, markers: string[]): string {
+  const words = new Set(
+    [text, ...markers.filter((marker) => !NOT_FINITE.test(marker.trim()))].map((word) => word.trim()),
+  );
+  if (words.size > 1)
+    return `${[...words].join(' and ')}; the option nullValue takes only one of them, so convert the column with try_cast`;
+  return `${text.trim()}; if that means NULL, give it as the option nullValue${text.startsWith(' ') ? ', with ignoreLeadingWhiteSpace' : ''}`;
 }
 
 function plainGuess(kinds: CellKind[], doubtful: Guess): Guess {

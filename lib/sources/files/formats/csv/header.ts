@@ -4,6 +4,7 @@ import { changeCsvOf } from '../index.js';
 import { columnName, columnNames, FileError, type LocalFile, type ReadContext } from '../reader.js';
 import { resemblesRowsBelow } from './doubts.js';
 import { belowComments, belowSummary, belowTitle, secondHeader } from './preamble.js';
+import { refuseOtherLanguage } from './saved-errors.js';
 import { filled, looksLikeData, shown, usualWidth, type Row } from './sample.js';
 import { lineAt } from './scanner.js';
 import { withBadBytesShown } from './text.js';
@@ -44,6 +45,7 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
         `passed over ${above} ${above === 1 ? 'line' : 'lines'} above the header, starting ${withBadBytesShown(shown(lineAt(text, 0)))}; to say so, give the option ${option}`,
       );
   };
+  if (!named) refuseOtherLanguage(file, rows, declared);
   if (!named && declared && source.header === undefined) {
     const isChange = changeCsvOf(source)?.areChanges(body);
     if ((!looksLikeData(first) && !isChange) || matches(first) > 0)
@@ -62,19 +64,15 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
     return { ...found, names: declared };
   }
   if (!named && known.length > source.schemaHints.length) {
+    if (header.cells.length > MOST_COLUMNS) throw tooManyColumns(file, header.cells.length);
     throw new FileError(
       file.path,
       `its first line, ${shown(first)}, names ${matches(first) > 0 ? 'too few' : 'none'} of the columns ${known.slice(0, 8).join(', ')}; it may lack a header, or not belong here`,
     );
   }
-  const language = named ? undefined : otherLanguage(rows[0]!, header);
-  if (language)
-    throw new FileError(
-      file.path,
-      `it starts with ${shown(rows[0]!)}, so it is ${language} and not CSV; it may be an error that a download has saved`,
-    );
   const hasNoLetter = filled(header).length > 0 && header.cells.every((cell) => !cell || !/\p{L}/u.test(cell));
-  const mayBeData = named ? !isSure : hasNoLetter || resemblesRowsBelow(header, below);
+  const records = below.flatMap(({ text, cells }) => (text === header.text ? [] : [cells]));
+  const mayBeData = named ? !isSure : hasNoLetter || resemblesRowsBelow(header.cells, records);
   if (mayBeData && source.header === undefined)
     warn(`its first line, ${shown(header)}, was taken as the header; if it is data, set header to false`);
   const second = secondHeader(header, below);
@@ -83,13 +81,6 @@ export function findHeader(file: LocalFile, head: string, rows: Row[], context: 
       `the line ${shown(second)} looks like the header of another table; if the data starts there, give the option skipRows as ${linesAbove(second)}`,
     );
   return { ...found, names: namesOf(header, context, warn) };
-}
-
-/** One line of JSON may also stand as a title above the header. */
-function otherLanguage({ text, start }: Row, header: Row): string | undefined {
-  if (/^\s*<(!doctype html|html)\b/i.test(text)) return 'HTML';
-  if (/^\s*<\?xml\b/.test(text)) return 'XML';
-  return /^\s*[[{]\s*$/.test(text) || (header.start === start && /^\s*\[?\{\s*"/.test(text)) ? 'JSON' : undefined;
 }
 
 function headerless(file: LocalFile, rows: Row[], context: ReadContext): Heading {

@@ -16,12 +16,12 @@ export function totalRowWarning({ file, layout }: CsvFile): string | undefined {
   const scanner = new CsvScanner(layout);
   const cellsOf = (line: string): Cell[] => scanner.at(line, 0, true)?.cells ?? [];
   const warning = (line: string, start: string): string =>
-    `${file.path}: the line ${withBadBytesShown(shown({ text: line }))} looks like a total, and was read as a record; to leave it out, give the option comment as '${start}'`;
+    `${file.path}: the line ${withBadBytesShown(shown({ text: line }))} looks like a total, and was read as a record; to leave out every line that starts so, give the option comment as '${start}'`;
   // The first line may be cut, and a total needs a row above it.
   const [first = '', ...lines] = tail.split(/[\r\n]+/).filter((line, index) => line || index === 0);
   for (const line of lines.slice(-LAST_LINES)) {
     const [label = '', ...others] = filled({ cells: cellsOf(line) });
-    if (!TOTAL.test(label.trim()) || others.length === 0 || !others.every(isAmount)) continue;
+    if (!TOTAL.test(label.trim()) || !line.includes(layout.sep) || !others.every(isAmount)) continue;
     // With its separator, the comment spares a name that only starts so.
     const end = line.indexOf(layout.sep, line.indexOf(label) + label.length) + layout.sep.length;
     return warning(line, line.slice(0, end));

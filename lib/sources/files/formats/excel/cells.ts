@@ -1,3 +1,4 @@
+import { format } from 'numfmt';
 import type { Meaning } from './styles.js';
 
 /** A cell's text is in the standard spelling of its kind. An error is one such as `#N/A`, or a date that never was. */
@@ -10,6 +11,8 @@ export interface Cell {
 export type CellValue = Omit<Cell, 'column'>;
 
 const DAY_MS = 86_400_000;
+/** A shift may end at 24:00 or later. A larger number in the format of a time is a date that shows only its time. */
+const MOST_DAYS_OF_A_TIME = 32;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const [FIRST_MS, LAST_MS] = [Date.parse('0001-01-01'), Date.UTC(10_000, 0)];
 
@@ -19,10 +22,12 @@ export function numberValue(stored: string, meaning: Meaning, from1904: boolean)
   if (!NUMBER.test(stored) || !Number.isFinite(number)) return { kind: 'error', text: stored };
   // Excel stores 0.1 as 0.10000000000000001, which is the same double. Other programs store longer whole numbers.
   const text = /^-?[1-9]\d*$/.test(stored) ? stored : String(number);
-  if (typeof meaning === 'number' && /^\d+$/.test(text) && text.length < meaning)
-    return { kind: 'text', text: text.padStart(meaning, '0') };
-  if (typeof meaning === 'number' || meaning === 'number') return { kind: 'number', text };
-  const isTime = number >= 0 && number < 1 && (meaning === 'time' || (number > 0 && !from1904));
+  if (typeof meaning === 'object') {
+    const shown = /^\d{1,15}$/.test(text) ? format(meaning.code, number) : text;
+    return { kind: shown === text ? 'number' : 'text', text: shown };
+  }
+  if (meaning === 'number') return { kind: 'number', text };
+  const isTime = meaning === 'time' ? number < MOST_DAYS_OF_A_TIME : number > 0 && number < 1 && !from1904;
   if (meaning === 'duration' || isTime) return { kind: 'text', text: timeText(number) };
   return dateValue(number, meaning !== 'date', from1904) ?? { kind: 'error', text };
 }

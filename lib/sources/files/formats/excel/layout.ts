@@ -1,8 +1,9 @@
 import { storableName } from '../../../../sql/storage.js';
-import { TOTAL } from '../../../values/spellings.js';
-import { columnName, columnNames, type ReadContext } from '../reader.js';
-import { parseAddress } from './address.js';
+import { resemblesRowsBelow } from '../csv/doubts.js';
+import { columnName, columnNames, FileError, type ReadContext } from '../reader.js';
+import { columnLetters, parseAddress } from './address.js';
 import type { Row } from './sheet.js';
+import { Totals } from './totals.js';
 
 const SHEET_LIST = ['sheetindex', 'sheetname'];
 
@@ -12,7 +13,7 @@ export class Layout {
   private readonly taken = new Set<string>();
   private readonly left: number;
   private first?: Row;
-  private last?: Row;
+  private readonly totals = new Totals();
   private count = 0;
   private readonly hasHeader: boolean;
 
@@ -36,19 +37,27 @@ export class Layout {
     const second = this.count < 2 && rows[1 - this.count];
     if (second) this.checkStart(this.first, second);
     this.count += rows.length;
-    this.last = rows.at(-1);
-    return startsHere && this.hasHeader ? rows.slice(1) : rows;
+    const data = this.hasHeader ? rows.filter((row) => !this.isHeader(row)) : rows;
+    for (const row of data) this.totals.see(row);
+    return data;
+  }
+
+  /** Reports repeat their header on each page. In a single column, the same text may be a value. */
+  private isHeader(row: Row): boolean {
+    const { cells } = this.first!;
+    if (row === this.first) return true;
+    return (
+      cells.length > 1 &&
+      cells.length === row.cells.length &&
+      cells.every(({ text }, index) => text === row.cells[index]!.text)
+    );
   }
 
   end(): void {
-    const { last, context } = this;
-    const label = last?.cells[0]!.text.trim() ?? '';
-    const isOpenEnded =
-      context.source.operation !== 'listSheets' && parseAddress(context.source.dataAddress).bottom === Infinity;
-    if (last && isOpenEnded && this.count > 2 && last.cells.length > 1 && TOTAL.test(label))
-      this.warn(
-        `its last row, ${last.number}, looks like a total and was loaded; to leave it out, end dataAddress above it`,
-      );
+    const { operation, dataAddress } = this.context.source;
+    const total = this.totals.atEnd();
+    if (total && operation !== 'listSheets' && parseAddress(dataAddress).bottom === Infinity)
+      this.warn(`its row ${total.number} looks like a total and was loaded; to leave it out, end dataAddress above it`);
   }
 
   nameOf(column: number): string {
@@ -96,6 +105,12 @@ export class Layout {
       );
       return this.name(declared, cells[0]!.column);
     }
+    const { known } = this.context;
+    if (known.length > source.schemaHints.length && !names.some((name) => known.includes(name)))
+      throw new FileError(
+        this.path,
+        `its first row names none of the columns ${known.slice(0, 8).join(', ')}; it may lack a header, or not belong here`,
+      );
     for (const [index, { column }] of cells.entries()) this.setName(column, names[index]!);
     const clash = names.findIndex((name, index) => name !== columnName(written[index]!, source));
     if (clash >= 0)
@@ -111,8 +126,10 @@ export class Layout {
     if (this.hasHeader) {
       if (first.cells.length === 1 && second.cells.length > 1 && isText(second))
         this.warn(
-          `its first row looks like a title, and was taken as the header; if the header is row ${second.number}, start dataAddress there`,
+          `its first row looks like a title, and was taken as the header; if the header is row ${second.number}, give dataAddress as ${this.addressFrom(second)}`,
         );
+      else if (this.isLikeData(first, second))
+        this.warn('its first row looks like data, and was taken as the header; if it is data, give headerRows => 0');
     } else if ((headerRows ?? header) === undefined && isText(first)) {
       const declared = this.declaredNames();
       if (!isText(second) || first.cells.some(({ text }) => declared.includes(storableName(text))))
@@ -120,6 +137,21 @@ export class Layout {
           'its first row looks like a header, and was loaded as data; give headerRows => 1, or 0 if it is data',
         );
     }
+  }
+
+  private isLikeData(first: Row, second: Row): boolean {
+    const below = new Map(second.cells.map(({ column, text }) => [column, text]));
+    const values = first.cells.filter(({ kind }) => kind !== 'text');
+    return resemblesRowsBelow(
+      values.map(({ text }) => text),
+      [values.map(({ column }) => below.get(column) ?? null)],
+    );
+  }
+
+  private addressFrom({ number }: Row): string {
+    const { sheet, left, right } = parseAddress(this.context.source.dataAddress);
+    const range = `${columnLetters(left)}${number}:${columnLetters(right)}`;
+    return sheet === undefined ? range : `'${sheet.replaceAll("'", "''")}'!${range}`;
   }
 
   private warn(message: string): void {

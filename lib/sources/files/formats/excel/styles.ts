@@ -1,8 +1,8 @@
 import { getFormatDateInfo } from 'numfmt';
 import type { Archive } from './archive.js';
 
-/** A cell holds a number, and only its format tells what that means. A number here is the width of a code such as 007. */
-export type Meaning = 'number' | 'date' | 'timestamp' | 'time' | 'duration' | number;
+/** A cell holds a number, and only its format tells what that means. A code, such as 007, is shown by its pattern. */
+export type Meaning = 'number' | 'date' | 'timestamp' | 'time' | 'duration' | { code: string };
 
 const MOST_STYLES = 1_000_000;
 const LONGEST_FORMAT = 1000;
@@ -47,7 +47,7 @@ export async function readStyles(archive: Archive, part: string): Promise<Meanin
 
 function meaningOf(format: string): Meaning {
   if (format.length > LONGEST_FORMAT) return 'number';
-  if (/^00+$/.test(format)) return format.length;
+  if (/^0(0|\\?[- ]0)+(;@)?$/.test(format)) return { code: format };
   const { type } = getFormatDateInfo(format);
   if (type !== 'date' && /^(\[[^\]]*\])*?\[(h+|m+|s+)\]/i.test(format)) return 'duration';
   return ({ none: 'number', date: 'date', datetime: 'timestamp', time: 'time' } as const)[type];

@@ -47,7 +47,7 @@ export function endOfBrokenRecord(bytes: Buffer, start: number, midLine: boolean
       const end = at;
       while (isLineBreak(bytes[at + 1])) at++;
       if (at + 1 === bytes.length) return end;
-      spansLines ||= firstLine && braces > 0 && goesOnAt(bytes, at + 1);
+      spansLines ||= firstLine && braces > 0 && goesOnAt(bytes, afterIndent(bytes, at + 1));
       const goesOn = spansLines && braces > 0 && (bytes[at + 1] !== OPEN_OBJECT || wantsValue());
       if (!goesOn && !CONTINUATIONS.includes(bytes[at + 1]!)) return end;
       [quoted, firstLine] = [false, false];

@@ -101,7 +101,8 @@ export class RecordParser {
     // The parser would drop the second value of an attribute without a word.
     if (entries.length > 0 && this.xml.slice(start, end).match(QUOTED)!.length > entries.length) throw new Malformed();
     for (const [key, value] of entries) {
-      if (key.endsWith(':nil')) node.text = value === 'true' || value === '1' ? null : '';
+      if (key.endsWith(':nil') && /^(true|false|[01])$/.test(value))
+        node.text = value === 'true' || value === '1' ? null : '';
       else if (!excludeAttribute && key !== 'xmlns' && !key.startsWith('xmlns:'))
         (node.members ??= []).push({ name: attributePrefix + this.nameOf(key), text: this.value(this.counted(value)) });
     }
