@@ -7,6 +7,8 @@ import type { Database } from './database.js';
 import { asGlob, longColumnsSql, mayBeLong } from './long-rows.js';
 import type { CatalogEntry } from './table-storage.js';
 
+const LARGE_BYTES = 8 * 1024 ** 2;
+
 /** Describes the staged Parquet files in a folder of the work store as a table. */
 export async function attachedEntry(
   columns: Field[],
@@ -20,6 +22,7 @@ export async function attachedEntry(
   const entry: CatalogEntry = { columns, folder };
   const glob = globOf(folder, work);
   const bytes = files.reduce((sum, { size }) => sum + size, 0);
+  if (bytes > LARGE_BYTES) entry.isLarge = true;
   const long = mayBeLong(bytes) ? await database.rows(longColumnsSql(glob)) : [];
   if (long.length > 0) entry.longColumns = long.map(([name]) => String(name));
   const twins = columns.filter(hasTwin).map(twinName);

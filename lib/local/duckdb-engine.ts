@@ -85,7 +85,9 @@ export class DuckDbEngine implements Engine {
       // An append also reads its own table, to make sure that it is no repeat.
       const sources = used.filter((each) => each !== entry);
       if (storage.takesParts(entry, sources)) return storage.addPart(table, { sql, sources: used, signal });
-      return this.countOf(`INSERT INTO ${storage.storedName(table)} ${sql}`, [entry, ...used]);
+      // To keep rows in order DuckDB copies them twice, and Athena keeps no order either.
+      const setting = sources.some(({ isLarge }) => isLarge) ? 'SET SESSION preserve_insertion_order = false; ' : '';
+      return this.countOf(`${setting}INSERT INTO ${storage.storedName(table)} ${sql}`, [entry, ...used]);
     }
     if (entry.parts)
       await storage.replace(

@@ -28,6 +28,8 @@ export interface CatalogEntry extends Shape {
   folder?: string;
   /** Those files have a twin for each column of deep lists. */
   twins?: boolean;
+  /** Those files hold so many rows that it pays to insert them in any order. */
+  isLarge?: boolean;
   /** A wide table has this name in the file of bulky tables. */
   bulkyName?: string;
   /** More of the table's rows are in these files of the work store. */
