@@ -110,7 +110,26 @@ describe('a doubtful guess comes with the option that settles it', () => {
       ['id bigint|name varchar|amount double', '1|a|9.5', '2|b|10.5', '∅|∅|20.0'],
       ["comment as ',,'"],
     ],
+    [
+      'a tiny total below zero',
+      CSV,
+      'k,p\na,-0.001\nb,-0.002\n,-0.003\n',
+      ['k varchar|p double', 'a|-0.001', 'b|-0.002', '∅|-0.003'],
+      ["comment as ','"],
+    ],
     ['but a row with no key is none', CSV, 'id,n\n1,9\n2,10\n,20\n', ['id bigint|n bigint', '1|9', '2|10', '∅|20']],
+    [
+      'nor is a blank row below tiny figures',
+      CSV,
+      'k,p\na,0.001\nb,0.002\n,\n',
+      ['k varchar|p double', 'a|0.001', 'b|0.002'],
+    ],
+    [
+      'nor is another tiny figure',
+      CSV,
+      'k,p\na,0.001\nb,0.002\n,0.004\n',
+      ['k varchar|p double', 'a|0.001', 'b|0.002', '∅|0.004'],
+    ],
     [
       "a point beside another column's decimal commas",
       CSV,

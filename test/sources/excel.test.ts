@@ -194,6 +194,10 @@ describe('a sheet', () => {
     });
   });
 
+  it('takes no tiny figure for a total that it only comes near', async () => {
+    expect((await streamed(HEADED, sheet(['k', 'p'], ['a', 0.001], ['b', 0.002], [null, 0.004]))).said).toBe('');
+  });
+
   it('is refused if its header names no column of the stream', async () => {
     const pipeline = new LocalDriver();
     await pipeline.define(`CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', ${HEADED})`);

@@ -46,9 +46,6 @@ const NUMBERS = {
 };
 /** People and programs write these where they have no value. */
 export const MISSING = /^(null|none|nil|nan|nat|n\/?a|n\.a\.|#n\/a|<na>|\(null\)|\\n|--?|[?–—])$/i;
-/** A report labels its row of totals so. */
-export const TOTAL =
-  /^(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|all|sum|summe|gesamt\p{L}*|totaal|totale|summa|suma|razem|итого|всего|合計|合计|总计)(?: (?:general|général|amount|for .*|\(.*\)))? ?:?$/iu;
 const TRUTHS = new Map(
   Object.entries({ true: 'true t yes y 1', false: 'false f no n 0' }).flatMap(([truth, words]) =>
     words.split(' ').map((word) => [word, truth]),

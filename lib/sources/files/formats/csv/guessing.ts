@@ -2,7 +2,8 @@ import { DATE, DOUBLE, TIMESTAMP, type SqlType } from '../../../../sql/types.js'
 import { mergeGuesses, type Guess, type ScalarGuess } from '../../../values/inference.js';
 import { NOT_FINITE, wholeMatch } from '../../../values/json-values.js';
 import { PATTERNS } from '../../../values/scalars.js';
-import { Evidence, MISSING, respeller, TOTAL, type Conventions } from '../../../values/spellings.js';
+import { Evidence, MISSING, respeller, type Conventions } from '../../../values/spellings.js';
+import { TOTAL } from '../../../values/totals.js';
 import type { FileSource } from '../../definition/source.js';
 
 export type CellKind = ScalarGuess | 'thousandsOrFraction';

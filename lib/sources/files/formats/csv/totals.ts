@@ -1,4 +1,4 @@
-import { TOTAL } from '../../../values/spellings.js';
+import { isTotalOf, TOTAL } from '../../../values/totals.js';
 import type { CsvFile } from './layout.js';
 import { filled, shown } from './sample.js';
 import { CsvScanner, type Cell } from './scanner.js';
@@ -38,7 +38,7 @@ function sumsUp(cells: Cell[], above: Cell[][], isWhole: boolean): boolean {
   if (above.length < 2 || !above.every(([key]) => key) || !filled({ cells }).every(isAmount)) return false;
   return cells.some((cell, index) => {
     const [total, sum] = [amountOf(cell), above.reduce((sum, row) => sum + amountOf(row[index]), 0)];
-    return sum > 0 && (isWhole ? Math.abs(total - sum) < 0.005 : total > sum);
+    return isWhole ? isTotalOf(total, sum) : sum > 0 && total > sum;
   });
 }
 

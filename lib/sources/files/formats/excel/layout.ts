@@ -3,7 +3,6 @@ import { resemblesRowsBelow } from '../csv/doubts.js';
 import { columnName, columnNames, FileError, type ReadContext } from '../reader.js';
 import { columnLetters, parseAddress } from './address.js';
 import type { Row } from './sheet.js';
-import { Totals } from './totals.js';
 
 const SHEET_LIST = ['sheetindex', 'sheetname'];
 
@@ -13,7 +12,6 @@ export class Layout {
   private readonly taken = new Set<string>();
   private readonly left: number;
   private first?: Row;
-  private readonly totals = new Totals();
   private count = 0;
   private readonly hasHeader: boolean;
 
@@ -37,9 +35,7 @@ export class Layout {
     const second = this.count < 2 && rows[1 - this.count];
     if (second) this.checkStart(this.first, second);
     this.count += rows.length;
-    const data = this.hasHeader ? rows.filter((row) => !this.isHeader(row)) : rows;
-    for (const row of data) this.totals.see(row);
-    return data;
+    return this.hasHeader ? rows.filter((row) => !this.isHeader(row)) : rows;
   }
 
   /** Reports repeat their header on each page. In a single column, the same text may be a value. */
@@ -53,11 +49,10 @@ export class Layout {
     );
   }
 
-  end(): void {
+  warnOfTotal({ number }: Row): void {
     const { operation, dataAddress } = this.context.source;
-    const total = this.totals.atEnd();
-    if (total && operation !== 'listSheets' && parseAddress(dataAddress).bottom === Infinity)
-      this.warn(`its row ${total.number} looks like a total and was loaded; to leave it out, end dataAddress above it`);
+    if (operation !== 'listSheets' && parseAddress(dataAddress).bottom === Infinity)
+      this.warn(`its row ${number} looks like a total and was loaded; to leave it out, end dataAddress above it`);
   }
 
   nameOf(column: number): string {

@@ -6,13 +6,14 @@ import { recordReader } from '../records/reader.js';
 import { excelConverter, excelGuesser, type Converter } from './conversion.js';
 import { Layout } from './layout.js';
 import { workbookRows } from './rows.js';
+import { Totals } from './totals.js';
 
 export const excelReader: Reader = {
   ...recordReader({
     readsText: false,
     typed: false,
     async *records(file, context, columns) {
-      const layout = new Layout(file.path, context);
+      const [layout, totals] = [new Layout(file.path, context), new Totals()];
       const byName = new Map(columns.map((column) => [column.name, column]));
       const targets: { name: string; convert: Converter }[] = [];
       const targetOf = (column: number): (typeof targets)[number] => {
@@ -20,7 +21,9 @@ export const excelReader: Reader = {
         return { name, convert: excelConverter(byName.get(name), context.source) };
       };
       for await (const { rows, from1904 } of workbookRows(file, context)) {
-        const records = layout.data(rows).map(({ cells }) => {
+        const data = layout.data(rows);
+        for (const row of data) totals.see(row);
+        const records = data.map(({ cells }) => {
           const record = Object.create(null) as JsonObject;
           for (const cell of cells) {
             const { name, convert } = (targets[cell.column] ??= targetOf(cell.column));
@@ -30,7 +33,8 @@ export const excelReader: Reader = {
         });
         yield { records };
       }
-      layout.end();
+      const total = totals.atEnd();
+      if (total) layout.warnOfTotal(total);
     },
   }),
   readsZip: true,

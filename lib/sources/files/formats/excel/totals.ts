@@ -1,4 +1,4 @@
-import { TOTAL } from '../../../values/spellings.js';
+import { isTotalOf, TOTAL } from '../../../values/totals.js';
 import type { Row } from './sheet.js';
 
 const LAST_ROWS = 4;
@@ -17,7 +17,7 @@ export class Totals {
     const isLabelled = this.count > 0 && cells.length > 1 && TOTAL.test(cells[0]!.text.trim());
     const isBare = this.count > 1 && cells[0]!.column > this.keyColumn && numbers.length === cells.length;
     const isSum = ({ column, text }: Row['cells'][number]): boolean =>
-      Number(text) !== 0 && Math.abs(Number(text) - (this.sums.get(column) ?? 0)) < 0.005;
+      isTotalOf(Number(text), this.sums.get(column) ?? 0);
     if (isLabelled || (isBare && numbers.some(isSum))) this.found = { row, count: this.count };
     for (const { column, text } of numbers) this.sums.set(column, (this.sums.get(column) ?? 0) + Number(text));
     this.count++;
