@@ -23,7 +23,7 @@ export async function attachedEntry(
   const glob = globOf(folder, work);
   const bytes = files.reduce((sum, { size }) => sum + size, 0);
   if (bytes > LARGE_BYTES) entry.isLarge = true;
-  const long = mayBeLong(bytes) ? await database.rows(longColumnsSql(glob)) : [];
+  const long = mayBeLong(bytes, columns) ? await database.rows(longColumnsSql(glob)) : [];
   if (long.length > 0) entry.longColumns = long.map(([name]) => String(name));
   const twins = columns.filter(hasTwin).map(twinName);
   if (twins.length > 0) {

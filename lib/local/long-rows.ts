@@ -4,11 +4,10 @@ import { randomUUID } from 'node:crypto';
 import { hasTwin } from '../sql/duckdb/deep-lists.js';
 import { duckType } from '../sql/duckdb/values.js';
 import { identifier, literal } from '../sql/quote.js';
-import { typesWithin, type Field } from '../sql/types.js';
+import { typesWithin, type Field, type SqlType } from '../sql/types.js';
 import type { Shape } from './bulky-tables.js';
 
 /** Parts lie in this folder of the work store. */
-
 export const PARTS_FOLDER = 'table-parts';
 
 const LONG_ROW_BYTES = 1500;
@@ -18,16 +17,24 @@ const LONG_BATCH_BYTES = 16 * 1024 ** 2;
 /** Snappy shrinks a file to no less than this part of its size. */
 const BEST_COMPRESSION = 1 / 25;
 
-export function mayBeLong(parquetBytes: number): boolean {
-  return parquetBytes > LONG_BATCH_BYTES * BEST_COMPRESSION;
+/** A column's chunk takes this much memory. A NULL or a repeated item in a list takes next to none in the file. */
+const CHUNK_BYTES = 'greatest(total_uncompressed_size, 4 * (num_values - row_group_num_rows))';
+
+export function mayBeLong(parquetBytes: number, columns: Field[]): boolean {
+  const isList = ({ kind }: SqlType): boolean => kind === 'array' || kind === 'map';
+  return (
+    parquetBytes > LONG_BATCH_BYTES * BEST_COMPRESSION || columns.some(({ type }) => typesWithin(type).some(isList))
+  );
 }
 
 /** Selects the names of the columns that make the rows of some Parquet files long. */
 export function longColumnsSql(glob: string): string {
-  return `SELECT DISTINCT split_part(path_in_schema, ', ', 1) FROM parquet_metadata(${literal(glob)})
-    WHERE row_group_bytes > ${LONG_ROW_BYTES} * row_group_num_rows
-      AND total_uncompressed_size > ${LONG_VALUE_BYTES} * row_group_num_rows
-    QUALIFY sum(total_uncompressed_size) OVER () > ${LONG_BATCH_BYTES}`;
+  return `SELECT DISTINCT name FROM (
+      SELECT split_part(path_in_schema, ', ', 1) AS name, row_group_num_rows AS row_count, ${CHUNK_BYTES} AS bytes,
+        sum(bytes) OVER (PARTITION BY file_name, row_group_id) AS group_bytes
+      FROM parquet_metadata(${literal(glob)}))
+    WHERE group_bytes > ${LONG_ROW_BYTES} * row_count AND bytes > ${LONG_VALUE_BYTES} * row_count
+    QUALIFY sum(bytes) OVER () > ${LONG_BATCH_BYTES}`;
 }
 
 /** Returns the long columns that rows written from `sources` are likely to have, which are those of the same name. */
@@ -64,5 +71,5 @@ export function readPartsSql(columns: Field[], paths: string[]): string {
 
 /** Selects whether a part has so few bytes that DuckDB's own table can take its rows. */
 export function isSmallSql(path: string): string {
-  return `SELECT coalesce(sum(total_uncompressed_size), 0) < ${LONG_BATCH_BYTES} FROM parquet_metadata(${literal(asGlob(path))})`;
+  return `SELECT coalesce(sum(${CHUNK_BYTES}), 0) < ${LONG_BATCH_BYTES} FROM parquet_metadata(${literal(asGlob(path))})`;
 }

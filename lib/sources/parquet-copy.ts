@@ -12,13 +12,18 @@ const DICTIONARY_BYTES = 32 * 1024 ** 2;
 const ROW_GROUP_BYTES = 16e6;
 const MOST_MEGABYTES = 8192;
 
-export interface ParquetCopy {
+export interface RowSize {
+  /** A row is likely to have this many bytes. A wrong guess costs time, and no row. */
+  rowBytes?: number;
+  /** The rows' lists hold far more than their bytes suggest. */
+  hasLongLists?: boolean;
+}
+
+export interface ParquetCopy extends RowSize {
   query: string;
   /** The query gives these columns, in their staged types. A few scalar ones may be left out here. */
   columns: Field[];
   target: string;
-  /** A row is likely to have this many bytes. A wrong guess costs time, and no row. */
-  rowBytes?: number;
   /** Compression takes a third of the time, and saves little on a small file. */
   uncompressed?: boolean;
 }
@@ -28,7 +33,8 @@ export interface ParquetCopy {
  * is this task's alone, since its settings may change.
  */
 export async function copyToParquet(run: (sql: string) => Promise<unknown>, copy: ParquetCopy): Promise<void> {
-  if (leafCount(copy.columns) <= MOST_LEAVES_IN_PARALLEL && (copy.rowBytes ?? 0) * VECTOR_ROWS <= ROW_GROUP_BYTES) {
+  const hasLongRows = copy.hasLongLists || (copy.rowBytes ?? 0) * VECTOR_ROWS > ROW_GROUP_BYTES;
+  if (leafCount(copy.columns) <= MOST_LEAVES_IN_PARALLEL && !hasLongRows) {
     try {
       await run(copySql(copy));
       return;

@@ -3,6 +3,7 @@ import { UserError } from '../../../common/errors.js';
 import { literal } from '../../../sql/quote.js';
 import { BATCH_COLUMN, storableName } from '../../../sql/storage.js';
 import type { Field } from '../../../sql/types.js';
+import type { RowSize } from '../../parquet-copy.js';
 import type { GuessedField } from '../../values/inference.js';
 import type { FileSource } from '../definition/source.js';
 
@@ -42,9 +43,9 @@ export interface Inference {
 
 /**
  * Takes a DuckDB query of rows, perhaps more than once, and returns the indexes of the files that had misfits. A reader
- * that knows the usual size of a row gives it, which spares a sample.
+ * that knows the size of its rows gives it, which spares a sample.
  */
-export type Consume = (query: string, rowBytes?: number) => Promise<number[]>;
+export type Consume = (query: string, size?: RowSize) => Promise<number[]>;
 
 /** Turns files of one format into typed rows. */
 export interface Reader {

@@ -59,12 +59,12 @@ export async function writeParquet(
   const samples =
     bytes > (reader.readsText ? SAMPLED_TEXT_BYTES : SAMPLED_PACKED_BYTES) &&
     leafCount(staged) <= MOST_LEAVES_IN_PARALLEL;
-  await reader.read(files, columns, context, async (query, knownRowBytes) => {
+  await reader.read(files, columns, context, async (query, size) => {
     const rows = `SELECT ${outputs(task).join(', ')} FROM (${query})`;
     const rowBytes = samples
-      ? (knownRowBytes ?? Number((await context.duckdb(rowBytesSql(rows, staged)))[0]![0]))
+      ? (size?.rowBytes ?? Number((await context.duckdb(rowBytesSql(rows, staged)))[0]![0]))
       : undefined;
-    await copyToParquet(context.duckdb, { query: rows, columns: staged, target, rowBytes });
+    await copyToParquet(context.duckdb, { ...size, query: rows, columns: staged, target, rowBytes });
     return (await context.duckdb(`SELECT DISTINCT __file FROM ${scan} WHERE __misfit`)).map(([index]) => Number(index));
   });
   if (!existsSync(target)) return false;

@@ -1,14 +1,13 @@
-import { open, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, UserError } from '../../../common/errors.js';
 import { machineFault, readFailure } from '../../../sql/duckdb/faults.js';
 import { duckType } from '../../../sql/duckdb/values.js';
-import { identifier, literal } from '../../../sql/quote.js';
+import { identifier } from '../../../sql/quote.js';
 import type { Field } from '../../../sql/types.js';
 import type { OffsetRange } from '../../../state/format/sources.js';
-import { fittedType } from '../../files/formats/records/fitted-rows.js';
 import { parserDatabase } from '../../files/worker/parser-database.js';
 import { copyToParquet } from '../../parquet-copy.js';
+import { fittedType, readRowFilesSql, writeRowFiles, type RowFiles } from '../../row-files.js';
 import { stagedFields, stagedType } from '../../staging.js';
 import type { MessageLog } from '../client/message-log.js';
 import { kafkaColumns } from '../definition/columns.js';
@@ -33,42 +32,39 @@ export async function writeMessages(
   folder: string,
   warn: (message: string) => void,
 ): Promise<{ parquet: string; oldest?: string }> {
-  const [rows, parquet] = [join(folder, 'rows.json'), join(folder, 'output.parquet')];
+  const parquet = join(folder, 'output.parquet');
   const failure = (error: unknown): UserError => readFailure(`the messages of ${ranges[0]?.topic}`, error);
   const writer = new RowWriter(source, warn);
-  const file = await open(rows, 'w');
-  try {
-    for (const range of ranges) for await (const chunk of writer.rowsOf(log, range)) await file.writeFile(chunk);
-  } catch (error) {
-    throw machineFault(messageOf(error)) ? failure(error) : error;
-  } finally {
-    await file.close();
+  async function* chunks(): AsyncIterable<Buffer> {
+    for (const range of ranges) yield* writer.rowsOf(log, range);
   }
+  const rows = await writeRowFiles(chunks(), join(folder, 'rows.json')).catch((error: unknown) => {
+    throw machineFault(messageOf(error)) ? failure(error) : error;
+  });
 
-  const { size } = await stat(rows);
   const columns = kafkaColumns(source);
   const database = await parserDatabase(join(folder, 'spill'), MEMORY_MEGABYTES);
   try {
     await copyToParquet((sql) => database.connection.runAndReadAll(sql), {
-      query: rowsSql(columns, rows, writer.longestRow),
+      query: rowsSql(columns, rows),
       columns: stagedFields(columns),
       target: parquet,
-      uncompressed: size < MOST_UNCOMPRESSED_BYTES,
+      hasLongLists: rows.paths.length > 1,
+      uncompressed: rows.bytes < MOST_UNCOMPRESSED_BYTES,
     });
   } catch (error) {
     throw failure(error);
   } finally {
-    database.release(size);
+    database.release(rows.bytes);
   }
   return { parquet, oldest: writer.oldest < Infinity ? new Date(writer.oldest).toISOString() : undefined };
 }
 
-function rowsSql(columns: Field[], path: string, longestRow: number): string {
-  const read = columns.map(({ name, type }) => `${ROW_KEYS[name]}: ${literal(fittedType(type))}`);
+function rowsSql(columns: Field[], rows: RowFiles): string {
+  const types = Object.fromEntries(columns.map(({ name, type }) => [ROW_KEYS[name]!, fittedType(type)]));
   const staged = columns.map(({ name, type }) => {
     const key = ROW_KEYS[name]!;
     return `CAST(${DECODED[name]?.(key) ?? key} AS ${duckType(stagedType(type))}) AS ${identifier(name)}`;
   });
-  return `SELECT ${staged.join(', ')} FROM read_json(${literal(path)}, format = 'newline_delimited',
-    maximum_object_size = ${longestRow + 1024}, columns = {${read.join(', ')}, ${TEXT_KEY}: 'VARCHAR'}, hive_partitioning = false)`;
+  return `SELECT ${staged.join(', ')} FROM ${readRowFilesSql(rows, { ...types, [TEXT_KEY]: 'VARCHAR' })}`;
 }

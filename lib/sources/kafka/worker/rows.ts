@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { UserError } from '../../../common/errors.js';
 import type { OffsetRange } from '../../../state/format/sources.js';
+import { RowEnds } from '../../row-files.js';
 import { ByteWriter } from '../../values/json/byte-writer.js';
+import { LIST_LIMIT, listCounter, MOST_LIST_VALUES, type ListCounter } from '../../values/json/list-values.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_OBJECT } from '../../values/json/tokens.js';
 import { Label, writeBase64, writeInteger, writeText, writeTimestamp } from '../../values/scalar-writing.js';
 import { cutFractionWarning } from '../../values/spellings.js';
@@ -42,10 +44,12 @@ interface Tally {
 export class RowWriter {
   /** This is the earliest time among the messages so far. */
   oldest = Infinity;
-  longestRow = 0;
   private readonly out = new ByteWriter();
+  private readonly ends = new RowEnds(this.out);
   private readonly writeValue: ValueWriter | undefined;
+  private readonly countListValues: ListCounter;
   private rescued: Tally = { count: 0 };
+  private overLimit: Tally = { count: 0 };
   private farOff: Tally = { count: 0 };
   private cutsFractions = false;
 
@@ -55,33 +59,29 @@ export class RowWriter {
   ) {
     const onCutFraction = (): void => void (this.cutsFractions = true);
     this.writeValue = source.valueSchema && valueWriter(source.valueSchema, { onCutFraction }, this.out);
+    this.countListValues = listCounter(source.valueSchema ?? []);
   }
 
-  /** Yields the rows of a range. Each chunk is overwritten by the next. */
+  /** Yields the rows of a range. */
   async *rowsOf(log: MessageLog, range: OffsetRange): AsyncIterable<Buffer> {
     const { out, source, warn } = this;
     const opening = new Label(`{"r":${JSON.stringify(range.topic)},"p":${range.partition},"o":`);
-    [this.rescued, this.farOff, this.cutsFractions] = [{ count: 0 }, { count: 0 }, false];
+    [this.rescued, this.overLimit, this.farOff, this.cutsFractions] = [{ count: 0 }, { count: 0 }, { count: 0 }, false];
     for await (const messages of log.read(range, (lost) => reportLoss(source, deletedUnread(lost), warn))) {
       for (let next = 0; next < messages.length;) {
         next = this.writeSome(messages, next, opening, range);
-        if (out.length >= CHUNK_BYTES) yield this.chunk();
+        if (out.length >= CHUNK_BYTES) yield out.take();
       }
     }
-    yield this.chunk();
+    yield out.take();
 
     const tell = ({ count, first }: Tally, what: string): void => {
       if (count > 0) warn(`${partitionName(range)}: ${what} in ${count} of the messages, first at offset ${first}`);
     };
     tell(this.rescued, 'what does not fit valueSchema is kept in _rescued_data');
+    tell(this.overLimit, `the value is kept in _rescued_data, since it is over ${LIST_LIMIT},`);
     tell(this.farOff, 'a timestamp past the year 9999 became NULL');
     if (this.cutsFractions) warn(cutFractionWarning(`topic ${range.topic}`));
-  }
-
-  private chunk(): Buffer {
-    const chunk = this.out.bytes.subarray(0, this.out.length);
-    this.out.length = 0;
-    return chunk;
   }
 
   private writeSome(messages: Message[], from: number, opening: Label, range: OffsetRange): number {
@@ -94,10 +94,8 @@ export class RowWriter {
           `the message at offset ${message.offset} of ${partitionName(range)} is over ${MESSAGE_LIMIT}; start after it with startingOffsets and a full refresh`,
         );
       }
-      const written = out.length;
       opening.writeTo(out);
       this.write(message);
-      this.longestRow = Math.max(this.longestRow, out.length - written);
     }
     return next;
   }
@@ -125,15 +123,29 @@ export class RowWriter {
       this.oldest = Math.min(this.oldest, timestamp);
     }
     if (this.source.includeHeaders && headers.length > 0) this.writeHeaders(headers);
-    if (this.writeValue) {
-      out.ascii(',"j":');
-      const rescued = this.writeValue(value, isText);
-      if (rescued !== undefined) {
-        note(this.rescued, offset);
-        out.text(`,"x":${JSON.stringify(rescued)}`);
-      }
+    const listValues = this.writeValue ? this.writeParsed(this.writeValue, value, isText, offset) : 0;
+    out.byte(CLOSE_OBJECT);
+    this.ends.write(listValues);
+  }
+
+  /** Returns the count of values in its lists. A message cannot be skipped, so one past the limit is rescued. */
+  private writeParsed(writeValue: ValueWriter, value: Buffer | null, isText: boolean, offset: number): number {
+    const { out } = this;
+    out.ascii(',"j":');
+    const start = out.length;
+    let rescued = writeValue(value, isText);
+    const listValues = this.countListValues(out.bytes, start, out.length);
+    const isOverLimit = listValues > MOST_LIST_VALUES;
+    if (isOverLimit) {
+      out.length = start;
+      out.ascii('null');
+      rescued = JSON.stringify({ _corrupt_record: String(value) });
     }
-    out.ascii('}\n');
+    if (rescued !== undefined) {
+      note(isOverLimit ? this.overLimit : this.rescued, offset);
+      out.text(`,"x":${JSON.stringify(rescued)}`);
+    }
+    return isOverLimit ? 0 : listValues;
   }
 
   private writeHeaders(headers: Message['headers']): void {

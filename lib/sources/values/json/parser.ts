@@ -35,6 +35,17 @@ function numberOf(text: string): LosslessNumber {
 
 const NOT_KEPT = numberOf('0');
 
+/** Only short numbers can stand in one record by the millions, and so few of them differ that they can be shared. */
+const LONGEST_SHARED_NUMBER = 4;
+const sharedNumbers = new Map<string, LosslessNumber>();
+
+function sharedNumberOf(text: string): LosslessNumber {
+  if (text.length > LONGEST_SHARED_NUMBER) return numberOf(text);
+  let number = sharedNumbers.get(text);
+  if (!number) sharedNumbers.set(text, (number = numberOf(text)));
+  return number;
+}
+
 /** Python writes numbers that are not finite as words, and Spark reads them. */
 const WORDS: [string, Json][] = [
   ['null', null],
@@ -159,7 +170,7 @@ export class JsonParser {
       if (!this.takes(bytes, PLUS)) this.takes(bytes, MINUS);
       if (!this.takesDigits(bytes)) return undefined;
     }
-    return this.itemsLeft < 0 ? NOT_KEPT : numberOf(bytes.toString('latin1', start, this.at));
+    return this.itemsLeft < 0 ? NOT_KEPT : sharedNumberOf(bytes.toString('latin1', start, this.at));
   }
 
   private word(bytes: Buffer, start: number): Json | undefined {

@@ -1,8 +1,7 @@
+import { LIST_LIMIT, MOST_LIST_VALUES } from '../../../values/json/list-values.js';
 import { VarintReader, Damaged } from '../../../values/varint-reader.js';
 import { Unreadable } from '../../../values/unreadable.js';
 
-/** The general path makes an object of each item. */
-const MOST_ITEMS = 4_000_000;
 /** A file may have this many values that take no bytes, and one more for each byte that it unpacks to. */
 const MOST_WEIGHTLESS = 1_000_000;
 
@@ -42,10 +41,9 @@ export class Cursor extends VarintReader {
     // A negative count is followed by the run's size in bytes.
     if (count < 0) this.number();
     this.expect(Math.abs(count), item);
-    if ((this.items += Math.abs(count)) > MOST_ITEMS)
-      throw new Unreadable(
-        `one of its records is over the limit of ${MOST_ITEMS.toLocaleString('en-US')} items in lists`,
-      );
+    // The general path makes an object of each item, so this cannot wait until the row's values are counted.
+    if ((this.items += Math.abs(count)) > MOST_LIST_VALUES)
+      throw new Unreadable(`one of its records is over ${LIST_LIMIT}`);
     return Math.abs(count);
   }
 

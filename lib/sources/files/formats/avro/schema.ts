@@ -15,7 +15,7 @@ import {
 import { guessedType, mergeFields, mergeGuesses, type Guess } from '../../../values/inference.js';
 import { fieldName } from '../../../values/json-values.js';
 import { Unreadable } from '../../../values/unreadable.js';
-import { type Extent } from './cursor.js';
+import type { Extent } from './cursor.js';
 
 // https://avro.apache.org/docs/1.12.0/specification/
 

@@ -5,7 +5,7 @@ import { setMember } from '../../../values/json/parser.js';
 import { doubleText } from '../../../values/scalar-writing.js';
 import { Unreadable } from '../../../values/unreadable.js';
 import { dateText, decimalText, timestampText, timeText } from '../records/encodings.js';
-import { type Cursor, type Extent } from './cursor.js';
+import type { Cursor, Extent } from './cursor.js';
 import { MOST_DIGITS, type AvroType } from './schema.js';
 
 /** A map's entry takes a byte at least, for its key's length. */

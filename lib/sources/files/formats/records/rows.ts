@@ -1,27 +1,30 @@
 import pLimit from 'p-limit';
+import { fittedType, readRowFilesSql, RowEnds, writeRowFiles, type RowFiles } from '../../../row-files.js';
 import { recordFitter, type JsonConventions } from '../../../values/json-fitting.js';
 import { fieldNamer, membersText, type JsonObject } from '../../../values/json-values.js';
 import { ByteWriter } from '../../../values/json/byte-writer.js';
+import { LIST_LIMIT, listCounter, MOST_LIST_VALUES, type ListCounter } from '../../../values/json/list-values.js';
 import { shapeOfType } from '../../../values/json/shapes.js';
-import { CLOSE_OBJECT, COMMA, NEWLINE, OPEN_OBJECT } from '../../../values/json/tokens.js';
+import { CLOSE_OBJECT, COMMA, OPEN_OBJECT } from '../../../values/json/tokens.js';
 import { DECLINED, Transcriber } from '../../../values/json/transcriber.js';
 import { cutFractionWarning, Evidence, type Conventions } from '../../../values/spellings.js';
 import {
   columnName,
+  FileError,
   ignoredColumnsWarning,
   type Consume,
   type DataColumn,
   type LocalFile,
   type ReadContext,
 } from '../reader.js';
-import { fittedRowsSql } from './fitted-rows.js';
 import type { FeedingFormat, RecordSink } from './reader.js';
 
 const CHUNK_BYTES = 256 * 1024;
 const MOST_IGNORED_NAMED = 100;
+const ROW_TYPES = { file: 'INTEGER', position: 'BIGINT', unparsed: 'VARCHAR', misfits: 'VARCHAR', extras: 'VARCHAR' };
 
 /** Tasks share one thread for JavaScript. If they take turns, DuckDB reads the rows of one while the next makes its own. */
-const inTurn = pLimit(1);
+const oneTaskAtATime = pLimit(1);
 
 export async function readRecords(
   format: FeedingFormat,
@@ -43,13 +46,21 @@ export async function readRecords(
     }
     yield sink.take();
   }
-  const write = (): Promise<string> => inTurn(() => fittedRowsSql(rows(), columns, `${files[0]!.localPath}.fitted`));
-  const query = await write();
+  const write = (): Promise<RowFiles> => oneTaskAtATime(() => writeRowFiles(rows(), `${files[0]!.localPath}.fitted`));
+  let written = await write();
   // What did not fit may fit in the way of writing that the file's other values prove.
-  await consume(proven.size > 0 ? await write() : query, sink.usualRowBytes());
+  if (proven.size > 0) written = await write();
+  const types = {
+    ...Object.fromEntries(columns.map(({ type }, index) => [`c${index}`, fittedType(type)])),
+    ...ROW_TYPES,
+  };
+  await consume(`FROM ${readRowFilesSql(written, types)}`, {
+    rowBytes: sink.usualRowBytes(),
+    hasLongLists: written.paths.length > 1,
+  });
 }
 
-/** Writes records as fitted rows. */
+/** Writes records as lines of JSON, with the columns of `Reader.read` as keys. The NULL ones may be left out. */
 class RowSink implements RecordSink {
   readonly out = new ByteWriter();
   readonly rows = this;
@@ -58,12 +69,15 @@ class RowSink implements RecordSink {
   private readonly given: JsonConventions;
   private readonly transcriber: Transcriber;
   private readonly fitAsGiven: ReturnType<typeof recordFitter>;
+  private readonly countListValues: ListCounter;
+  private readonly ends = new RowEnds(this.out);
   private readonly ignored = new Set<string>();
 
   private file!: LocalFile;
   private fit!: ReturnType<typeof recordFitter>;
   private fileMember = '';
   private position = 0;
+  private rowStart = 0;
   private evidence = new Evidence();
   private hasMisfits = false;
   private readonly written = { rows: 0, bytes: 0 };
@@ -91,6 +105,7 @@ class RowSink implements RecordSink {
       shape: shapeOfType(field.type, field.declared, this.given),
     }));
     this.transcriber = new Transcriber(shaped, this.nameOf, this.out, this.given.nullValue);
+    this.countListValues = listCounter(this.fields.map(({ key, type }) => ({ name: key, type })));
   }
 
   begin(file: LocalFile, proven: Conventions | undefined): void {
@@ -112,6 +127,7 @@ class RowSink implements RecordSink {
 
   take(): Buffer {
     this.written.bytes += this.out.length;
+    this.rowStart = 0;
     return this.out.take();
   }
 
@@ -150,7 +166,15 @@ class RowSink implements RecordSink {
     out.ascii(this.fileMember);
     if (this.context.numbersRows) out.ascii(`,"position":${++this.position}`);
     out.byte(CLOSE_OBJECT);
-    out.byte(NEWLINE);
+    const listValues = this.countListValues(out.bytes, this.rowStart, out.length);
+    if (listValues > MOST_LIST_VALUES) {
+      throw new FileError(
+        this.file.path,
+        `one of its records is over ${LIST_LIMIT}; make keys that vary a MAP, or the list a STRING, with schemaHints or schema`,
+      );
+    }
+    this.ends.write(listValues);
+    this.rowStart = out.length;
     this.written.rows++;
   }
 
