@@ -1,10 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
+import { Database } from '../../lib/local/database.js';
 import { avroFile, writtenByDuckDb } from '../support/binary-files.js';
 import { LocalDriver } from '../support/local-driver.js';
 import { isSampling } from '../support/sampling.js';
+import { loaded } from '../support/streamed-files.js';
 
 const names = Array.from({ length: 2000 }, (_, index) => `c${index}`);
 const record = Object.fromEntries(names.map((name, index) => [name, index]));
@@ -62,4 +64,34 @@ it('rows of a megabyte lie in parts, which follow their table through every chan
   );
   expect(await totals()).toEqual(['11,10000005,new']);
   expect(parts()).toHaveLength(1);
+});
+
+it('a Parquet row group of too many values is refused by name, and loads in the row groups that are advised', async ({
+  skip,
+}) => {
+  skip(isSampling(), 'it takes seconds');
+  const lists = 'SELECT i AS id, md5(i::VARCHAR) AS s, list_resize([i], 9000) AS l FROM range(2048) r(i)';
+  const refused = await loaded("format => 'parquet'", await writtenByDuckDb(lists));
+  expect(refused.said).toMatch(
+    /in\/0 cannot be read: .*limit of 256 MB in 2,048 rows.*row groups of at most 1863 rows/,
+  );
+
+  const halves = await Promise.all([0, 1].map((half) => writtenByDuckDb(`${lists} WHERE i % 2 = ${half}`)));
+  await refused.pipeline.land({ 'in/0': halves[0], 'in/1': halves[1] });
+  await refused.pipeline.run();
+  expect(await refused.pipeline.rows('SELECT count(*), sum(cardinality(l)) FROM t')).toEqual(['2048,18432000']);
+  // The lists are nearly all NULL, so only the count of their values tells that the rows are long.
+  expect(readdirSync(join(refused.pipeline.folder, '.lakeline/work/table-parts'))).toHaveLength(1);
+});
+
+it('a batch that is large enough to be inserted in any order keeps every row, once', async ({ skip }) => {
+  skip(isSampling(), 'it takes seconds');
+  const file = await writtenByDuckDb('SELECT i AS id, md5(i::VARCHAR) AS s FROM range(400000) r(i)');
+  const statements = vi.spyOn(Database.prototype, 'rows');
+  onTestFinished(() => statements.mockRestore());
+  const pipeline = await flowOn('large.parquet', file);
+  expect(statements.mock.calls.flat()).toContainEqual(expect.stringMatching(/order = false; INSERT INTO main."t"/));
+  expect(await pipeline.rows('SELECT count(*), count(DISTINCT s), sum(id) FROM u')).toEqual([
+    '400000,400000,79999800000',
+  ]);
 });

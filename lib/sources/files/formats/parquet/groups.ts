@@ -5,6 +5,7 @@ import { columnNames, FileError, type LocalFile, type ReadContext } from '../rea
 import { checkWidth } from '../width.js';
 import { unreadable, withNanosecondsShown } from './footer.js';
 import { leavesOf, type Leaves } from './leaves.js';
+import { checkRowGroups } from './row-groups.js';
 import { listDepth, typeFor, withZones } from './types.js';
 
 /** DuckDB takes twice as long to read each further level, and a minute for this many. */
@@ -43,6 +44,7 @@ export async function groupsOf(
         original.path,
         `its column ${deep.name} has lists within lists over ${DEEPEST_LISTS} deep, which is the limit in Parquet; write that column as JSON text`,
       );
+    await checkRowGroups(original, context);
     const leaves = await leavesOf(original, types, context).catch(unreadable(original));
     const file =
       showsNanoseconds && leaves.zonedNanoseconds > 0

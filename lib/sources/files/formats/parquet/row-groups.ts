@@ -1,0 +1,28 @@
+import { statSync } from 'node:fs';
+import { literal } from '../../../../sql/quote.js';
+import { FileError, type LocalFile, type ReadContext } from '../reader.js';
+
+/** DuckDB reads this many rows at a time, or the rest of their row group. */
+const ROWS_AT_ONCE = 2048;
+const MOST_MEGABYTES = 256;
+/** A value in a list takes this much memory, even if it is NULL or a repeat and so takes none of the file. */
+const VALUE_BYTES = 16;
+/** A smaller file is not worth a look at its footer. */
+const LEAST_FILE_BYTES = 64 * 1024;
+
+/** Refuses a file whose rows are too long to be read so many at a time. */
+export async function checkRowGroups({ path, localPath }: LocalFile, { duckdb }: ReadContext): Promise<void> {
+  if (statSync(localPath).size < LEAST_FILE_BYTES) return;
+  const longestRows = `SELECT sum(greatest(total_uncompressed_size, ${VALUE_BYTES} * (num_values - row_count))) / row_count AS row_bytes
+    FROM (SELECT *, row_group_num_rows AS row_count FROM parquet_metadata(${literal(localPath)}))
+    WHERE row_count > 0 GROUP BY row_group_id, row_count
+    HAVING row_bytes * least(row_count, ${ROWS_AT_ONCE}) > ${MOST_MEGABYTES * 1024 ** 2} ORDER BY 1 DESC LIMIT 1`;
+  // This query also decodes the statistics, which may be odd in a file whose rows are sound.
+  const [group] = await duckdb(longestRows).catch(() => []);
+  if (!group) return;
+  const mostRows = Math.floor((MOST_MEGABYTES * 1024 ** 2) / Number(group[0]));
+  throw new FileError(
+    path,
+    `one of its row groups is over the limit of ${MOST_MEGABYTES} MB in ${ROWS_AT_ONCE.toLocaleString('en-US')} rows or fewer; write it with ${mostRows > 0 ? `row groups of at most ${mostRows} rows` : 'shorter rows'}`,
+  );
+}
