@@ -147,3 +147,10 @@ it('gives the OpenLineage secret to the advance Lambda alone', () => {
     '[]',
   ]);
 });
+
+it('gives the notice of an ignored option at synthesis', () => {
+  const { stack } = stackOf(
+    "CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', format => 'csv', multiLine => false)",
+  );
+  Annotations.fromStack(stack).hasWarning('*', Match.stringLikeRegexp('the option multiLine is ignored'));
+});

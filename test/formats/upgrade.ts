@@ -64,6 +64,9 @@ export class Upgrade {
     expect(mapValues(tables, ({ live, intent }) => ({ generation: live?.number, intent }))).toEqual(
       mapValues(this.released.tables, ({ live }) => ({ generation: live?.number })),
     );
+    for (const [name, { live }] of Object.entries(this.released.tables))
+      if (live)
+        expect(tables[name].live.columns, `${name} keeps its columns`).toEqual(expect.arrayContaining(live.columns));
     expect(await this.site.stagedFiles()).toEqual([]);
     return datasets;
   }

@@ -111,11 +111,20 @@ export const cdcPresets: Scenarios = {
 
   async "MongoDB's events, and DMS's Parquet as Arrow writes it and after a reload, lose nothing in silence"(p) {
     await p.define(`
-      CREATE STREAMING TABLE documents AS SELECT * FROM STREAM read_files('mongo', format => 'debezium');
+      CREATE STREAMING TABLE documents FLOW AUTO CDC FROM STREAM read_files('mongo', format => 'debezium') KEYS (_id);
       CREATE STREAMING TABLE loads AS SELECT * FROM STREAM read_files('dms', format => 'dms', allowOverwrites => true);`);
     const after = '{"_id": {"$oid": "65e1"}, "at": {"$date": 0}, "n": {"$numberLong": "7"}}';
+    const other = '{"_id": {"$oid": "65e2"}}';
+    const changes = [
+      { op: 'c', after },
+      { op: 'c', after: other },
+      { op: 'u', before: after, updateDescription: { updatedFields: '{"n": {"$numberLong": "8"}}' } },
+      { op: 'd', before: other },
+    ];
     await p.land({
-      'mongo/1.json': jsonLines({ op: 'c', after, source: { connector: 'mongodb', ts_ms: 1, ord: 1 } }),
+      'mongo/1.json': jsonLines(
+        ...changes.map((change, ord) => ({ after: null, ...change, source: { connector: 'mongodb', ts_ms: 1, ord } })),
+      ),
       'dms/LOAD00000001.parquet': NULL_TYPES,
     });
     await p.run();
@@ -127,7 +136,7 @@ export const cdcPresets: Scenarios = {
     expect((await p.run()).loads.warnings.join()).toMatch(
       /LOAD00000001.parquet has been replaced.*NaN in id.*cut to microseconds/,
     );
-    expect(await p.rows('SELECT _id, year(at), n + 1 FROM documents')).toEqual(['65e1,1970,8']);
+    expect(await p.rows('SELECT _id, year(at), n + 1 FROM documents')).toEqual(['65e1,1970,9']);
     expect(await p.rows('SELECT id, n, l[1], at FROM loads WHERE n IS NOT NULL')).toEqual([
       ',text,item,1969-12-31 23:59:59.999999',
     ]);

@@ -69,21 +69,29 @@ export const formats: Scenarios = {
     ];
     await p.land({
       'book/1.xlsx': workbook({ Cover: [['x']], Budget: budget }, { strings: ['<t>007</t>'], formats: [14] }),
-      'feed/1.xml': `<orders>
-        <order id="1"><item>a</item><price unit="EUR">1.5</price></order>
+      'book/2.xlsx': workbook(
+        { Budget: [...budget.slice(0, 2), ['019', styled(43860, 1), 2]] },
+        { formats: [14], from1904: true },
+      ),
+      'feed/1.xml': `<!DOCTYPE orders [<!ENTITY own "a"><!ENTITY outside SYSTEM "../outside.txt">]><orders>
+        <order id="1"><item>&own;</item><price unit="EUR">1.5</price></order>
         <order id="2"><item></order>
         <order id="3"><item>b</item><item><![CDATA[<c>]]></item><price>2</price></order>
+        <order id="4"><item>&outside;</item></order>
       </orders>`,
+      'outside.txt': 'outside',
     });
-    await p.run();
+    expect((await p.run()).feed.warnings).toContainEqual(
+      expect.stringContaining('the entity &outside; is not expanded'),
+    );
     expect(
       await p.rows("SELECT centre, month, amount, json_extract_scalar(_rescued_data, '$.amount') FROM book ORDER BY 1"),
-    ).toEqual(['007,2024-01-31,0.1,', '012,,,#N/A']);
+    ).toEqual(['007,2024-01-31,0.1,', '012,,,#N/A', '019,2024-01-31,2.0,']);
     expect(
       await p.rows(
-        "SELECT _id, array_join(item, ' '), f.price._value, f.price._unit, _rescued_data LIKE '%<item></order>%' FROM feed f ORDER BY 1",
+        "SELECT _id, array_join(item, ' '), f.price._value, f.price._unit, _rescued_data LIKE '%<item></order>%' FROM feed f ORDER BY 1, 5",
       ),
-    ).toEqual(['1,a,1.5,EUR,', '3,b <c>,2.0,,', ',,,,true']);
+    ).toEqual(['1,a,1.5,EUR,', '3,b <c>,2.0,,', ',,,,false', ',,,,true']);
   },
 
   async 'each evolution mode deals with new columns, fields and wider values as it says'(p) {

@@ -55,6 +55,7 @@ it.each([
     "rowTag => 'r', rowValidationXSDPath => 'a.xsd'",
     'the option rowValidationXSDPath is not supported; declare a schema',
   ],
+  ['excel', 'listSheets => true', 'give the option operation as listSheets'],
   ['excel', 'headerRows => 2', 'must be 0 or 1'],
   ['excel', "dataAddress => 'H10:C5'", 'such as Budget!C5:H10'],
   ['xlsx', 'headerRows => 1', 'give the format excel'],

@@ -264,6 +264,11 @@ describe('a file', () => {
     expect(await streamed("rowTag => 'r'", files)).toMatchObject({ rows: ['é,', 'ü,', 'Да,'], said: '' });
   });
 
+  it('keeps an attribute named nil whose value is no truth value', async () => {
+    const { header, rows } = await streamed(XML, all('<a x:nil="unknown">1</a>'));
+    expect([header, ...rows]).toEqual(['a,_rescued_data', `"{'_value':1,'_x_nil':'unknown'}",`]);
+  });
+
   it('has its own short entities expanded, and no outside entity or bomb', async () => {
     const folder = tempFolder();
     writeFiles(folder, { outside: 'OUTSIDE' });

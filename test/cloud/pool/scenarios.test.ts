@@ -8,6 +8,7 @@ import { costs } from '../stack-cases/costs.js';
 import { executions } from '../stack-cases/executions.js';
 import { faults } from '../stack-cases/faults.js';
 import { lineage } from '../stack-cases/lineage.js';
+import { loading } from '../stack-cases/loading.js';
 import { unconfirmed } from '../stack-cases/unconfirmed.js';
 import { upkeep } from '../stack-cases/upkeep.js';
 import { deployPool, withStack } from './stack-pool.js';
@@ -15,7 +16,19 @@ import { tpch } from '../tpch/scenario.js';
 
 const examples = { clickstream, cdc };
 /** The long cases come first, so that the run does not end with one stack at work. */
-const GROUPS = { cdcAtScale, executions, faults, tpch, examples, costs, upkeep, lineage, unconfirmed, ...SCENARIOS };
+const GROUPS = {
+  cdcAtScale,
+  executions,
+  faults,
+  tpch,
+  examples,
+  costs,
+  upkeep,
+  lineage,
+  loading,
+  unconfirmed,
+  ...SCENARIOS,
+};
 const CASES = Object.entries(GROUPS).flatMap(([group, cases]) =>
   Object.entries(cases).map(([name, run]) => ({ name: `${group}: ${name}`, run })),
 );
