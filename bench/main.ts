@@ -8,6 +8,7 @@ import { changes } from './cases/changes.js';
 import { daily } from './cases/daily.js';
 import { files } from './cases/files.js';
 import { graph } from './cases/graph.js';
+import { growth } from './cases/growth.js';
 import { history } from './cases/history.js';
 import { kafka } from './cases/kafka.js';
 import { limits } from './cases/limits.js';
@@ -28,6 +29,7 @@ const CASES: Record<string, (settings: Settings) => void> = {
   aging,
   files,
   limits,
+  growth,
   tests,
 };
 

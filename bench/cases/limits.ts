@@ -35,6 +35,16 @@ const SHAPES: Shape[] = [
     row: (id) => ({ id, list: Array.from({ length: 4e6 }, (_, index) => index % 1000) }),
     formats: ['json'],
   },
+  {
+    name: 'lists of 500 structs over 1,000 keys',
+    rows: 100,
+    row: (id) => ({
+      id,
+      list: Array.from({ length: 500 }, (_, index) => ({ [`k${(id * 500 + index) % 1000}`]: 'v' })),
+    }),
+    formats: ['json'],
+  },
+  { name: 'a gigabyte unpacked', rows: 1_000_000, row: text(1000), formats: ['csv.zst'] },
   { name: '2,000 columns', rows: 7000, row: (id) => numbers(2000, id), formats: ['csv', 'json', 'parquet', 'avro'] },
   {
     name: 'a struct of 1,000',
@@ -48,6 +58,12 @@ const WRITERS = {
   csv(path: string, { row }: Shape, rows: number): void {
     appendFileSync(path, `${Object.keys(row(0)).join()}\n`);
     for (let id = 0; id < rows; id++) appendFileSync(path, `${Object.values(row(id)).join()}\n`);
+  },
+  'csv.zst'(path: string, shape: Shape, rows: number): void {
+    const [csv, database] = [`${path}.csv`, `${path}.duckdb`];
+    WRITERS.csv(csv, shape, rows);
+    duckDbRow(database, `COPY (FROM '${csv}') TO '${path}' (FORMAT csv, COMPRESSION zstd)`);
+    for (const file of [csv, database]) rmSync(file);
   },
   json(path: string, { row }: Shape, rows: number): void {
     for (let id = 0; id < rows; id++) appendFileSync(path, `${JSON.stringify(row(id))}\n`);
