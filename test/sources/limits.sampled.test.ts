@@ -66,14 +66,14 @@ it('rows of a megabyte lie in parts, which follow their table through every chan
   expect(parts()).toHaveLength(1);
 });
 
-it('a Parquet row group of too many values is refused by name, and loads in the row groups that are advised', async ({
+it('a Parquet row group of too many values is refused by name, and loads in the smaller files that are advised', async ({
   skip,
 }) => {
   skip(isSampling(), 'it takes seconds');
   const lists = 'SELECT i AS id, md5(i::VARCHAR) AS s, list_resize([i], 9000) AS l FROM range(2048) r(i)';
   const refused = await loaded("format => 'parquet'", await writtenByDuckDb(lists));
   expect(refused.said).toMatch(
-    /in\/0 cannot be read: .*limit of 256 MB in 2,048 rows.*row groups of at most 1863 rows/,
+    /in\/0 cannot be read: .*limit of 256 MB in 2,048 rows.*at most 1863 rows in a row group, or in a file/,
   );
 
   const halves = await Promise.all([0, 1].map((half) => writtenByDuckDb(`${lists} WHERE i % 2 = ${half}`)));
@@ -83,6 +83,29 @@ it('a Parquet row group of too many values is refused by name, and loads in the 
   // The lists are nearly all NULL, so only the count of their values tells that the rows are long.
   expect(readdirSync(join(refused.pipeline.folder, '.lakeline/work/table-parts'))).toHaveLength(1);
 });
+
+it.for([
+  ['BOOLEAN', 32_000, 40_000],
+  ['FLOAT', 16_000, 20_000],
+  ['BIGINT', 8000, 10_000],
+])(
+  'a tiny Parquet file with lists of %s may have %d in each row, but not %d',
+  async ([type, fewer, more], { skip }) => {
+    skip(isSampling(), 'it takes seconds');
+    const files = await Promise.all(
+      [fewer, more].map((length) =>
+        writtenByDuckDb(`SELECT list_resize([]::${type}[], ${length}) AS l FROM range(2048)`),
+      ),
+    );
+    const pipeline = new LocalDriver();
+    await pipeline.define(
+      "CREATE STREAMING TABLE t AS SELECT cardinality(l) AS n FROM STREAM read_files('in', format => 'parquet', ignoreCorruptFiles => true)",
+    );
+    await pipeline.land({ 'in/fewer': files[0], 'in/more': files[1] });
+    expect((await pipeline.run()).t.warnings).toEqual([expect.stringMatching(/in\/more was skipped.*limit of 256 MB/)]);
+    expect(await pipeline.rows('SELECT count(*), max(n) FROM t')).toEqual([`2048,${fewer}`]);
+  },
+);
 
 it('a batch that is large enough to be inserted in any order keeps every row, once', async ({ skip }) => {
   skip(isSampling(), 'it takes seconds');

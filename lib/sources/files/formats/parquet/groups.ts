@@ -44,7 +44,8 @@ export async function groupsOf(
         original.path,
         `its column ${deep.name} has lists within lists over ${DEEPEST_LISTS} deep, which is the limit in Parquet; write that column as JSON text`,
       );
-    await checkRowGroups(original, context);
+    const hasLists = given.some(({ type }) => listDepth(type) > 0);
+    await checkRowGroups(original, hasLists, context);
     const leaves = await leavesOf(original, types, context).catch(unreadable(original));
     const file =
       showsNanoseconds && leaves.zonedNanoseconds > 0
