@@ -117,6 +117,20 @@ describe('a doubtful guess comes with the option that settles it', () => {
       ['k varchar|p double', 'a|-0.001', 'b|-0.002', '∅|-0.003'],
       ["comment as ','"],
     ],
+    [
+      'a total with an exponent',
+      CSV,
+      'k,p\na,1.0e2\nb,2.5E+1\n,1.25e2\n',
+      ['k varchar|p double', 'a|100.0', 'b|25.0', '∅|125.0'],
+      ["comment as ','"],
+    ],
+    [
+      'a named total with an exponent',
+      CSV,
+      'k,p\na,0.5\nTotal,5e-1\n',
+      ['k varchar|p double', 'a|0.5', 'Total|0.5'],
+      ["comment as 'Total,'"],
+    ],
     ['but a row with no key is none', CSV, 'id,n\n1,9\n2,10\n,20\n', ['id bigint|n bigint', '1|9', '2|10', '∅|20']],
     [
       'nor is a blank row below tiny figures',

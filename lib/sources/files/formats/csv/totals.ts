@@ -6,6 +6,7 @@ import { decoded, withBadBytesShown, withBytes } from './text.js';
 
 const TAIL_BYTES = 16 * 1024;
 const LAST_LINES = 4;
+const EXPONENT = /(?<=\d)e([-+]?\d+)\s*$/i;
 
 /** Warns of a last row of figures that has the word "total" before them, or that sums the rows above it. */
 export function totalRowWarning({ file, layout }: CsvFile): string | undefined {
@@ -43,10 +44,12 @@ function sumsUp(cells: Cell[], above: Cell[][], isWhole: boolean): boolean {
 }
 
 function isAmount(cell: string): boolean {
-  return /^[^\p{L}]*$/u.test(cell.replace(/\b[A-Z]{3}\b/, ''));
+  return /^[^\p{L}]*$/u.test(cell.replace(/\b[A-Z]{3}\b/, '').replace(EXPONENT, ''));
 }
 
 function amountOf(cell: Cell | undefined): number {
-  const digits = cell?.replace(/[^\d.,-]/g, '') ?? '';
-  return Number(/,\d\d?$/.test(digits) ? digits.replaceAll('.', '').replace(',', '.') : digits.replaceAll(',', ''));
+  const [figure = '', exponent = 0] = cell?.split(EXPONENT) ?? [];
+  const digits = figure.replace(/[^\d.,-]/g, '');
+  const plain = /,\d\d?$/.test(digits) ? digits.replaceAll('.', '').replace(',', '.') : digits.replaceAll(',', '');
+  return Number(plain) * 10 ** Number(exponent);
 }
