@@ -95,6 +95,11 @@ function object(fields: Record<string, fc.Arbitrary<string>>) {
 }
 
 const small = fc.integer({ min: -5, max: 999 }).map(String);
+const mapKey = fc.oneof(text, one('"k"', '"\\u006b"', '"K"', '"7"', '"\\u0031"', '"07"', '"__proto__"'));
+const map = (value: fc.Arbitrary<string>) =>
+  fc
+    .array(joined(space, mapKey, space, one(':'), space, mostly(value)), { maxLength: 4 })
+    .map((entries) => `{${entries.join(',')}}`);
 export const record = object({
   i: fc.oneof(small, integer),
   n: integer,
@@ -108,10 +113,12 @@ export const record = object({
   o: object({ x: small, 'In-Side': list(text), p: object({ at: time, d: number }) }),
   l: list(object({ x: small, s: text })),
   m: object({ k: small }),
+  tags: map(list(text)),
 });
 
 export const SCHEMA = `i INT, n BIGINT, d DOUBLE, r FLOAT, unit_price DECIMAL(5,2), s STRING, b BOOLEAN, day DATE, at TIMESTAMP,
-  o STRUCT<x: INT, in_side: ARRAY<STRING>, p: STRUCT<at: TIMESTAMP, d: DOUBLE>>, l ARRAY<STRUCT<x: DECIMAL(3,0), s: STRING>>, m MAP<STRING, INT>`;
+  o STRUCT<x: INT, in_side: ARRAY<STRING>, p: STRUCT<at: TIMESTAMP, d: DOUBLE>>, l ARRAY<STRUCT<x: DECIMAL(3,0), s: STRING>>, m MAP<STRING, INT>,
+  tags MAP<STRING, ARRAY<STRING>>`;
 
 /** Changes, removes or adds a byte somewhere. */
 export function damaged(whole: fc.Arbitrary<string>) {

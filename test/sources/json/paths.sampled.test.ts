@@ -48,9 +48,19 @@ it.each([
   );
 });
 
+it.each(['{"k":1,"\\u006b":2}', '{"b":1,"2":2,"1":3}', '{"__proto__":1,"":2,"K":3,"k":null}', '{ "a" : 1 , "b":"2"}'])(
+  'both paths read the map %s alike',
+  async (map) => {
+    const args = [`{"m":${map}}`, "schema => 'm MAP<STRING, INT>'"] as const;
+    const fast = await read(...args);
+    expect(fast.rows).toHaveLength(1);
+    expect(fast).toEqual(await bySlowPath(...args));
+  },
+);
+
 it('the fast path takes ordinary records whole, so the comparison above compares something', async () => {
   const line = `{"i":1,"n":-5,"d":0.25,"r":1.5,"Unit Price":9.99,"s":"é\\n","b":true,"day":"2024-01-31",
-    "at":"2024-01-31T10:00:00.5Z","o":{"x":1,"In-Side":["a",null]},"l":[{"x":1,"s":"b"}]}\n`;
+    "at":"2024-01-31T10:00:00.5Z","o":{"x":1,"In-Side":["a",null]},"l":[{"x":1,"s":"b"}],"tags":{"a b":["c"],"é":[]}}\n`;
   for (const options of ['', `schema => '${SCHEMA}'`]) {
     const spy = vi.spyOn(Transcriber.prototype, 'transcribe');
     await read(line.repeat(5), options);

@@ -25,6 +25,8 @@ export const DEEPEST_JSON = 1000;
 /** A long record is cut off in each window that is too small for it. So further items are kept only once it is known to end. */
 const MOST_ITEMS_ON_TRIAL = 100_000;
 const THINNED_AT = 4096;
+/** An object with more keys is past the limit on fields, unless a hint spares it any guess. */
+const MOST_THINNED_KEYS = 100_000;
 
 /** A number's digits are checked as they are read, and NaN would not pass the constructor's check. */
 function numberOf(text: string): LosslessNumber {
@@ -72,7 +74,7 @@ export class JsonParser {
   readonly repeatedKeys: string[] = [];
   private itemsLeft = 0;
 
-  /** `thinned` picks the items of a long list that the caller needs. Without it, all are kept. */
+  /** `thinned` picks the items of a long list that the caller needs. Without it, all items and keys are kept. */
   constructor(private readonly thinned?: (items: Json[]) => Json[]) {}
 
   /** Returns undefined if no JSON value starts at `at`. */
@@ -134,11 +136,13 @@ export class JsonParser {
     const object: JsonObject = {};
     this.at++;
     if (this.takesAfterSpace(bytes, CLOSE_OBJECT)) return object;
+    let keysLeft = this.thinned ? MOST_THINNED_KEYS : Infinity;
     do {
       const key = this.takesAfterSpace(bytes, QUOTE) ? this.string(bytes, this.at - 1) : undefined;
       if (key === undefined || !this.takesAfterSpace(bytes, COLON)) return undefined;
       const value = this.value(bytes, this.at, depth + 1);
       if (value === undefined) return undefined;
+      if (--this.itemsLeft < 0 || --keysLeft < 0) continue;
       if (Object.hasOwn(object, key) && !isDeepStrictEqual(object[key], value)) this.repeatedKeys.push(key);
       setMember(object, key, value);
     } while (this.takesAfterSpace(bytes, COMMA));

@@ -17,6 +17,7 @@ export const Kind = {
   timestamp: 8,
   array: 9,
   object: 10,
+  map: 11,
 } as const;
 
 /**
@@ -29,6 +30,7 @@ export class Shape {
   scale = 0;
   element: Shape | undefined = undefined;
   members: Members | undefined = undefined;
+  mapValue: Shape | undefined = undefined;
 
   constructor(
     readonly kind: (typeof Kind)[keyof typeof Kind],
@@ -61,6 +63,9 @@ export function shapeOfType(type: SqlType, declared: boolean, conventions: Conve
       return new Shape(readsIso ? Kind[type.kind] : Kind.none);
     case 'array':
       return new Shape(Kind.array, { element: shapeOfType(type.element, declared, conventions) });
+    case 'map':
+      if (type.key.kind !== 'varchar') return new Shape(Kind.none);
+      return new Shape(Kind.map, { mapValue: shapeOfType(type.value, declared, conventions) });
     case 'row':
       return objectShape(type.fields, (field) => shapeOfType(field.type, declared, conventions));
     default:

@@ -9,6 +9,7 @@ import {
   BACKSLASH,
   CLOSE_ARRAY,
   CLOSE_OBJECT,
+  COLON,
   COMMA,
   OPEN_ARRAY,
   OPEN_OBJECT,
@@ -20,6 +21,8 @@ export const DECLINED = NOT_PLAIN;
 
 /** A value may grow by its quotes and a comma, and text is written in whole words. */
 const SLACK = 16;
+/** JavaScript puts such keys first, and so does the slow path. */
+const INDEX = /^\d+$/;
 
 /**
  * This is the fast path for JSON. It copies a record's plain members from bytes to bytes, under their fields' keys, and
@@ -121,6 +124,30 @@ export class Transcriber {
     }
   }
 
+  private map(start: number, value: Shape): number {
+    const { bytes, out } = this;
+    const keys = new Set<string>();
+    out.byte(OPEN_OBJECT);
+    let at = afterSpace(bytes, start + 1);
+    if (at < bytes.length && bytes[at] === CLOSE_OBJECT) return at + 1;
+    for (; ; at = afterSpace(bytes, at + 1)) {
+      out.reserve(bytes.length - at + SLACK);
+      const keyEnd = at < bytes.length && bytes[at] === QUOTE ? copyString(bytes, this.view, at, out) : NOT_PLAIN;
+      const key = keyEnd === NOT_PLAIN ? undefined : this.parser.string(bytes, at);
+      if (key === undefined || INDEX.test(key) || keys.has(key)) return NOT_PLAIN;
+      keys.add(key);
+      at = afterSpace(bytes, keyEnd);
+      if (at >= bytes.length || bytes[at] !== COLON) return NOT_PLAIN;
+      out.byte(COLON);
+      const end = this.value(afterSpace(bytes, at + 1), value);
+      if (end === NOT_PLAIN) return NOT_PLAIN;
+      out.byte(COMMA);
+      at = afterSpace(bytes, end);
+      if (at >= bytes.length) return NOT_PLAIN;
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_OBJECT ? at + 1 : NOT_PLAIN;
+    }
+  }
+
   private value(at: number, shape: Shape): number {
     const { bytes, out } = this;
     if (at >= bytes.length) return NOT_PLAIN;
@@ -132,7 +159,8 @@ export class Transcriber {
           end = shape.kind === Kind.date || shape.kind === Kind.timestamp ? copyTime(bytes, at, shape, out) : NOT_PLAIN;
         break;
       case OPEN_OBJECT:
-        end = shape.members === undefined ? NOT_PLAIN : this.object(at, shape.members);
+        if (shape.members !== undefined) end = this.object(at, shape.members);
+        else end = shape.mapValue === undefined ? NOT_PLAIN : this.map(at, shape.mapValue);
         out.close(CLOSE_OBJECT);
         return end;
       case OPEN_ARRAY:
