@@ -74,6 +74,14 @@ export function typeName(type: SqlType): string {
   }
 }
 
+const LONGEST_SHOWN_TYPE = 300;
+
+/** A struct may have thousands of fields, which would bury the rest of a message. */
+export function shownType(type: SqlType): string {
+  const name = typeName(type);
+  return name.length > LONGEST_SHOWN_TYPE ? `${name.slice(0, name.lastIndexOf(',', LONGEST_SHOWN_TYPE))}, …` : name;
+}
+
 export function sameType(a: SqlType, b: SqlType): boolean {
   return typeName(a) === typeName(b);
 }

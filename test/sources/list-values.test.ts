@@ -43,10 +43,43 @@ it('rows go into a new file after each million values in lists', async () => {
 });
 
 it('a record past the limit is refused, and each type that the refusal advises takes it', async () => {
-  const file = jsonLines({ events: Array.from({ length: 20_001 }, (_, index) => ({ [`k${index % 200}`]: 1 })) });
-  expect((await read(file)).refusal).toMatch(/in\/a .*limit of 4,000,000 values in lists.*MAP.*STRING/);
+  const events = Array.from({ length: 20_001 }, (_, index) => ({ [`k${index % 200}`]: 1 }));
+  const file = jsonLines({ before: many(1, 30_000), events, later: [1] });
+  expect((await read(file)).refusal).toMatch(
+    /in\/a .*limit of 4,000,000 values in lists.*column events, whose type has 200 fields.*MAP.*STRING.*refresh in full/,
+  );
   for (const type of ['ARRAY<MAP<STRING, INT>>', 'STRING'])
     expect(await lines(file, `schemaHints => 'events ${type}'`)).toEqual([expect.stringContaining('k199')]);
+});
+
+it('a map keeps every entry, though inference looks at only some of its keys', async () => {
+  const pipeline = new LocalDriver();
+  const entries = Array.from({ length: 120_000 }, (_, index) => [`k${index}`, index]);
+  await pipeline.define(
+    "CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', format => 'json', schemaHints => 'm MAP<STRING, BIGINT>')",
+  );
+  // The key that is a number sends the second record down the slow path.
+  const maps = [entries, [...entries, [7, 7]]].map((all) => Object.fromEntries(all));
+  await pipeline.land({ 'in/a': jsonLines(...maps.map((m, after) => ({ m, after }))) });
+  await pipeline.run();
+  expect(await pipeline.rows("SELECT after, cardinality(m), m['k119999'] FROM t ORDER BY 1")).toEqual([
+    '0,120000,119999',
+    '1,120001,119999',
+  ]);
+});
+
+it('a hint that no longer fits a wide column is told by the field that differs, in few words', async () => {
+  const pipeline = new LocalDriver();
+  const define = (options: string) =>
+    pipeline.define(`CREATE STREAMING TABLE t AS SELECT * FROM STREAM read_files('in', format => 'json'${options})`);
+  const given = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`k${index}`, 1]));
+  await define('');
+  await pipeline.land({ 'in/a': jsonLines({ events: [{ id: 1, given }] }) });
+  await pipeline.run();
+  await define(", schemaHints => 'events.element.given STRING'");
+  const { errors, warnings } = (await pipeline.runFailing()).t;
+  expect(errors[0]).toMatch(/"events.element.given" is row\("k0" bigint, .*, … in the table but varchar in the query/);
+  for (const message of [...errors, ...warnings]) expect(message.length).toBeLessThan(600);
 });
 
 it('a Kafka message past the limit is rescued, and those around it load', async () => {

@@ -3,7 +3,7 @@ import { suggest } from '../../common/suggest.js';
 import { traitsOf } from '../../sources/registry/definition.js';
 import { partitionName } from '../../sql/layout.js';
 import { BATCH_COLUMN, MOST_COLUMNS, storedColumn } from '../../sql/storage.js';
-import { isNested, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
+import { isNested, shownType, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
 import { castsExactly, keptScalar, merged, widerScalar } from '../../sql/widening.js';
 import { flowsInto, type Dataset, type Graph } from '../graph.js';
 import { PROPERTIES } from '../settings/properties.js';
@@ -103,8 +103,9 @@ export function widenedColumns(graph: Graph, table: string, existing: Column[], 
     const fix = shared
       ? 'cast it, so that all flows agree'
       : `cast it, or rebuild the table with --full-refresh ${table}`;
+    const [path, stored, other] = conflictIn(column.name, column.type, given!, rule);
     throw new UserError(
-      `column "${column.name}" is ${typeName(column.type)} in the table but ${typeName(given!)} in the query; ${fix}`,
+      `column "${path}" is ${shownType(stored)} in the table but ${shownType(other)} in the query; ${fix}`,
     );
   });
   return [...kept, ...incoming.filter(({ name }) => !existing.some((column) => column.name === name))];
@@ -118,4 +119,24 @@ export function checkMergeable(columns: Field[]): void {
   throw new UserError(
     `it has ${columns.length} columns, and Athena can change rows only in tables of up to ${MOST_MERGED_COLUMNS}; group some in a struct`,
   );
+}
+
+/** Goes down into two types that do not merge, for as long as either is too long to be shown whole. */
+function conflictIn(
+  path: string,
+  stored: SqlType,
+  given: SqlType,
+  rule: Parameters<typeof merged>[2],
+): [path: string, stored: SqlType, given: SqlType] {
+  if ([stored, given].every((type) => shownType(type) === typeName(type))) return [path, stored, given];
+  if (stored.kind === 'array' && given.kind === 'array')
+    return conflictIn(`${path}.element`, stored.element, given.element, rule);
+  if (stored.kind === 'row' && given.kind === 'row') {
+    const givenTypes = new Map(given.fields.map(({ name, type }) => [name, type]));
+    for (const { name, type } of stored.fields) {
+      const other = givenTypes.get(name);
+      if (other && !merged(type, other, rule)) return conflictIn(`${path}.${name}`, type, other, rule);
+    }
+  }
+  return [path, stored, given];
 }

@@ -34,6 +34,16 @@ export function listCounter(fields: Field[]): ListCounter {
   };
 }
 
+/** Returns the key of the member that has the most values in lists. */
+export function heaviestKey(fields: Field[], bytes: Buffer, start: number, end: number): string {
+  let [heaviest, most, before] = ['', -1, 0];
+  count(bytes, start + 1, end, outlineOf({ kind: 'row', fields }), (key, values) => {
+    if (values - before > most) [heaviest, most] = [key, values - before];
+    before = values;
+  });
+  return JSON.parse(heaviest) as string;
+}
+
 function itemLeaves(type: SqlType): number {
   return type.kind === 'array' || type.kind === 'map' ? leafCount([{ name: '', type }]) : 0;
 }
@@ -47,9 +57,15 @@ function outlineOf(type: SqlType): Outline | undefined {
 }
 
 /** Fitted JSON has no space, so the last text before a bracket is its key. */
-function count(bytes: Buffer, start: number, end: number, outline: Outline | undefined): number {
+function count(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  outline: Outline | undefined,
+  afterMember?: (key: string, valuesSoFar: number) => void,
+): number {
   const around: (Outline | undefined)[] = [];
-  let [values, lastText] = [0, 0];
+  let [values, lastText, member] = [0, 0, ''];
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
     if (byte === QUOTE) {
@@ -58,11 +74,13 @@ function count(bytes: Buffer, start: number, end: number, outline: Outline | und
     } else if (byte === COMMA) {
       if (outline) values += outline.leaves;
     } else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
+      if (afterMember && around.length === 0) member = bytes.toString('utf8', lastText, at - 1);
       around.push(outline);
       outline = outline?.fields ? outline.fields.get(bytes.toString('utf8', lastText, at - 1)) : outline?.item;
       if (outline && bytes[at + 1] !== CLOSE_ARRAY && bytes[at + 1] !== CLOSE_OBJECT) values += outline.leaves;
     } else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) {
       outline = around.pop();
+      if (around.length === 0) afterMember?.(member, values);
     }
   }
   return values;

@@ -1,9 +1,17 @@
 import pLimit from 'p-limit';
+import { leafCount } from '../../../../sql/storage.js';
+import type { Field } from '../../../../sql/types.js';
 import { fittedType, readRowFilesSql, RowEnds, writeRowFiles, type RowFiles } from '../../../row-files.js';
 import { recordFitter, type JsonConventions } from '../../../values/json-fitting.js';
 import { fieldNamer, membersText, type JsonObject } from '../../../values/json-values.js';
 import { ByteWriter } from '../../../values/json/byte-writer.js';
-import { LIST_LIMIT, listCounter, MOST_LIST_VALUES, type ListCounter } from '../../../values/json/list-values.js';
+import {
+  heaviestKey,
+  LIST_LIMIT,
+  listCounter,
+  MOST_LIST_VALUES,
+  type ListCounter,
+} from '../../../values/json/list-values.js';
 import { shapeOfType } from '../../../values/json/shapes.js';
 import { CLOSE_OBJECT, COMMA, OPEN_OBJECT } from '../../../values/json/tokens.js';
 import { DECLINED, Transcriber } from '../../../values/json/transcriber.js';
@@ -105,7 +113,7 @@ class RowSink implements RecordSink {
       shape: shapeOfType(field.type, field.declared, this.given),
     }));
     this.transcriber = new Transcriber(shaped, this.nameOf, this.out, this.given.nullValue);
-    this.countListValues = listCounter(this.fields.map(({ key, type }) => ({ name: key, type })));
+    this.countListValues = listCounter(this.byKey());
   }
 
   begin(file: LocalFile, proven: Conventions | undefined): void {
@@ -167,15 +175,25 @@ class RowSink implements RecordSink {
     if (this.context.numbersRows) out.ascii(`,"position":${++this.position}`);
     out.byte(CLOSE_OBJECT);
     const listValues = this.countListValues(out.bytes, this.rowStart, out.length);
-    if (listValues > MOST_LIST_VALUES) {
-      throw new FileError(
-        this.file.path,
-        `one of its records is over ${LIST_LIMIT}; make keys that vary a MAP, or the list a STRING, with schemaHints or schema`,
-      );
-    }
+    if (listValues > MOST_LIST_VALUES) throw this.pastListLimit();
     this.ends.write(listValues);
     this.rowStart = out.length;
     this.written.rows++;
+  }
+
+  private byKey(): Field[] {
+    return this.fields.map(({ key, type }) => ({ name: key, type }));
+  }
+
+  private pastListLimit(): FileError {
+    const heaviest = heaviestKey(this.byKey(), this.out.bytes, this.rowStart, this.out.length);
+    const { name, type } = this.fields.find(({ key }) => key === heaviest)!;
+    const fields = leafCount([{ name, type }]);
+    const width = fields > 1 ? `, whose type has ${fields.toLocaleString('en-US')} fields` : '';
+    return new FileError(
+      this.file.path,
+      `one of its records is over ${LIST_LIMIT}, in the column ${name}${width}; make keys that vary a MAP, or the list a STRING, with schemaHints or schema, and refresh in full a table that already has the column`,
+    );
   }
 
   private fitted(record: JsonObject): object {
