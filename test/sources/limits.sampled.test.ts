@@ -73,7 +73,7 @@ it('a Parquet row group of too many values is refused by name, and loads in the 
   const lists = 'SELECT i AS id, md5(i::VARCHAR) AS s, list_resize([i], 9000) AS l FROM range(2048) r(i)';
   const refused = await loaded("format => 'parquet'", await writtenByDuckDb(lists));
   expect(refused.said).toMatch(
-    /in\/0 cannot be read: .*limit of 256 MB in 2,048 rows.*at most 1863 rows in a row group, or in a file/,
+    /in\/0 cannot be read: .*limit of 160 MB in 2,048 rows.*at most 1164 rows in a row group, or in a file/,
   );
 
   const halves = await Promise.all([0, 1].map((half) => writtenByDuckDb(`${lists} WHERE i % 2 = ${half}`)));
@@ -85,9 +85,9 @@ it('a Parquet row group of too many values is refused by name, and loads in the 
 });
 
 it.for([
-  ['BOOLEAN', 32_000, 40_000],
-  ['FLOAT', 16_000, 20_000],
-  ['BIGINT', 8000, 10_000],
+  ['BOOLEAN', 16_000, 33_000],
+  ['FLOAT', 8192, 11_000],
+  ['BIGINT', 4096, 6000],
 ])(
   'a tiny Parquet file with lists of %s may have %d in each row, but not %d',
   async ([type, fewer, more], { skip }) => {
@@ -102,7 +102,7 @@ it.for([
       "CREATE STREAMING TABLE t AS SELECT cardinality(l) AS n FROM STREAM read_files('in', format => 'parquet', ignoreCorruptFiles => true)",
     );
     await pipeline.land({ 'in/fewer': files[0], 'in/more': files[1] });
-    expect((await pipeline.run()).t.warnings).toEqual([expect.stringMatching(/in\/more was skipped.*limit of 256 MB/)]);
+    expect((await pipeline.run()).t.warnings).toEqual([expect.stringMatching(/in\/more was skipped.*limit of 160 MB/)]);
     expect(await pipeline.rows('SELECT count(*), max(n) FROM t')).toEqual([`2048,${fewer}`]);
   },
 );

@@ -5,9 +5,9 @@ import { FileError, type LocalFile, type ReadContext } from '../reader.js';
 
 /** DuckDB reads this many rows at a time, or the rest of their row group. */
 const ROWS_AT_ONCE = 2048;
-const MOST_MEGABYTES = 256;
+const MOST_MEGABYTES = 160;
 /** A value in a list takes this much memory, even if it is NULL or a repeat and so takes none of the file. */
-const VALUE_BYTES = `CASE WHEN type = 'BOOLEAN' THEN 4 WHEN type IN ('INT32', 'FLOAT') THEN 8 ELSE 16 END`;
+const VALUE_BYTES = `CASE WHEN type = 'BOOLEAN' THEN 2.5 WHEN type IN ('INT32', 'FLOAT') THEN 8 ELSE 16 END`;
 /** A smaller file without lists is not worth a look at its footer. */
 const LEAST_FILE_BYTES = 64 * 1024;
 
