@@ -6,7 +6,7 @@ import {
   isNested,
   mapScalars,
   sameColumns,
-  shownType,
+  typeName,
   VARCHAR,
   type Field,
   type SqlType,
@@ -147,7 +147,7 @@ export async function schemaFor(
     throw new UserError(`with ${path}, the files in ${source.path} have ${excess}`);
   }
   if (changed.length > 0 && source.schemaEvolutionMode === 'failOnNewColumns') {
-    const listed = changed.map(({ name, type }) => `${name} ${shownType(type)}`).join(', ');
+    const listed = changed.map(({ name, type }) => `${name} ${typeName(type)}`).join(', ');
     throw new UserError(
       `new files in ${source.path} have new columns or fields, ${listed}; add them to ${source.schema ? 'the schema' : 'schemaHints'}, or change schemaEvolutionMode`,
     );
