@@ -8,7 +8,7 @@ import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
 import { KEYS } from '../lib/state/keys.js';
 import { outcomeOf } from '../lib/update/report/outcome.js';
 import { hasEnded, summarize } from '../lib/update/report/summary.js';
-import { isAutomatic, type UpdateRequest } from '../lib/update/runtime.js';
+import { isAutomatic, isRepair, type UpdateRequest } from '../lib/update/runtime.js';
 import type { Step } from './execution.js';
 
 /** The wait is kept short, because the pipeline stands idle until the update whose turn it is wakes up. */
@@ -48,8 +48,9 @@ export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: 
 }
 
 /** Returns whether any other update of the whole pipeline would serve this request as well. */
-function isPlain({ refresh, fullRefresh, fullRefreshAll, optimize, prune }: UpdateRequest): boolean {
-  return refresh.length + fullRefresh.length === 0 && !fullRefreshAll && !(optimize ?? prune);
+function isPlain(request: UpdateRequest): boolean {
+  const { refresh, fullRefresh, fullRefreshAll, optimize, prune } = request;
+  return refresh.length + fullRefresh.length === 0 && !fullRefreshAll && !(optimize ?? prune) && !isRepair(request);
 }
 
 /** Waits for another update and takes its outcome. Returns undefined if that update is gone without having ended. */

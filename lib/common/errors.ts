@@ -8,6 +8,11 @@ export class UsageError extends UserError {
   override name = 'UsageError';
 }
 
+/** A repair cannot be done with what is left of its input, and has changed nothing. */
+export class RepairRefused extends UserError {
+  override name = 'RepairRefused';
+}
+
 /** A `SqlError` points at an offset in some SQL text. */
 export class SqlError extends UserError {
   override name = 'SqlError';

@@ -12,6 +12,11 @@ export function count(number: number): string {
   return number.toLocaleString('en-US');
 }
 
-export function counted(number: number, noun: string): string {
-  return `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
+export function counted(number: number, noun: string, plural = `${noun}s`): string {
+  return `${count(number)} ${number === 1 ? noun : plural}`;
+}
+
+/** Names the first few of a list, and counts the rest. */
+export function someOf(names: string[], most = 5): string {
+  return `${names.slice(0, most).join(', ')}${names.length > most ? ` and ${count(names.length - most)} more` : ''}`;
 }

@@ -181,6 +181,14 @@ export class DuckDbEngine implements Engine {
     ]);
   }
 
+  async setAside(table: TableRef, helper: string): Promise<void> {
+    const [entry, aside] = [this.storage.entry(table), helperTable(helper)];
+    if (!entry || this.storage.entry(aside)) return;
+    // What lies outside the main file is shared, and stays for as long as either entry names it.
+    const copying = entry.bulkyName ? [] : [`CREATE OR REPLACE TABLE ${sqlName(aside)} AS FROM ${sqlName(table)}`];
+    await this.storage.change(copying, [[aside, entry]]);
+  }
+
   async attachParquet(helper: string, columns: Field[], folder: string): Promise<void> {
     const entry = await asStatement(attachedEntry(columns, folder, this.work, this.database));
     await this.storage.change([], [[helperTable(helper), entry]]);

@@ -156,6 +156,14 @@ export function upstreamNames(graph: Graph, names: Iterable<string>): Set<string
   return reached;
 }
 
+/** Returns these datasets, and all that read them directly or indirectly. */
+export function downstreamNames(graph: Graph, names: Iterable<string>): Set<string> {
+  const reached = new Set(names);
+  for (const { name } of graph.datasets)
+    if (datasetsRead(flowsInto(graph, name)).some((input) => reached.has(input))) reached.add(name);
+  return reached;
+}
+
 /** Pairs a read of a source with the place of the flow that holds it. */
 export type PlacedRead<Read> = Read & { location: Location };
 

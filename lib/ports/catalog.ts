@@ -31,7 +31,7 @@ export interface TableCatalog {
   /** Adds the columns and fields of `spec` that the table lacks, and widens its types. `widensInPlace` must hold. */
   widen(table: TableRef, spec: TableSpec): Promise<void>;
   arrange(table: TableRef, arrangement: Arrangement): Promise<void>;
-  /** Removes a table's old catalog versions and, with `formerFiles`, the files of the tables that it replaced. */
+  /** Removes a table's old catalog versions and, with `formerFiles`, the files of replaced tables that no helper keeps. */
   forgetPast(table: TableRef, formerFiles: boolean): Promise<void>;
   /** Columns that are not given keep their comments. */
   setComments(table: TableRef, comment: string | undefined, columns: Column[]): Promise<void>;
@@ -39,6 +39,8 @@ export interface TableCatalog {
   drop(table: TableRef): Promise<void>;
   /** Puts a helper table in the place of another, in one step. Does nothing once the helper is gone. */
   swapIn(helper: string, target: TableRef): Promise<void>;
+  /** Makes a helper table of a table that is about to be replaced. Does nothing if the helper exists. */
+  setAside(table: TableRef, helper: string): Promise<void>;
   /** Shows the Parquet files of a folder in the work store as a helper table. */
   attachParquet(helper: string, columns: Field[], folder: string): Promise<void>;
   publishView(name: string, sql: string): Promise<void>;

@@ -73,6 +73,8 @@ export interface EventDetails {
     refresh_selection: string[];
     full_refresh_selection: string[];
     full_refresh: boolean;
+    /** A repair says here what was asked for. */
+    repair?: string;
   };
   update_progress: { state: UpdateState; cost?: Cost };
   dataset_definition: {
@@ -97,7 +99,7 @@ export interface EventDetails {
     technique_information: { maintenance_type: string; is_chosen: boolean; is_applicable: boolean }[];
   };
   operation_progress: {
-    type: 'AUTO_LOADER_LISTING' | 'UPKEEP' | 'PRUNE';
+    type: 'AUTO_LOADER_LISTING' | 'UPKEEP' | 'PRUNE' | 'REPAIR';
     status: 'COMPLETED' | 'FAILED';
     auto_loader_details?: { source_path: string; num_files_added: number; num_bytes_added: number };
   };

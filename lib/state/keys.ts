@@ -6,7 +6,7 @@ import type { Generation } from './format/table.js';
 // Every text in this file is stored, and is frozen: a pipeline finds its checkpoints, tables and finished steps by it.
 // Some read like English, but no message may be built into one, and rewording one takes a new format.
 
-/** The state store has these partitions, besides the ledgers. Lambdas other than `advance` write the last three. */
+/** The state store has these partitions, besides ledgers and records. Lambdas other than `advance` write the last three. */
 export const PARTITIONS = {
   pipeline: 'pipeline',
   tables: 'tables',
@@ -22,6 +22,8 @@ export const PARTITIONS = {
 /** Those partitions have these keys, besides table names and hashes. */
 export const KEYS = {
   pipeline: 'state',
+  repair: 'repair',
+  record: (batch: number): string => String(batch).padStart(12, '0'),
   history: (startedAt: string, updateId: string): string => `${startedAt} ${updateId}`,
   arrival: (time: string, path: string): string => `${time} ${path}`,
   writer: 'writer',
@@ -68,6 +70,11 @@ export function parseInputKey(key: string): { stream: boolean; subject: string }
 /** Names the record of which files one input of one flow has loaded into one generation of its table. */
 export function ledgerName(table: string, generation: number, flow: string, input: string): string {
   return `files/${table}/${generation}/${flow}/${fingerprint(input)}`;
+}
+
+/** Names the partition that holds the records of one generation's batches. */
+export function recordsName(table: string, generation: number): string {
+  return `batches/${table}/${generation}`;
 }
 
 /** A generation's companions have these roles, apart from its quarantine and its operators' state. */
@@ -117,6 +124,8 @@ export const STEPS = {
   append: (table: string, alreadyWritten: number): string => `append to ${table} after ${alreadyWritten}`,
   countWritten: 'count written',
   replace: (table: string): string => `replace in ${table}`,
+  clear: (table: string): string => `clear in ${table}`,
+  countCleared: 'count cleared',
   countChanges: 'count changes',
   countSnapshots: 'count snapshots',
   reach: 'reach',

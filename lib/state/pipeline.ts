@@ -1,6 +1,6 @@
 import { StateError } from '../common/errors.js';
 import type { StateEntry, StateStore } from '../ports/state-store.js';
-import { STATE_FORMAT, type PipelineState } from './format/pipeline.js';
+import { FIRST_FORMAT, STATE_FORMAT, type PipelineState } from './format/pipeline.js';
 import { KEYS, PARTITIONS } from './keys.js';
 
 const KEY = { partition: PARTITIONS.pipeline, key: KEYS.pipeline };
@@ -13,7 +13,7 @@ export async function readPipelineState(store: StateStore): Promise<PipelineStat
       `this pipeline's state has format ${state.format}, and this Lakeline reads up to ${STATE_FORMAT}; upgrade Lakeline to open it`,
     );
   }
-  return state ?? { format: STATE_FORMAT, sweptAt: new Date().toISOString() };
+  return state ?? { format: FIRST_FORMAT, sweptAt: new Date().toISOString() };
 }
 
 export function pipelineEntry(value: PipelineState): StateEntry {

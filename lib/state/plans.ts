@@ -33,7 +33,8 @@ export async function readPlan(state: StateStore, table: string): Promise<BatchP
   };
 }
 
-function storedPlan({ stages, write, loads, checkpoint, events, warnings, refresh }: BatchPlan): StoredPlan {
+function storedPlan({ stages, events, ...plan }: BatchPlan): StoredPlan {
+  const { write, loads, checkpoint, warnings, refresh, records } = plan;
   const ofKind = (wanted: SourceKind): Stage[] =>
     stages.filter(({ kind }) => kind === wanted).map(({ stage }) => stage);
   const others = stages.filter(({ kind }) => kind !== 'files' && kind !== 'kafka');
@@ -47,5 +48,6 @@ function storedPlan({ stages, write, loads, checkpoint, events, warnings, refres
     drafts: events,
     warnings,
     refresh,
+    records,
   };
 }

@@ -1,3 +1,4 @@
+import { shellWord } from '../common/shell-word.js';
 import type { Graph } from '../pipeline/graph.js';
 import type { Engine } from '../ports/engine.js';
 import type { Cost, PipelineEvent } from '../ports/events.js';
@@ -33,6 +34,15 @@ export interface Selection {
   /** Only these tables are rebuilt, from what their sources hold now. */
   fullRefresh: string[];
   fullRefreshAll: boolean;
+  /** All that is downstream of `fullRefresh` is rebuilt too. */
+  cascade?: boolean;
+}
+
+/** Takes back the last `back` updates that wrote to these tables, or all that came after an update or a time. */
+export interface Rewind {
+  tables: string[];
+  back?: number;
+  to?: string;
 }
 
 export const CAUSES = ['USER_ACTION', 'API_CALL', 'SCHEDULE', 'FILE_ARRIVAL', 'CONTINUOUS'] as const;
@@ -46,6 +56,9 @@ export interface UpdateRequest extends Selection {
   /** With `optimize` or `prune`, no flow runs. An empty list stands for every table that it can apply to. */
   optimize?: string[];
   prune?: string[];
+  rewind?: Rewind;
+  /** These files are read again. An empty list stands for every loaded file that has changed. */
+  reload?: string[];
 }
 
 /** Tells whether a trigger asked for the update, rather than someone who waits for it. */
@@ -64,4 +77,14 @@ export interface Update extends Runtime {
 /** Returns the command that rebuilds these tables. */
 export function rebuildCommand({ commandFor }: Runtime, ...tables: string[]): string {
   return `${commandFor('run')} --full-refresh ${tables.join(',')}`;
+}
+
+/** Returns the command that reloads these files. */
+export function reloadCommand({ commandFor }: Runtime, paths: string[]): string {
+  const dashes = paths.some((path) => path.startsWith('-')) ? ['--'] : [];
+  return [commandFor('reload'), ...dashes, ...paths.map(shellWord)].join(' ');
+}
+
+export function isRepair({ rewind, reload }: Pick<UpdateRequest, 'rewind' | 'reload'>): boolean {
+  return (rewind ?? reload) !== undefined;
 }

@@ -4,6 +4,7 @@ import { BATCH_COLUMN } from '../sql/storage.js';
 import type { Rows } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { columnList, count, type Batch } from './batch.js';
+import type { Chunk } from './chunks.js';
 
 /** Counts the rows that a batch has put in a table. File statistics prune all others. */
 export function batchCountSql(table: string, batch: number): string {
@@ -34,4 +35,19 @@ SELECT ${columnList(columns)}, CAST(${batch.number} AS bigint) FROM (${sql})
 WHERE (${batchCountSql(table, batch.number)}) = ${alreadyWritten}${order}`,
   });
   return rowsWritten;
+}
+
+/** Appends rows with a commit for each chunk, and returns their number. */
+export async function appendChunks(
+  batch: Batch,
+  target: TableRef,
+  rows: Rows & { sortBy?: string[] },
+  chunks: Chunk[],
+): Promise<number> {
+  let written = 0;
+  for (const { sql, count } of chunks) {
+    await append(batch, target, { ...rows, sql }, written);
+    written += count;
+  }
+  return written;
 }

@@ -45,6 +45,11 @@ export function columnList(columns: Field[]): string {
   return identifierList(columns.map(({ name }) => name));
 }
 
+/** Returns a relation of the table's rows that meet the condition, if there is one. */
+export function rowsWhere(table: string, condition: string | undefined): string {
+  return condition === undefined ? table : `(SELECT * FROM ${table} WHERE ${condition})`;
+}
+
 /** Stores a query's rows for the rest of the batch, and returns the table's name in SQL. */
 export async function store(batch: Batch, helper: string, sql: string): Promise<string> {
   await batch.run(STEPS.store(helper), { kind: 'store', helper, sql });

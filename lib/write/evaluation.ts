@@ -4,7 +4,7 @@ import type { ExpectationCount } from '../ports/events.js';
 import { bracketed, identifier } from '../sql/quote.js';
 import type { Evaluation, Rows } from '../state/format/write.js';
 import { readHelper, STEPS } from '../state/keys.js';
-import { columnList, count, store, type Batch } from './batch.js';
+import { columnList, count, rowsWhere, store, type Batch } from './batch.js';
 import { chunksOf, countsByChunkSql, type Chunk } from './chunks.js';
 import { DUPLICATE, markDuplicates } from './duplicates.js';
 import { ExpectationViolation, firstViolation, passed, passesAll } from './expectations.js';
@@ -122,7 +122,8 @@ async function storeResults(batch: Batch, evaluation: Evaluation): Promise<void>
       flags: rules.map((_, index) => passed(index)),
       eligible: passesAll(rules, 'drop'),
     };
-    sql = markDuplicates(candidates, duplicates, duplicates.seenIn && batch.engine.sqlName(duplicates.seenIn));
+    const seen = duplicates.seenIn && batch.engine.sqlName(duplicates.seenIn);
+    sql = markDuplicates(candidates, duplicates, seen && rowsWhere(seen, duplicates.among));
   }
   await store(batch, helper, sql);
 }

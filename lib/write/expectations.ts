@@ -10,11 +10,12 @@ import { columnList } from './batch.js';
 export class ExpectationViolation extends UserError {
   override name = 'ExpectationViolation';
 
-  constructor(readonly violation: Violation) {
+  constructor(
+    readonly violation: Violation,
+    advice = 'Correct the rule or the query, and run again',
+  ) {
     const { dataset, expectations, record } = violation;
-    super(
-      `a record breaks the expectation ${expectations.join(' and ')} of ${dataset}: ${record}. Correct the rule or the query, and run again`,
-    );
+    super(`a record breaks the expectation ${expectations.join(' and ')} of ${dataset}: ${record}. ${advice}`);
   }
 }
 

@@ -1,6 +1,6 @@
 import { CHANGE_TYPE, COMMIT_TIMESTAMP, FAILED_RULES, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
 import { identifier } from '../sql/quote.js';
-import type { Intermediate, Scope, Write, Written } from '../state/format/write.js';
+import type { Intermediate, Redo, Scope, Write, Written } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append } from './append.js';
 import { columnList, timeLiteral, type Batch } from './batch.js';
@@ -8,6 +8,7 @@ import { CHANGE, IS_NEW_ROW, WRITTEN_BY } from './diff.js';
 import { evaluatedTable, keptRows, type EvaluationResult } from './evaluation.js';
 import { failedRules, passesAll } from './expectations.js';
 import { replaceIn } from './recompute.js';
+import { addRows } from './redo.js';
 
 // These commits follow the target's. Each takes its rows from what the batch has stored.
 
@@ -33,7 +34,7 @@ export async function recordRemovals(
 /** A table that is recomputed has, in its quarantine, just the rows that it lacks now. */
 export async function quarantineDropped(
   batch: Batch,
-  { quarantine, output, method, time }: Write,
+  { quarantine, output, method, time, redo }: Write,
   result: EvaluationResult | undefined,
   scope?: Scope,
 ): Promise<void> {
@@ -45,14 +46,19 @@ export async function quarantineDropped(
       FROM ${evaluatedTable(output, batch.engine)} WHERE NOT ${passesAll(rules, 'drop')}`,
   };
   if (method === 'replace' || method === 'fill') await replaceIn(batch, quarantine, scope, dropped);
-  else if (result.dropped > 0) await append(batch, quarantine, dropped);
+  else await addRows(batch, quarantine, redo, dropped, result.dropped);
 }
 
-export async function remember(batch: Batch, intermediate: Intermediate, { kept }: EvaluationResult): Promise<void> {
+export async function remember(
+  batch: Batch,
+  intermediate: Intermediate,
+  { kept }: EvaluationResult,
+  redo?: Redo,
+): Promise<void> {
   const { remembered, forgettable } = intermediate;
-  if (!remembered || kept === 0) return;
-  await append(batch, remembered, keptRows(intermediate, batch.engine));
-  if (forgettable)
+  if (!remembered) return;
+  await addRows(batch, remembered, redo, keptRows(intermediate, batch.engine), kept);
+  if (forgettable && kept > 0)
     await batch.run(STEPS.forget(remembered.name), {
       kind: 'write',
       sql: `DELETE FROM ${batch.engine.sqlName(remembered)} WHERE ${forgettable}`,

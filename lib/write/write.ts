@@ -1,7 +1,7 @@
 import { blamesSql } from '../common/errors.js';
 import type { Reach, Scope, Write, WriteResult, Written } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
-import { append, countBatch } from './append.js';
+import { append, appendChunks, countBatch } from './append.js';
 import type { Batch } from './batch.js';
 import { applyChanges } from './cdc/apply.js';
 import { appliesChanges } from './cdc/plan.js';
@@ -9,13 +9,16 @@ import { asInserts } from './diff.js';
 import { evaluate, evaluationHelpers, keptRows, type EvaluationResult } from './evaluation.js';
 import { ExpectationViolation } from './expectations.js';
 import { extend, recompute } from './recompute.js';
+import { redoAppend } from './redo.js';
 import { reachOf, rowsIn } from './scope.js';
 import { quarantineDropped, recordChanges, recordRemovals, remember } from './side-tables.js';
 
-/** Tells whether the batch writes to other tables than its target. */
-function commitsMore({ method, waypoints, quarantine, changeFeed }: Write): boolean {
+/** Tells whether the batch makes commits of which its target shows no trace: to other tables, or under another number. */
+function commitsMore({ method, waypoints, quarantine, changeFeed, redo }: Write): boolean {
   return (
-    appliesChanges(method) || (quarantine ?? changeFeed) !== undefined || waypoints.some(({ remembered }) => remembered)
+    appliesChanges(method) ||
+    (quarantine ?? changeFeed ?? redo) !== undefined ||
+    waypoints.some(({ remembered }) => remembered)
   );
 }
 
@@ -38,12 +41,12 @@ export function appendsOnce(write: Write): boolean {
 
 /** Lists the helper tables that a write may make. */
 export function helpersOf(write: Write): string[] {
-  const { method, waypoints, output, layout, diffHelper, changeFeed, removedRows, keyed } = write;
+  const { method, waypoints, output, layout, diffHelper, changeFeed, removedRows, keyed, redo } = write;
   const merges = method !== 'append';
   return [
     ...[...waypoints, ...(needsEvaluation(write) ? [output] : [])].flatMap(evaluationHelpers),
     ...(appliesChanges(method) ? [method.historyHelper] : []),
-    ...(appliesChanges(method) || (merges && (changeFeed ?? removedRows)) ? [diffHelper] : []),
+    ...(appliesChanges(method) || (merges ? (changeFeed ?? removedRows) : redo && changeFeed) ? [diffHelper] : []),
     ...(keyed ? [keyed.helper] : []),
     ...(merges && layout.spec.partitionBy.length > 0 ? [layout.helper] : []),
   ];
@@ -76,9 +79,10 @@ async function evaluateAndCommit(batch: Batch, plan: Write, scope?: Scope): Prom
   const { changes, ...written } = await writeTarget(batch, plan, result, scope);
   if (commitsMore(plan)) await batch.beginCommits();
   await recordChanges(batch, plan, changes);
-  await recordRemovals(batch, plan, { changes, ...written });
+  if (plan.method !== 'append') await recordRemovals(batch, plan, { changes, ...written });
   await quarantineDropped(batch, plan, result, scope);
-  for (const [index, intermediate] of plan.waypoints.entries()) await remember(batch, intermediate, passed[index]!);
+  for (const [index, intermediate] of plan.waypoints.entries())
+    await remember(batch, intermediate, passed[index]!, plan.redo);
 
   const results = [...passed, ...(result ? [result] : [])];
   const total = (fate: 'dropped' | 'duplicates' | 'late'): number => results.reduce((sum, each) => sum + each[fate], 0);
@@ -99,21 +103,18 @@ async function writeTarget(
   result: EvaluationResult | undefined,
   scope?: Scope,
 ): Promise<Written> {
-  const { method, target, output, sortBy } = plan;
+  const { method, target, output, sortBy, redo } = plan;
   if (appliesChanges(method)) return applyChanges(batch, plan, method, result!);
   if (method === 'extend') return extend(batch, plan, result, commitsMore(plan));
   // A partitioned table that will be replaced must have a layout that one MERGE can cover, from the start.
   if (method === 'replace' || (method === 'fill' && plan.layout.spec.partitionBy.length > 0))
     return recompute(batch, plan, result, commitsMore(plan), scope);
+  if (redo && method === 'append') return redoAppend(batch, plan, redo, result!);
   // No rows inserted can also mean that an earlier attempt inserted them.
   if (!result)
     return { rows: (await append(batch, target, { ...output.rows, sortBy })) || (await countBatch(batch, target)) };
 
   if (commitsMore(plan)) await batch.beginCommits();
-  let rows = 0;
-  for (const { sql, count } of result.chunks) {
-    await append(batch, target, { ...output.rows, sql, sortBy }, rows);
-    rows += count;
-  }
+  const rows = await appendChunks(batch, target, { ...output.rows, sortBy }, result.chunks);
   return { rows, changes: rows > 0 ? asInserts(keptRows(output, batch.engine)) : undefined };
 }

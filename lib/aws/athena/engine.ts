@@ -136,8 +136,8 @@ export class AthenaEngine implements Engine {
     if (this.athena.isOutOfTime) throw new Suspended();
   }
 
-  tableNames(area: TableRef['area']): Promise<string[]> {
-    return this.glue.names(area);
+  async tableNames(area: TableRef['area']): Promise<string[]> {
+    return (await this.glue.tables(area)).map(({ Name }) => Name!);
   }
 
   async columnsOf(table: TableRef): Promise<Field[] | undefined> {
@@ -220,6 +220,11 @@ export class AthenaEngine implements Engine {
     await this.glue.remove(helperTable(helper));
   }
 
+  async setAside(table: TableRef, helper: string): Promise<void> {
+    const current = await this.glue.get(table);
+    if (current) await this.glue.create(helperTable(helper), contentOf(current));
+  }
+
   attachParquet(helper: string, columns: Field[], folder: string): Promise<void> {
     return this.glue.attach(helperTable(helper), columns, 'parquet', this.files.locate(folder));
   }
@@ -229,7 +234,9 @@ export class AthenaEngine implements Engine {
     await this.athena.run(`CREATE OR REPLACE VIEW ${this.sqlName(publicTable(name))} AS\n${sql}`);
   }
 
-  private async removeGenerations(dataset: string, keep: string[]): Promise<void> {
+  /** Removes a dataset's folders, apart from those given and those of generations that are set aside or being built. */
+  private async removeGenerations(dataset: string, given: string[]): Promise<void> {
+    const keep = [...given, ...(await this.glue.tables('helpers')).filter(isIceberg).map(locationOf)];
     for (const layer of LAYERS) await this.files.removeFolder(this.home(dataset, layer), keep);
   }
 

@@ -43,12 +43,11 @@ export class GlueCatalog {
     return area === 'tables' ? this.deployment.database : this.deployment.helperDatabase;
   }
 
-  async names(area: TableRef['area']): Promise<string[]> {
-    const names: string[] = [];
-    for await (const page of paginateGetTables({ client: this.client }, { DatabaseName: this.database(area) })) {
-      names.push(...(page.TableList ?? []).map(({ Name }) => Name!));
-    }
-    return names;
+  async tables(area: TableRef['area']): Promise<Table[]> {
+    const tables: Table[] = [];
+    for await (const page of paginateGetTables({ client: this.client }, { DatabaseName: this.database(area) }))
+      tables.push(...(page.TableList ?? []));
+    return tables;
   }
 
   async get({ area, name }: TableRef): Promise<Table | undefined> {

@@ -20,7 +20,7 @@ export async function history(folder: string | undefined, options: HistoryOption
     ...['Time', 'Rows', ...(hasCosts ? ['Cost'] : [])].map((title) => ({ title, alignRight: true })),
     { title: '' },
   ];
-  const rows = updates.map(({ updateId, startedAt = '', cause = '', state, message, ...counts }) => [
+  const rows = updates.map(({ updateId, startedAt = '', cause = '', state, message, repair, ...counts }) => [
     printable(updateId),
     startedAt.slice(0, 19).replace('T', ' '),
     cause.toLowerCase().replace('_', ' '),
@@ -28,9 +28,13 @@ export async function history(folder: string | undefined, options: HistoryOption
     state === 'RUNNING' ? '' : seconds(counts.durationMs ?? 0),
     state === 'RUNNING' ? '' : (counts.rowsWritten ?? 0).toLocaleString('en-US'),
     ...(hasCosts ? [counts.estimatedCostUsd === undefined ? '' : dollars(counts.estimatedCostUsd)] : []),
-    printable(message.length > LONGEST_REASON ? `${message.slice(0, LONGEST_REASON)}…` : message),
+    printable(shortened([repair, message].filter(Boolean).join(': '))),
   ]);
   if (options.json) print(JSON.stringify(updates, undefined, 2));
   else print(rows.length > 0 ? textTable(headings, rows, stdoutColors) : 'No update has run yet.');
   return 0;
+}
+
+function shortened(text: string): string {
+  return text.length > LONGEST_REASON ? `${text.slice(0, LONGEST_REASON)}…` : text;
 }

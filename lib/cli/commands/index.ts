@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { Rewind } from '../../update/runtime.js';
 import { duration, port, setting, tableList, wholeNumber, type ConfOptions } from '../arguments.js';
 import type { UpdateOptions } from '../running/run-update.js';
 import type { StackOptions } from '../target/options.js';
@@ -9,6 +10,7 @@ import type { LineageOptions } from './lineage.js';
 import type { LogsOptions } from './logs.js';
 import type { PruneOptions } from './prune.js';
 import type { QueryOptions } from './query.js';
+import type { RepairOptions } from './repair.js';
 import type { RunOptions } from './run.js';
 import type { TestOptions } from './test.js';
 import type { UiOptions } from './ui/command.js';
@@ -33,7 +35,13 @@ export function declareCommands(program: Command, exit: (code: number) => void):
       .option('--full-refresh <tables>', 'rebuild only these tables from what their sources hold now', tableList)
       .addOption(
         new Option('--full-refresh-all', 'rebuild every table that allows it').conflicts(['refresh', 'fullRefresh']),
-      );
+      )
+      .option('--cascade', 'with --full-refresh, also rebuild all that is downstream');
+  const repairing = (declared: Command): Command =>
+    declared
+      .option('--dry-run', 'list the tables, batches and rows, and change nothing')
+      .addOption(conf())
+      .option('--json', 'print the report as JSON');
 
   command('init <DIR>', 'write a small pipeline with sample data, a test and a CDK app', 'init shop --language sql')
     .addOption(
@@ -44,7 +52,10 @@ export function declareCommands(program: Command, exit: (code: number) => void):
     );
 
   selecting('run [DIR]', 'run one update', 'run examples/retail --refresh gold_daily_sales')
-    .addOption(new Option('--continuous', 'run updates until stopped').conflicts(['fullRefresh', 'fullRefreshAll']))
+    .addOption(
+      new Option('--continuous', 'run updates until stopped').conflicts(['fullRefresh', 'fullRefreshAll', 'cascade']),
+    )
+    .option('-y, --yes', 'do not ask before a full refresh that loses rows')
     .option('--interval <time>', 'the pause between continuous updates, such as 30s', duration)
     .addOption(
       new Option('--mode <mode>', 'development fails at once; production retries transient errors').choices([
@@ -158,6 +169,31 @@ export function declareCommands(program: Command, exit: (code: number) => void):
     .action(async (folder: Folder, options: LogsOptions) =>
       exit(await (await import('./logs.js')).logs(folder, options)),
     );
+
+  repairing(
+    alsoOnAws(
+      'rewind [DIR]',
+      'take back updates from tables and all downstream, for the next update to replay',
+      'rewind examples/retail --tables silver_orders --back 1',
+    )
+      .requiredOption('--tables <tables>', 'the streaming tables where the mistake begins', tableList)
+      .addOption(
+        new Option('--back <count>', 'the last updates that wrote to them').argParser(wholeNumber).conflicts('to'),
+      )
+      .option('--to <point>', 'all after this update, or this time in UTC, such as 2026-03-01T14:30'),
+  ).action(async (folder: Folder, options: RepairOptions & Rewind) =>
+    exit(await (await import('./repair.js')).rewind(folder, options)),
+  );
+
+  repairing(
+    alsoOnAws(
+      'reload [DIR] [PATH...]',
+      'replace what loaded files gave by what they hold now; with no path, all that have changed',
+      'reload examples/retail landing/orders/day-2.csv',
+    ),
+  ).action(async (first: Folder, paths: string[], options: RepairOptions) =>
+    exit(await (await import('./repair.js')).reload(first === undefined ? [] : [first, ...paths], options)),
+  );
 
   alsoOnAws(
     'optimize [DIR]',

@@ -1,7 +1,7 @@
 import { counted, dollars, seconds } from '../../common/formatting.js';
 import { statusWord } from '../../update/report/status-word.js';
 import { totalOf, type DatasetReport, type UpdateReport } from '../../update/report/summary.js';
-import { print, printable, say, stderrColors, stdoutColors, type Colors } from './terminal.js';
+import { print, printable, say, stderrColors, stdoutColors, warn, type Colors } from './terminal.js';
 import { textTable } from './text-table.js';
 
 export function statusText(report: DatasetReport, { green, red, yellow, cyan, dim }: Colors): string {
@@ -57,7 +57,8 @@ export function printReport(report: UpdateReport): void {
   });
   if (rows.length > 0) print(textTable(headings, rows, stdoutColors));
   const gap = rows.length + report.operations.length > 0 ? '\n' : '';
-  if (report.operations.length > 0) print(`${rows.length > 0 ? '\n' : ''}${report.operations.join('\n')}`);
+  if (report.operations.length > 0)
+    print(`${rows.length > 0 ? '\n' : ''}${report.operations.map(printable).join('\n')}`);
   const files = totalOf(report, 'files');
   const facts = [
     `Update ${report.state.toLowerCase()} in ${seconds(report.durationMs)}`,
@@ -68,7 +69,6 @@ export function printReport(report: UpdateReport): void {
 }
 
 export function printFaults({ datasets, warnings, failedOperations, error }: UpdateReport): void {
-  const warn = (message: string): void => say(`${stderrColors.yellow('warning:')} ${printable(message)}`);
   const fail = (message: string): void => say(`${stderrColors.red('error:')} ${printable(message)}`);
   [...warnings, ...failedOperations].forEach(warn);
   for (const dataset of datasets) for (const message of dataset.warnings) warn(`${dataset.name}: ${message}`);

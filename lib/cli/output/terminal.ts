@@ -16,6 +16,10 @@ export function say(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+export function warn(message: string): void {
+  say(`${stderrColors.yellow('warning:')} ${printable(message)}`);
+}
+
 /** Results go to stdout. */
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
@@ -29,11 +33,6 @@ export function printable(text: string): string {
       ({ '\n': '\\n', '\r': '\\r', '\t': '\\t' })[control] ??
       `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
-}
-
-/** Quotes one argument of a command that is printed for the user to paste. */
-export function shellWord(text: string): string {
-  return /^[\w@./\\:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function printProblems(problems: Problem[]): void {

@@ -4,12 +4,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { UsageError } from '../../common/errors.js';
 import { throwIfStopping } from '../../common/pausing.js';
+import { shellWord } from '../../common/shell-word.js';
 import { Database } from '../../local/database.js';
 import { DuckDbStateStore } from '../../local/duckdb-state.js';
 import { FolderStore } from '../../local/folder-store.js';
 import { localPorts, type LocalPorts } from '../../local/runtime.js';
 import { readPipelineState } from '../../state/pipeline.js';
-import { say, shellWord } from '../output/terminal.js';
+import { say } from '../output/terminal.js';
 
 interface Opening {
   signal?: AbortSignal;

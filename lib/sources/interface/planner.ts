@@ -5,15 +5,22 @@ import type { TaskRunner } from '../../ports/task-runner.js';
 import type { Query } from '../../sql/ast.js';
 import type { Replacement } from '../../sql/rewrite.js';
 import type { Field } from '../../sql/types.js';
+import type { Extent } from '../../state/format/repair.js';
 import type { Stage } from '../../state/format/sources.js';
 import type { Position } from '../../state/format/table.js';
 import type { SourceInput } from '../source.js';
+import type { SourceReplay } from './replay.js';
 
 /**
- * Decides what each batch reads. The source owns its position and its stage: the update stores both as JSON, and reads
+ * Decides what each batch reads. The source owns its position, its stage and its extent: the update stores them as JSON, and reads
  * only their common fields. A planner runs in the advance Lambda, so it hands heavy work to its worker as tasks.
  */
-export interface SourcePlanner<Read extends { kind: string }, OwnPosition extends Position, OwnStage extends Stage> {
+export interface SourcePlanner<
+  Read extends { kind: string },
+  OwnPosition extends Position,
+  OwnStage extends Stage,
+  OwnExtent extends Extent = Extent,
+> {
   /**
    * Says whether a slice gives the same rows each time that it is read, as staged input does. If it may not, a batch
    * stores its rows before it counts and writes them, so that the counts and the rows agree.
@@ -30,9 +37,10 @@ export interface SourcePlanner<Read extends { kind: string }, OwnPosition extend
     ports: LookupPorts,
   ): Promise<ReadableField[] | undefined>;
   /** Fixes the exact input of the next batch. A crash may make it run again from the same position. */
-  plan(input: SourceInput<Read>, context: PlanContext<OwnPosition>): Promise<Slice<OwnPosition, OwnStage>>;
+  plan(input: SourceInput<Read>, context: PlanContext<OwnPosition>): Promise<Slice<OwnPosition, OwnStage, OwnExtent>>;
   /** Writes a slice's rows as Parquet files into `folder` of the work store. It must be safe to repeat. */
   stage(stage: OwnStage, folder: string, ports: SourcePorts): Promise<Staged>;
+  replay: SourceReplay<Read, OwnPosition, OwnStage, OwnExtent>;
 }
 
 export interface SourceColumns {
@@ -76,13 +84,15 @@ export interface PlanContext<OwnPosition> extends PositionContext<OwnPosition> {
   sequence?: string[];
   /** Messages give this command for starting the reading table afresh. */
   rebuild: string;
+  /** Returns the command that reloads these files. */
+  reload: (paths: string[]) => string;
   /** Names a new helper table for a stage. `from` is its name in a query. */
   newHelper: () => { helper: string; from: string };
   warn: (message: string) => void;
 }
 
 /** A slice is what one read takes in one batch. */
-export interface Slice<OwnPosition = Position, OwnStage = Stage> {
+export interface Slice<OwnPosition = Position, OwnStage = Stage, OwnExtent = Extent> {
   columns: Field[];
   hidden?: Field[];
   /** The batch's query reads this in place of the source. It is undefined when there is nothing to read. */
@@ -91,6 +101,8 @@ export interface Slice<OwnPosition = Position, OwnStage = Stage> {
   stage?: OwnStage;
   /** These files enter the ledger when the batch is published. */
   loaded?: StoredFile[];
+  /** The batch's record keeps this, so that the slice can be named and read again. It is set whenever `rows` is. */
+  extent?: OwnExtent;
   /** The read stands here after the batch. */
   position: OwnPosition;
   /** Input is left for another batch. */

@@ -2,6 +2,7 @@ import type { EventDetails, PipelineEvent } from '../../ports/events.js';
 import type { StoredFile } from '../../ports/object-store.js';
 import type { Outcome, Work } from '../../ports/sql-runner.js';
 import type { Derivation } from '../../sql/incremental/derive.js';
+import type { BatchRecord } from './repair.js';
 import type { FileStage, KafkaStage, SourceStage } from './sources.js';
 import type { Checkpoint } from './table.js';
 import type { Write, WriteResult } from './write.js';
@@ -56,6 +57,8 @@ export interface StoredPlan {
   warnings: string[];
   /** Only a materialized view has this. */
   refresh?: Refresh;
+  /** These records are saved when the batch is published: its own, or those of the batches that it reads again. */
+  records?: BatchRecord[];
 }
 
 /** Says how a materialized view is brought up to date, and why. */

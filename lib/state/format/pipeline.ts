@@ -1,13 +1,19 @@
 import type { UpdateState } from '../../ports/events.js';
 import type { StoredFile } from '../../ports/object-store.js';
 
-/** One version number covers everything that the state store holds. */
-export const STATE_FORMAT = 1;
+/**
+ * One version number covers everything that the state store holds. Format 2 has the same documents as format 1. It marks
+ * a pipeline that has been repaired, which the first release would go on with wrongly.
+ */
+export const STATE_FORMAT = 2;
+export const FIRST_FORMAT = 1;
 
 export interface PipelineState {
   format: number;
-  /** This update has begun and has not been wound up. Its flows are queued for `pass`. */
-  open?: { updateId: string; startedAt: string; pass?: string };
+  /** This update has begun and has not been wound up. Its flows are queued for `pass`: in a repair, those into `repaired`. */
+  open?: { updateId: string; startedAt: string; pass?: string; repaired?: string[] };
+  /** A repair is saved, and its tables have not all been marked. */
+  hasRepair?: boolean;
   sweptAt: string;
 }
 
@@ -33,6 +39,8 @@ export interface UpdateOutcome {
   bytesScanned?: number;
   /** The cost is calculated from what the update used on AWS. A local update has none. */
   estimatedCostUsd?: number;
+  /** A repair says here what was asked for. */
+  repair?: string;
   /** The message says why the update did not complete. */
   message: string;
 }
@@ -42,6 +50,8 @@ export interface LedgerEntry extends Omit<StoredFile, 'path'> {
   batch: number;
   /** The file could not be read, so a changed copy is still to be loaded. */
   skipped?: boolean;
+  /** The file was gone when it was reloaded, so it has no rows, and is loaded if it comes back. */
+  withdrawn?: boolean;
   /** A local file has no tag, so the CRC-32 of its bytes tells a change from a mere new time. */
   checksum?: number;
 }

@@ -3,9 +3,10 @@ import type { FileFormat, FileSource } from '../../sources/files/definition/sour
 import type { KafkaSource, Offsets } from '../../sources/kafka/definition/source.js';
 import type { SourceKind } from '../../sources/source.js';
 import type { Field } from '../../sql/types.js';
+import type { Extent } from './repair.js';
 import type { Position } from './table.js';
 
-// Each source stores its own positions and stages. Only its planner reads more than their common fields.
+// Each source stores its own positions, stages and extents. Only its planner reads more than their common fields.
 
 /** A stage is input that a source turns into Parquet for one batch, and that queries read as a helper table. */
 export interface Stage {
@@ -103,6 +104,10 @@ export interface KafkaPosition extends Position {
   kafka?: KafkaProgress;
 }
 
+export interface KafkaExtent extends Extent {
+  ranges: OffsetRange[];
+}
+
 /** A Kafka stage lists the messages to read into a helper table for one batch. */
 export interface KafkaStage extends Stage {
   source: KafkaSource;
@@ -119,4 +124,10 @@ export interface IcebergProgress {
 
 export interface ExistingPosition extends Position {
   iceberg?: IcebergProgress;
+}
+
+/** An extent of a Hive table has only its files. */
+export interface ExistingExtent extends Extent {
+  /** An Iceberg table was read at this snapshot: all of it, or else these data files. */
+  iceberg?: { snapshot: string; paths?: string[] };
 }

@@ -3,6 +3,7 @@ import type { TableRef } from '../../ports/catalog.js';
 import type { PartitionField } from '../../sql/layout.js';
 import type { Field, SqlType } from '../../sql/types.js';
 import type { Intent, NewEvent, Steps } from './batch.js';
+import type { Backlog, Revision } from './repair.js';
 import type { Layout } from './write.js';
 
 // These types are stored as JSON. A release may add optional fields, and may never rename or remove one.
@@ -21,6 +22,8 @@ export interface TablePosition extends Position {
   seen?: Seen;
   /** A stream has read up to and including this batch. */
   upTo?: { generation: number; batch: number };
+  /** The stream has taken note of the table's revisions up to this batch, if that is later than `upTo`. */
+  revisionsSeen?: number;
 }
 
 export interface Seen {
@@ -54,6 +57,10 @@ export interface Companion {
   published: number;
   /** This batch was the last to update or delete rows. */
   lastRewrite?: number;
+  /** No row has a higher number than this. It is set while the latest batches have only replaced or removed rows. */
+  lastAddition?: number;
+  /** Each revision is kept until every reader has seen it. */
+  revisions?: Revision[];
 }
 
 /** A table that applies changes derived its rows by these rules. */
@@ -115,6 +122,18 @@ export interface Generation extends Companion {
   companions: Record<string, Companion>;
   /** Each checkpoint is listed under its flow's name. */
   checkpoints: Record<string, Checkpoint>;
+  /** This batch was the last that kept the records up to date. The first release keeps none. */
+  recorded?: number;
+  /** The batches up to this one, the last at this time, were written without records and have not been given any since. */
+  unrecorded?: { upTo: number; at: string };
+  backlog?: Backlog;
+  /** This update's full refresh put the generation in the place of another. */
+  rebuilt?: { updateId: string; at: string };
+}
+
+/** A generation that a full refresh has replaced is kept for a day, so that the refresh can be rewound. */
+export interface FormerGeneration extends Generation {
+  replacedAt: string;
 }
 
 /** Maintenance works on a table's files, and changes no row. */
@@ -132,6 +151,8 @@ export interface TableState {
   swapping?: boolean;
   /** A full refresh has been asked for and has not begun. */
   fullRefreshDue?: boolean;
+  /** The oldest comes first. */
+  former?: FormerGeneration[];
   /** These generations' helper tables and file ledgers are still to be removed. */
   discarded?: Generation[];
   intent?: Intent;

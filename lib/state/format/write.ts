@@ -7,8 +7,9 @@ import type { Key } from '../../sql/comparing.js';
 import type { TimeBound } from '../../sql/incremental/derive.js';
 import type { PartitionField } from '../../sql/layout.js';
 import type { Field, SqlType } from '../../sql/types.js';
+import type { BatchRange } from './repair.js';
 
-/** The query gives gives exactly these columns, in their stored types. */
+/** The query gives exactly these columns, in their stored types. */
 export interface Rows {
   sql: string;
   columns: Field[];
@@ -33,7 +34,8 @@ export interface Evaluation {
   exempt?: string;
   /** A row that meets this condition has come too late to count. */
   late?: string;
-  duplicates?: DuplicateRule & { seenIn?: TableRef };
+  /** With `among`, only the rows of `seenIn` that meet that condition have been seen. */
+  duplicates?: DuplicateRule & { seenIn?: TableRef; among?: string };
   /** The rows are appended to a table with these partitions, which decide the chunks. */
   partitionBy?: PartitionField[];
   /** The kept rows that meet each of these conditions are counted too. */
@@ -112,12 +114,25 @@ export interface Intermediate extends Evaluation {
   forgettable?: string;
 }
 
+/** A batch that repairs takes the place of earlier ones, in its table and in each table that is filled beside it. */
+export interface Redo {
+  /** The rows of these batches go. */
+  cleared: BatchRange[];
+  /** The new rows carry this number, so that a stream finds them in the range where it found the old. */
+  place: number;
+  /** The batch only takes rows out, and those that it takes back stay due. */
+  takesBack: boolean;
+  /** The batch settles these entries of the table's backlog. */
+  settles: number[];
+}
+
 /** Says what one batch does to a table. It is plain data, so a later update can finish it after any redefinition. */
 export interface Write {
   /** `fill` is a replace of a table that is known to be empty; `extend` adds to one that is otherwise replaced. */
   method: 'append' | 'fill' | 'extend' | 'replace' | ChangePlan;
   /** `keyed` is set if a replace may cover only some keys. */
   keyed?: KeyedRefresh;
+  redo?: Redo;
   target: TableRef;
   columns: Field[];
   layout: Layout;

@@ -1,9 +1,12 @@
 import { partitionName } from '../../sql/layout.js';
+import { withoutBatches } from '../../state/backlog.js';
 import type { Intent, NewEvent } from '../../state/format/batch.js';
-import type { Generation } from '../../state/format/table.js';
-import type { WriteResult } from '../../state/format/write.js';
+import type { Backlog } from '../../state/format/repair.js';
+import type { Companion, Generation } from '../../state/format/table.js';
+import type { Redo, WriteResult } from '../../state/format/write.js';
 import { quarantineName } from '../../state/keys.js';
 import type { BatchPlan } from '../../state/plans.js';
+import { recordedAt } from '../../state/records.js';
 import { wearOf } from '../maintenance/upkeep.js';
 import { completeInstead } from '../plan/flows/refresh.js';
 import { batchMetrics, flowWarning, refreshPlanned } from '../report/events.js';
@@ -15,7 +18,7 @@ const MOST_APPEND_BATCHES = 1000;
 export function publishedGeneration(
   generation: Generation,
   { batch, flow }: Intent,
-  { write, checkpoint }: BatchPlan,
+  { write, checkpoint, records }: BatchPlan,
   result: WriteResult,
 ): Generation {
   const { rows = 0, upserted = 0, deleted = 0, rewrote, untouched, quarantined, layout = generation.layout } = result;
@@ -25,23 +28,48 @@ export function publishedGeneration(
     ...generation,
     layout,
     checkpoints: { ...generation.checkpoints, [flow]: checkpoint },
+    ...(records && generation.kind === 'streaming_table' && recordedAt(generation, batch)),
+    backlog: settled(generation.backlog, write.redo),
     upkeep: { ...generation.upkeep, wear: wear + wearOf(result), unvacuumedSince, committedAt: write.time, swappedAt },
   };
   if (!untouched && (rewrote || rows + upserted + deleted > 0)) {
-    Object.assign(published, { published: batch, publishedAt: write.time });
+    const redo = write.method === 'append' ? write.redo : undefined;
+    Object.assign(published, changedBy(batch, generation, redo, rows), { publishedAt: write.time });
     Object.assign(published, tallied(generation, batch, result));
     if (rewrote) published.lastRewrite = batch;
     else if (write.method !== 'append')
       published.appendBatches = [...(generation.appendBatches ?? []), batch].slice(-MOST_APPEND_BATCHES);
   }
   const replaced = write.method === 'replace' || (write.method === 'extend' && quarantined > 0);
-  if (!write.quarantine || !(quarantined > 0 || replaced)) return published;
+  if (!write.quarantine || !(quarantined > 0 || replaced || write.redo)) return published;
   const companions = Object.entries(generation.companions).map(([role, companion]) =>
     quarantineName(role) === undefined
       ? [role, companion]
-      : [role, { ...companion, published: batch, lastRewrite: replaced ? batch : undefined }],
+      : [
+          role,
+          {
+            ...companion,
+            ...changedBy(batch, companion, replaced ? undefined : write.redo, quarantined),
+            lastRewrite: replaced ? batch : undefined,
+          },
+        ],
   );
   return { ...published, companions: Object.fromEntries(companions) as Generation['companions'] };
+}
+
+/** Tells a table's readers of a batch. A redo adds no rows after those that they have read, and revises some of those. */
+function changedBy(batch: number, table: Companion, redo: Redo | undefined, rows: number): Partial<Companion> {
+  if (!redo) return { published: batch, lastAddition: undefined };
+  const { published, lastAddition = published, revisions = [] } = table;
+  return {
+    published: batch,
+    lastAddition: Math.max(lastAddition, rows > 0 ? redo.place : 0),
+    revisions: [...revisions, { batch, of: redo.cleared }],
+  };
+}
+
+function settled(backlog: Backlog | undefined, redo: Redo | undefined): Backlog | undefined {
+  return backlog && redo ? withoutBatches(backlog, redo.settles, redo.takesBack) : backlog;
 }
 
 function tallied(

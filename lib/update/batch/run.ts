@@ -2,16 +2,18 @@ import { failsFlow } from '../../common/errors.js';
 import type { TableRef } from '../../ports/catalog.js';
 import type { Engine } from '../../ports/engine.js';
 import { tableFingerprint } from '../../state/fingerprints.js';
-import { ledgerName } from '../../state/keys.js';
-import { noteLoaded } from '../../state/ledger.js';
 import { planEntry, readPlan, type BatchPlan } from '../../state/plans.js';
+import { recordedAt, recordEntry } from '../../state/records.js';
 import type { Table } from '../../state/tables.js';
 import { batchCountSql } from '../../write/append.js';
+import { ExpectationViolation } from '../../write/expectations.js';
 import { write } from '../../write/write.js';
+import { withOrigin } from '../repair/origins.js';
 import type { Update } from '../runtime.js';
 import { Journal } from './journal.js';
 import { phaseOf } from './phase.js';
 import { publishedEvents, publishedGeneration } from './publish.js';
+import { recordBatch } from './recording.js';
 import { recoveryFor, type Occasion } from './recovery.js';
 import { removeHelpers, stageInput } from './staging.js';
 import { undoBatch } from './undo.js';
@@ -25,6 +27,22 @@ export async function runBatch(update: Update, table: Table, flow: string, plan:
   const intent = { batch, flow, definition, pass: update.pass, steps: {} };
   await table.save({ lastBatch: batch, intent }, [], [planEntry(table.name, plan)]);
   await finish(update, table, plan);
+}
+
+/** Moves a flow's checkpoint where there is no batch to run. A record of what it has passed takes a batch's number. */
+export function saveCheckpoint(
+  table: Table,
+  flow: string,
+  { checkpoint, events, records = [] }: Pick<BatchPlan, 'checkpoint' | 'events' | 'records'>,
+): Promise<void> {
+  const [generation, [record]] = [table.working!, records];
+  const checkpoints = { ...generation.checkpoints, [flow]: checkpoint };
+  if (!record) return table.save(table.withWorking({ checkpoints }), events);
+  return table.save(
+    { ...table.withWorking({ checkpoints, ...recordedAt(generation, record.batch) }), lastBatch: record.batch },
+    events,
+    [recordEntry(table.name, generation, record)],
+  );
 }
 
 /** Deals with a table's open batch, if it has one, as `recoveryFor` decides. */
@@ -67,14 +85,15 @@ async function recover(
 /** Takes an open batch through its remaining phases. */
 async function finish(update: Update, table: Table, plan: BatchPlan): Promise<void> {
   const journal = new Journal(update, table, 'intent');
+  const { flow } = journal.open;
   try {
-    if (phaseOf(journal.open) === 'planned') await journal.save(await stageInput(update, journal.open.flow, plan));
+    if (phaseOf(journal.open) === 'planned') await journal.save(await stageInput(update, flow, plan));
     if (phaseOf(journal.open) !== 'written')
       await journal.save({ result: await write(journal, plan.write), attempt: undefined });
     await publish(update, table, plan, journal);
   } catch (error) {
     if (failsFlow(error)) await recover(update, table, plan, 'failed', journal);
-    throw error;
+    throw error instanceof ExpectationViolation ? await withOrigin(update, table, flow, plan, error) : error;
   }
 }
 
@@ -85,15 +104,12 @@ async function publish(
   { open: intent, bytesScanned }: Journal<'intent'>,
 ): Promise<void> {
   const generation = table.working!;
-  for (const { input, files } of plan.loads) {
-    const ledger = ledgerName(table.name, generation.number, intent.flow, input);
-    await noteLoaded(update.state, ledger, files, intent.batch, intent);
-  }
+  const records = await recordBatch(update, table, plan, intent);
   await removeHelpers(update, plan);
   await table.save(
     { ...table.withWorking(publishedGeneration(generation, intent, plan, intent.result!)), intent: undefined },
     publishedEvents(table.name, intent, plan, intent.result!, bytesScanned),
-    [planEntry(table.name, undefined)],
+    [planEntry(table.name, undefined), ...records],
   );
 }
 

@@ -47,10 +47,11 @@ async function removeStrays({ work }: Update, folder: string, outputs: string[])
 }
 
 /**
- * Only a stream can leave a file to a later batch, and a flow that runs once has none. A whole read or a snapshot would
+ * Only a stream can leave a file to a later batch, and neither a replay nor a flow that runs once has one. A whole read or a snapshot would
  * give a wrong result without the file, and of two reads of one file, the other may have taken it.
  */
-function mayLeaveFiles({ graph }: Update, name: string, { stages, loads }: BatchPlan): boolean {
+function mayLeaveFiles({ graph }: Update, name: string, { stages, loads, write }: BatchPlan): boolean {
+  if (write.redo) return false;
   const flow = graph.flows.find((each) => each.name === name);
   return flow !== undefined && !flow.once && !flow.changes?.fromSnapshots && stages.length === 1 && loads.length === 1;
 }

@@ -2,10 +2,25 @@ import type { TableRef } from '../../ports/catalog.js';
 import type { Engine } from '../../ports/engine.js';
 import type { StateEntry, StateStore } from '../../ports/state-store.js';
 import type { Field } from '../../sql/types.js';
+import { readTableStates, Tables } from '../../state/tables.js';
+import { Recorder } from '../report/recorder.js';
+import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 
 // A dry run plans an update on these stand-ins. They read from the real ports, and keep changes in memory.
 
-export function dryRunState(real: StateStore): StateStore {
+export async function dryRunUpdate(runtime: Runtime, request: UpdateRequest): Promise<Update> {
+  const dryRun = {
+    ...runtime,
+    state: dryRunState(runtime.state),
+    engine: dryRunEngine(runtime.engine),
+    onEvent: undefined,
+  };
+  const recorder = new Recorder(dryRun, request.updateId, []);
+  const tables = new Tables(await readTableStates(runtime.state), recorder);
+  return { ...dryRun, request, recorder, tables, pass: request.updateId };
+}
+
+function dryRunState(real: StateStore): StateStore {
   const changed = new Map<string, Map<string, unknown>>();
   const putMany = (entries: StateEntry[]): Promise<void> => {
     for (const { partition, key, value } of entries)
@@ -28,7 +43,7 @@ export function dryRunState(real: StateStore): StateStore {
   };
 }
 
-export function dryRunEngine(real: Engine): Engine {
+function dryRunEngine(real: Engine): Engine {
   const changed = new Map<string, Field[] | undefined>();
   const set = (table: TableRef, columns?: Field[]): Promise<void> =>
     Promise.resolve(void changed.set(real.sqlName(table), columns));
@@ -49,6 +64,7 @@ export function dryRunEngine(real: Engine): Engine {
     abandon: nothing,
     arrange: nothing,
     forgetPast: nothing,
+    setAside: nothing,
     setComments: nothing,
     attachParquet: nothing,
     publishView: nothing,

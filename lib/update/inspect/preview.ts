@@ -4,15 +4,16 @@ import type { Refresh } from '../../state/format/batch.js';
 import { ledgerName } from '../../state/keys.js';
 import { noteLoaded } from '../../state/ledger.js';
 import type { BatchPlan } from '../../state/plans.js';
-import { readTableStates, Tables, type Table } from '../../state/tables.js';
+import type { Table } from '../../state/tables.js';
 import { appliesChanges } from '../../write/cdc/plan.js';
 import { publishedGeneration } from '../batch/publish.js';
 import { isFinished, planBatch } from '../plan/plan-batch.js';
-import { Recorder } from '../report/recorder.js';
+import { nextDue } from '../repair/replaying.js';
+import { noteRevisions } from '../repair/revisions.js';
 import { select } from '../run/selection.js';
 import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 import { openGeneration, swapInNext } from '../table/generations.js';
-import { dryRunEngine, dryRunState } from './dry-run.js';
+import { dryRunUpdate } from './dry-run.js';
 
 /** A preview says what the next update would do in one flow. */
 export interface FlowPreview {
@@ -34,10 +35,7 @@ export interface FlowPreview {
 
 /** Plans an update without writing. Each batch is taken to give rows, so that what reads its table can be planned too. */
 export async function previewUpdate(runtime: Runtime, request: UpdateRequest): Promise<FlowPreview[]> {
-  const dryRun = { ...runtime, state: dryRunState(runtime.state), engine: dryRunEngine(runtime.engine) };
-  const recorder = new Recorder(dryRun, request.updateId, []);
-  const tables = new Tables(await readTableStates(runtime.state), recorder);
-  const update: Update = { ...dryRun, request, recorder, tables, pass: request.updateId };
+  const update = await dryRunUpdate(runtime, request);
   const { refreshed, rebuilt } = select(runtime.graph, request);
   const previews: FlowPreview[] = [];
   /** Maps a dataset to the failed dataset that blocks its readers. */
@@ -54,7 +52,7 @@ export async function previewUpdate(runtime: Runtime, request: UpdateRequest): P
       previews.push(...flows.map((flow) => ({ ...idle(flow), technique: 'SKIP', reason: `${failed} would fail` })));
       continue;
     }
-    const table = tables.named(dataset.name);
+    const table = update.tables.named(dataset.name);
     // The input of an unfinished batch is planned again, which shows the same work.
     await table.save({
       intent: undefined,
@@ -86,9 +84,13 @@ async function previewFlow(
   const preview = idle(flow);
   try {
     await openGeneration(update, table, dataset);
+    await noteRevisions(update, table);
     for (;;) {
-      if (isFinished(update, table, flow)) return preview;
-      const plan = await planBatch(update, table, dataset, flow);
+      // The batches that a repair has left due come first, whichever of the table's flows they belong to.
+      const due = await nextDue(update, table);
+      if (!due && isFinished(update, table, flow)) return preview;
+      const plan = await planBatch(update, table, dataset, due?.flow ?? flow, due?.replay);
+      if (due) preview.reason = 'a repair has left batches to read again';
       if (!('write' in plan)) return preview;
 
       for (const { files = 0, bytes = 0, messages = 0, table: read } of plan.amounts) {
@@ -104,7 +106,7 @@ async function previewFlow(
         preview,
         plan.refresh ? viewPreview(plan.refresh, dataset, awaited) : { technique: streamTechnique(plan) },
       );
-      await pretendWritten(update, table, flow, plan);
+      await pretendWritten(update, table, due?.flow ?? flow, plan);
     }
   } catch (error) {
     if (!failsFlow(error)) throw error;
@@ -129,7 +131,7 @@ function streamTechnique({ write: { method } }: BatchPlan): string {
 
 async function pretendWritten({ state, pass }: Update, table: Table, flow: Flow, plan: BatchPlan): Promise<void> {
   const [generation, batch] = [table.working!, table.state.lastBatch + 1];
-  for (const { input, files } of plan.loads)
+  for (const { input, files } of plan.write.redo ? [] : plan.loads)
     await noteLoaded(state, ledgerName(table.name, generation.number, flow.name, input), files, batch);
   const result = { rows: 1, added: 0, duplicates: 0, late: 0, quarantined: plan.write.quarantine ? 1 : 0 };
   const published = publishedGeneration(generation, { batch, flow: flow.name, pass, steps: {} }, plan, result);

@@ -63,10 +63,17 @@ async function drop(update: Update, table: Table): Promise<void> {
     const companions = Object.entries(owner.state.live!.companions).filter(([each]) => each !== role);
     await owner.save({ live: { ...owner.state.live!, companions: Object.fromEntries(companions) } });
   }
-  const { live, next, discarded = [] } = table.state;
-  const generations = [...discarded, live, next].filter((generation) => generation !== undefined);
+  const { live, next, former = [], discarded = [] } = table.state;
+  const generations = [...discarded, ...former, live, next].filter((generation) => generation !== undefined);
   // The counters stay, so that a stream never takes a new table of this name for the one that it has read.
-  const cleared = { live: undefined, next: undefined, swapping: undefined, chore: undefined, view: undefined };
+  const cleared = {
+    live: undefined,
+    next: undefined,
+    former: undefined,
+    swapping: undefined,
+    chore: undefined,
+    view: undefined,
+  };
   await table.save({ ...cleared, comments: undefined, fullRefreshDue: undefined, discarded: generations });
   await update.engine.forgetPast(publicTable(table.name), true);
   await update.engine.drop(publicTable(table.name));

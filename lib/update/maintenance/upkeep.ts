@@ -10,9 +10,11 @@ import type { WriteResult } from '../../state/format/write.js';
 import { STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
 import { Journal } from '../batch/journal.js';
+import { forgetRevisions } from '../repair/revisions.js';
 import { operationEnded } from '../report/events.js';
 import type { Update } from '../runtime.js';
 import { storedTables } from '../table/companions.js';
+import { retireFormer } from '../table/former.js';
 import { forgetRemovedRows } from '../table/removed-rows.js';
 import { beginMaintenance } from './widening.js';
 
@@ -54,6 +56,8 @@ export async function keepUp(update: Update): Promise<void> {
     update.graph.datasets.filter(isTable).map((dataset) =>
       limit(async () => {
         const table = update.tables.named(dataset.name);
+        await retireFormer(update, table, isAskedFor(update, table));
+        await forgetRevisions(update, table);
         const due = upkeepDue(update, table, dataset);
         if (due) await beginMaintenance(update, table, { kind: 'upkeep', ...due });
         await resumeUpkeep(update, table);
@@ -62,17 +66,14 @@ export async function keepUp(update: Update): Promise<void> {
   );
 }
 
-function upkeepDue(
-  { request, pass }: Update,
-  table: Table,
-  dataset: Dataset,
-): Record<'optimize' | 'vacuum', boolean> | undefined {
+function isAskedFor({ request: { optimize } }: Update, { name }: Table): boolean {
+  return optimize !== undefined && (optimize.length === 0 || optimize.includes(name));
+}
+
+function upkeepDue(update: Update, table: Table, dataset: Dataset): Record<'optimize' | 'vacuum', boolean> | undefined {
   const { live, next, intent, chore } = table.state;
-  if (!live?.columns.length || (next ?? intent ?? chore) || live.upkeep.pass === pass) return undefined;
-  if (request.optimize) {
-    const named = request.optimize.length === 0 || request.optimize.includes(table.name);
-    return named ? { optimize: true, vacuum: true } : undefined;
-  }
+  if (!live?.columns.length || (next ?? intent ?? chore) || live.upkeep.pass === update.pass) return undefined;
+  if (update.request.optimize) return isAskedFor(update, table) ? { optimize: true, vacuum: true } : undefined;
   const { wear, unvacuumedSince, swappedAt } = live.upkeep;
   const [optimize, vacuum] = [wear >= WORN, isPast(unvacuumedSince, DAY_MS) || isPast(swappedAt, DAY_MS)];
   // Glue's versions and the files of replaced tables are still Lakeline's to remove.
@@ -88,7 +89,7 @@ export async function resumeUpkeep(update: Update, table: Table): Promise<void> 
   const journal = new Journal(update, table, 'chore');
   const kinds = (['optimize', 'vacuum'] as const).filter((kind) => chore[kind]);
   const daily = chore.vacuum || !chore.optimize;
-  const formerFiles = daily && isPast(live!.upkeep.swappedAt, LONGEST_READ_MS);
+  const formerFiles = daily && isPast(live!.upkeep.swappedAt, isAskedFor(update, table) ? 0 : LONGEST_READ_MS);
   const faults: string[] = [];
   const attempt = (step: string, work: Promise<void>): Promise<void> =>
     work.catch((error: unknown) => {

@@ -1,7 +1,16 @@
-import { datasetNamed, flowsInto, isTable, type Flow, type Graph, type Input } from '../../pipeline/graph.js';
+import {
+  datasetNamed,
+  datasetsRead,
+  flowsInto,
+  isTable,
+  type DatasetRead,
+  type Flow,
+  type Graph,
+  type Input,
+} from '../../pipeline/graph.js';
 import { sourceDefinition } from '../../sources/registry/definition.js';
 import type { SourceInput } from '../../sources/source.js';
-import { inputKey } from '../../state/keys.js';
+import { INPUT_SUBJECTS, inputKey } from '../../state/keys.js';
 
 /** Returns the checkpoint key of each source that a flow reads, directly or through views. Repeats are numbered. */
 export function sourceKeys(graph: Graph, flow: Flow): Map<Input, string> {
@@ -22,6 +31,30 @@ export function sourceKeys(graph: Graph, flow: Flow): Map<Input, string> {
   };
   visit(flow);
   return keys;
+}
+
+export function tableKey({ stream, name, part }: SourceInput<DatasetRead>): string {
+  return inputKey(stream, INPUT_SUBJECTS.table(name, part));
+}
+
+/** Returns a flow, and the flows of the views that it reads through. */
+export function withViews(graph: Graph, flow: Flow): Flow[] {
+  const flows = new Set([flow]);
+  for (const each of flows)
+    for (const name of datasetsRead([each]))
+      if (!isTable(datasetNamed(graph, name))) flows.add(flowsInto(graph, name)[0]!);
+  return [...flows];
+}
+
+/** Returns the tables and sources that a flow reads, directly or through views, by their keys in its checkpoint. */
+export function inputsByKey(graph: Graph, flow: Flow): Map<string, Input> {
+  const tables = withViews(graph, flow)
+    .flatMap(({ inputs }) => inputs)
+    .flatMap((input) => (input.kind === 'dataset' && isTable(datasetNamed(graph, input.name)) ? [input] : []));
+  return new Map([
+    ...tables.map((input): [string, Input] => [tableKey(input), input]),
+    ...[...sourceKeys(graph, flow)].map(([input, key]): [string, Input] => [key, input]),
+  ]);
 }
 
 /**

@@ -7,6 +7,7 @@ import { checkpointOf, type Table } from '../../state/tables.js';
 import type { Update } from '../runtime.js';
 import { Expansion } from './expansion/expansion.js';
 import type { Expanded } from './expansion/query-editor.js';
+import type { Replay } from './replay.js';
 
 /** Every kind of flow knows this much about its next batch before it decides how to write it. */
 export interface NextBatch extends Expanded {
@@ -24,8 +25,14 @@ export interface NextBatch extends Expanded {
 }
 
 /** Fixes the batch's input, and describes its query. */
-export async function nextBatch(update: Update, table: Table, dataset: Dataset, flow: Flow): Promise<NextBatch> {
-  const expansion = new Expansion(update, table, flow);
+export async function nextBatch(
+  update: Update,
+  table: Table,
+  dataset: Dataset,
+  flow: Flow,
+  replay?: Replay,
+): Promise<NextBatch> {
+  const expansion = new Expansion(update, table, flow, false, replay);
   const { sql, shape } = await expansion.expand();
   const given = await update.engine.describe(shape);
   const columns = flowColumns(dataset, flow, given);
@@ -33,15 +40,15 @@ export async function nextBatch(update: Update, table: Table, dataset: Dataset, 
   const signatures = expansion.operators.map(({ signature }) => signature);
   const definition = flowFingerprint(expansion.queries, dataset, columns.table);
   const operators = signatures.length > 0 ? operatorsFingerprint(signatures) : undefined;
+  const stored = checkpointOf(table.working, flow.name);
   const checkpoint: Checkpoint = {
     positions: expansion.input.positions,
     definition: definition.current,
     operators: operators?.current,
     sequence: flow.changes?.sequence.join(', '),
-    finishedBy: expansion.input.more ? undefined : update.pass,
+    finishedBy: replay ? stored?.finishedBy : expansion.input.more ? undefined : update.pass,
   };
   // A fingerprint in the released form is read as today's, so that the planners can compare the two checkpoints.
-  const stored = checkpointOf(table.working, flow.name);
   const previous = stored && {
     ...stored,
     definition: matches(stored.definition, definition) ? definition.current : stored.definition,

@@ -1,6 +1,7 @@
 import type { Dataset, Flow } from '../../pipeline/graph.js';
 import { analyzeStreams } from '../../pipeline/resolve/streams.js';
 import type { Amount } from '../../sources/interface/planner.js';
+import { parseInputKey } from '../../state/keys.js';
 import type { BatchPlan } from '../../state/plans.js';
 import { checkpointOf, type Table } from '../../state/tables.js';
 import { arrange } from '../maintenance/upkeep.js';
@@ -16,9 +17,10 @@ import { nextBatch, type NextBatch } from './next-batch.js';
 import { planWrite } from './plan-write.js';
 import { prepareChangeFeed, renewGeneration } from './prepare.js';
 import { rereadWarnings, sequenceWarnings } from './redefinition.js';
+import type { Replay } from './replay.js';
 
 /** With no new input there is no batch, but the checkpoint may still move. */
-export type Planned = (BatchPlan & { amounts: Amount[] }) | Pick<BatchPlan, 'checkpoint' | 'events'>;
+export type Planned = (BatchPlan & { amounts: Amount[] }) | Pick<BatchPlan, 'checkpoint' | 'events' | 'records'>;
 
 /** Tells whether a flow needs no further batch in this update. */
 export function isFinished({ pass }: Update, table: Table, flow: Flow): boolean {
@@ -27,8 +29,14 @@ export function isFinished({ pass }: Update, table: Table, flow: Flow): boolean 
 }
 
 /** Works out a flow's next batch, and readies the table and its companions for it. */
-export async function planBatch(update: Update, table: Table, dataset: Dataset, flow: Flow): Promise<Planned> {
-  const next = await nextBatch(update, table, dataset, flow);
+export async function planBatch(
+  update: Update,
+  table: Table,
+  dataset: Dataset,
+  flow: Flow,
+  replay?: Replay,
+): Promise<Planned> {
+  const next = await nextBatch(update, table, dataset, flow, replay);
   const { checkpoint, expansion } = next;
   const flowPlan = plannerFor(next)(next);
   if ('upToDate' in flowPlan) {
@@ -40,15 +48,20 @@ export async function planBatch(update: Update, table: Table, dataset: Dataset, 
     return { ...(await planBatch(update, table, dataset, flow)), amounts: expansion.input.amounts };
   }
 
+  const isDue = flowPlan.isDue || replay !== undefined;
   const isEmpty = await prepareTable(update, table, dataset, flowPlan.columns);
   const { refresh, ...writing } = await flowPlan.writing(isEmpty);
-  const write = await planWrite(next, writing, flowPlan.isDue);
+  const write = await planWrite(next, writing, isDue);
   await arrange(update, table, dataset);
 
-  const { stages, loads, listings, amounts, warnings } = expansion.input;
+  const { stages, loads, listings, amounts, warnings, extents } = expansion.input;
   const notices = sequenceWarnings(next).map((warning) => flowWarning(flow, warning));
-  if (!flowPlan.isDue)
-    return { checkpoint, events: [...notices, ...warnings.map((warning) => flowWarning(flow, warning))] };
+  const record = { batch: table.state.lastBatch + 1, flow: flow.name, extents };
+  if (!isDue) {
+    const hasMoved = Object.keys(extents).some((key) => parseInputKey(key).stream);
+    const events = [...notices, ...warnings.map((warning) => flowWarning(flow, warning))];
+    return { checkpoint, events, records: hasMoved ? [{ ...record, idle: true }] : [] };
+  }
   return {
     stages,
     write,
@@ -58,6 +71,7 @@ export async function planBatch(update: Update, table: Table, dataset: Dataset, 
     warnings: [...rereadWarnings(next), ...warnings, ...expansion.caveats],
     refresh,
     amounts,
+    records: replay?.records ?? [record],
   };
 }
 

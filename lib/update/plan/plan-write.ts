@@ -22,6 +22,7 @@ export async function planWrite(next: NextBatch, writing: Writing, isDue: boolea
   const write: Write = {
     method,
     keyed,
+    redo: expansion.replay?.redo,
     target: table.workingTable,
     columns,
     layout: {

@@ -4,6 +4,7 @@ import type { Dataset } from '../../pipeline/graph.js';
 import type { TableRef } from '../../ports/catalog.js';
 import { isVolatile } from '../../sql/analysis.js';
 import { queryFromText } from '../../sql/parse/query.js';
+import { overlaps } from '../../state/batch-ranges.js';
 import type { Write } from '../../state/format/write.js';
 import { quarantineRole, ROLES } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
@@ -41,6 +42,13 @@ export async function prepareCompanions(
   isDue: boolean,
 ): Promise<Pick<Write, 'quarantine' | 'changeFeed' | 'removedRows'>> {
   for (const { role, columns } of expansion.operators) await prepareCompanion(update, table, dataset, role, columns);
+  const { redo } = expansion.replay ?? {};
+  const removes = appliesChanges(method) || method === 'replace' || redo !== undefined;
+  // With a time stamp or a random value every row differs each time, and keeping them all would help no one.
+  const isVain = (): boolean => method === 'replace' && isVolatile(queryFromText(shape));
+  // Rows that replaced others carry the old number, so a view that has yet to see them could not tell when they came.
+  const isUnclear = (): boolean =>
+    table.working!.revisions?.some(({ of }) => of.some((range) => overlaps(redo?.cleared ?? [], range))) === true;
   const quarantined = [...(output.shown ?? table.working!.columns), FAILED_RULES, QUARANTINED_AT];
   return {
     quarantine:
@@ -48,11 +56,8 @@ export async function prepareCompanions(
         ? undefined
         : await prepareCompanion(update, table, dataset, quarantineRole(dataset.quarantine), quarantined),
     changeFeed: await prepareChangeFeed(update, table, dataset),
-    // With a time stamp or a random value every row differs each time, and keeping them all would help no one.
     removedRows:
-      isDue && (appliesChanges(method) || method === 'replace')
-        ? await prepareRemovedRows(update, table, dataset, appliesChanges(method) || !isVolatile(queryFromText(shape)))
-        : undefined,
+      isDue && removes ? await prepareRemovedRows(update, table, dataset, !isVain() && !isUnclear()) : undefined,
   };
 }
 

@@ -3,16 +3,21 @@ import { checkpointOf } from '../../state/tables.js';
 import { rebuildCommand } from '../runtime.js';
 import type { NextBatch } from './next-batch.js';
 
+/** A flow has been redefined so that it cannot go on from what it has read. */
+export class Redefined extends UserError {
+  override name = 'Redefined';
+}
+
 /** Refuses a definition that the flow's checkpoint or its remembered rows no longer fit. */
 export function checkSameStreams({ previous, checkpoint: next }: NextBatch, rebuild: string): void {
   const streamed = Object.keys(previous?.positions ?? {}).filter((input) => previous!.positions[input]!.streamed);
   const gone = streamed.find((input) => !(input in next.positions));
   if (gone)
-    throw new UserError(
+    throw new Redefined(
       `it has read the ${gone}, which its query no longer names; rebuild the table with ${rebuild}, or read the new source in a flow of its own`,
     );
   if (streamed.length > 0 && previous!.operators !== next.operators) {
-    throw new UserError(
+    throw new Redefined(
       `its aggregate, DISTINCT or join of streams has changed, and the rows that it remembers from earlier batches no longer fit it; rebuild the table with ${rebuild}`,
     );
   }

@@ -12,7 +12,8 @@ function about({ name, target }: FlowName): Pick<NewEvent, 'flow' | 'dataset'> {
   return { flow: name, dataset: target };
 }
 
-export function updateCreated({ updateId, cause, refresh, fullRefresh, fullRefreshAll }: UpdateRequest): NewEvent {
+export function updateCreated(request: UpdateRequest, repair?: string): NewEvent {
+  const { updateId, cause, refresh, fullRefresh, fullRefreshAll } = request;
   return {
     message: `Update ${updateId} started by ${cause}.`,
     details: {
@@ -21,6 +22,7 @@ export function updateCreated({ updateId, cause, refresh, fullRefresh, fullRefre
         refresh_selection: refresh,
         full_refresh_selection: fullRefresh,
         full_refresh: fullRefreshAll,
+        repair,
       },
     },
   };
@@ -115,8 +117,8 @@ export function filesAdded(flow: FlowName, path: string, files: { size: number }
 }
 
 export function operationEnded(
-  dataset: string,
-  type: 'UPKEEP' | 'PRUNE',
+  dataset: string | undefined,
+  type: 'UPKEEP' | 'PRUNE' | 'REPAIR',
   status: 'COMPLETED' | 'FAILED',
   message: string,
 ): NewEvent {

@@ -5,7 +5,7 @@ const LONGEST_MESSAGE = 10_000;
 
 /** Sums up an update in a size that does not grow with the pipeline. */
 export function outcomeOf(report: UpdateReport): UpdateOutcome {
-  const { updateId, state, cause, startedAt, durationMs, cost } = report;
+  const { updateId, state, cause, repair, startedAt, durationMs, cost } = report;
   return {
     updateId,
     state,
@@ -17,6 +17,7 @@ export function outcomeOf(report: UpdateReport): UpdateOutcome {
     filesRead: totalOf(report, 'files'),
     bytesScanned: cost?.bytes_scanned,
     estimatedCostUsd: cost?.estimated_usd,
+    repair,
     message: faultsOf(report).join('\n').slice(0, LONGEST_MESSAGE),
   };
 }

@@ -37,11 +37,13 @@ export interface UpdateReport {
   updateId: string;
   state: UpdateState;
   cause?: string;
+  /** A repair says here what was asked for. */
+  repair?: string;
   startedAt?: string;
   durationMs: number;
   /** An update on AWS has a cost once it has ended. */
   cost?: Cost;
-  /** Each table that was optimized, vacuumed or dropped has a line here. */
+  /** Each table that was repaired, optimized, vacuumed or dropped has a line here. */
   operations: string[];
   /** Each table for which such an operation failed has a line here. */
   failedOperations: string[];
@@ -85,6 +87,7 @@ export function summarize(updateId: string, events: PipelineEvent[]): UpdateRepo
     updateId,
     state: progress?.state ?? 'INITIALIZING',
     cause: own[0] && detailsOf(own[0]).create_update?.cause,
+    repair: own[0] && detailsOf(own[0]).create_update?.repair,
     startedAt: events[0]?.timestamp,
     cost: progress?.cost,
     operations: messages(operations, 'INFO'),

@@ -2,32 +2,50 @@ import { flowsInto, streamingDependants } from '../../pipeline/graph.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { inactiveNames, markInactive, namesToPrune } from '../maintenance/inactive.js';
+import { repairName } from '../repair/describe.js';
+import { lossWarnings } from '../repair/full-refresh.js';
+import { applyRepair, saveRepair } from '../repair/marks.js';
 import { datasetDefined, flowProgress, updateCreated, updateProgress, updateWarning } from '../report/events.js';
-import { rebuildCommand, type Update } from '../runtime.js';
+import { isRepair, rebuildCommand, type Update } from '../runtime.js';
+import { recoverEarlierWork } from './earlier-work.js';
 import { select, type Selected } from './selection.js';
 
 /** Queues the flows that the request selects: once, and again whenever another definition is deployed meanwhile. */
 export async function begin(update: Update): Promise<void> {
   const { graph, request, recorder, tables, pass } = update;
-  const pipeline = await readPipelineState(update.state);
-  if (pipeline.open!.pass === pass) return;
+  const { open, hasRepair } = await readPipelineState(update.state);
+  if (open!.pass === pass) return;
 
-  const isFirst = pipeline.open!.pass === undefined;
-  if (recorder.events.length === 0) await recorder.log(updateCreated(request), updateProgress('INITIALIZING'));
+  const isFirst = open!.pass === undefined;
+  if (recorder.events.length === 0)
+    await recorder.log(updateCreated(request, repairName(request)), updateProgress('INITIALIZING'));
+  if (hasRepair) await applyRepair(update);
   const selected = select(graph, request);
+  if (isRepair(request)) selected.refreshed = await beginRepair(update);
   if (request.prune) namesToPrune(inactiveNames(graph, tables.states), request.prune);
   else await markInactive(update);
   if (isFirst && selected.rebuilt.size > 0) {
-    await recorder.log(...strandedStreams(update, selected), updateProgress('RESETTING'));
+    const losses = (await lossWarnings(update, selected.rebuilt)).map((warning) => updateWarning(warning));
+    await recorder.log(...losses, ...strandedStreams(update, selected), updateProgress('RESETTING'));
     for (const name of selected.rebuilt) await tables.named(name).save({ fullRefreshDue: true });
   }
 
   if (!isFirst) await recorder.log(...redefined(update));
   if (!(request.optimize ?? request.prune)) await recorder.log(...queued(update, selected));
+  const pipeline = await readPipelineState(update.state);
   await recorder.commit(
     [pipelineEntry({ ...pipeline, open: { ...pipeline.open!, pass } })],
     [updateProgress('RUNNING')],
   );
+}
+
+/** Returns the datasets that a repair gives a turn. */
+async function beginRepair(update: Update): Promise<Set<string>> {
+  // A batch that has written nothing is undone rather than finished, since it may be the very mistake.
+  await recoverEarlierWork(update, new Set());
+  const datasets = await saveRepair(update);
+  await applyRepair(update);
+  return new Set(datasets);
 }
 
 function queued({ graph }: Update, { refreshed }: Selected): NewEvent[] {
@@ -63,7 +81,7 @@ function strandedStreams(update: Update, { rebuilt }: Selected): NewEvent[] {
   if (stranded.length === 0) return [];
   return [
     updateWarning(
-      `streams of a fully refreshed table fail until they are rebuilt too: ${rebuildCommand(update, ...stranded)}`,
+      `without --cascade, streams of a fully refreshed table fail until they are rebuilt too: ${rebuildCommand(update, ...stranded)}`,
     ),
   ];
 }

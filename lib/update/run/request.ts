@@ -3,14 +3,20 @@ import { checkedOptions } from '../../common/checked-options.js';
 import { CAUSES, MODES, type UpdateRequest } from '../runtime.js';
 
 const tables = z.array(z.string().toLowerCase());
-const someOrAll = z.union([z.literal(true).transform(() => []), tables], 'must be true or a list of tables').optional();
+const all = z.literal(true).transform(() => []);
+const someOrAll = z.union([all, tables], 'must be true or a list of tables').optional();
 
 const OPTIONS = z.strictObject({
   refresh: tables.default([]),
   fullRefresh: tables.default([]),
   fullRefreshAll: z.boolean().default(false),
+  cascade: z.boolean().optional(),
   optimize: someOrAll,
   prune: someOrAll,
+  rewind: z
+    .strictObject({ tables: tables.min(1), back: z.int().positive().optional(), to: z.string().min(1).optional() })
+    .optional(),
+  reload: z.union([all, z.array(z.string().min(1))], 'must be true or a list of paths').optional(),
   mode: z.enum(MODES).optional(),
   cause: z.enum(CAUSES).default('API_CALL'),
   // Step Functions fills these in: the first in its console, the second for a parent execution.
@@ -20,14 +26,7 @@ const OPTIONS = z.strictObject({
 
 /** Reads the input of a state machine's execution. */
 export function requestFrom(updateId: string, options: unknown, usualMode: UpdateRequest['mode']): UpdateRequest {
-  const {
-    refresh,
-    fullRefresh,
-    fullRefreshAll,
-    optimize,
-    prune,
-    mode = usualMode,
-    cause,
-  } = checkedOptions(OPTIONS, options);
-  return { updateId, refresh, fullRefresh, fullRefreshAll, optimize, prune, mode, cause };
+  const { mode = usualMode, ...asked } = checkedOptions(OPTIONS, options);
+  const { refresh, fullRefresh, fullRefreshAll, cascade, optimize, prune, rewind, reload, cause } = asked;
+  return { updateId, refresh, fullRefresh, fullRefreshAll, cascade, optimize, prune, rewind, reload, mode, cause };
 }

@@ -1,8 +1,18 @@
 import { UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { datasetNamed, datasetsRead, flowsInto, isTable, type Dataset, type Graph } from '../../pipeline/graph.js';
+import {
+  datasetNamed,
+  datasetsRead,
+  downstreamNames,
+  flowsInto,
+  isTable,
+  streamingDependants,
+  upstreamNames,
+  type Dataset,
+  type Graph,
+} from '../../pipeline/graph.js';
 import { PROPERTIES } from '../../pipeline/settings/properties.js';
-import type { Selection, UpdateRequest } from '../runtime.js';
+import type { Rewind, Selection, UpdateRequest } from '../runtime.js';
 
 export interface Selected {
   refreshed: Set<string>;
@@ -15,26 +25,32 @@ export function mayReset({ properties }: Dataset): boolean {
 
 /** Decides which datasets an update refreshes, and which of those it rebuilds. */
 export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | 'cause' | 'mode'>): Selected {
-  const { refresh, fullRefresh, fullRefreshAll, optimize, prune } = request;
+  const { refresh, fullRefresh, fullRefreshAll, optimize, prune, rewind, reload, cascade } = request;
   const stored = graph.datasets.filter(({ kind }) => kind !== 'temporary_view');
   const names = stored.map(({ name }) => name);
   const named = [...refresh, ...fullRefresh];
   if (fullRefreshAll && named.length > 0)
     throw new UsageError('a full refresh of everything takes no list of tables; give one or the other');
-  if ([named.length > 0 || fullRefreshAll, optimize, prune].filter(Boolean).length > 1)
-    throw new UsageError('an update refreshes, optimizes or prunes; ask for one of these');
-  const unknown = [...named, ...(optimize ?? [])].find((name) => !names.includes(name));
+  if ([named.length > 0 || fullRefreshAll, optimize, prune, rewind, reload].filter(Boolean).length > 1)
+    throw new UsageError('an update refreshes, optimizes, prunes, rewinds or reloads; ask for one of these');
+  if (cascade && fullRefresh.length === 0 && !fullRefreshAll)
+    throw new UsageError('cascade goes with a full refresh; name the tables to rebuild');
+  const unknown = [...named, ...(optimize ?? []), ...(rewind?.tables ?? [])].find((name) => !names.includes(name));
   if (unknown !== undefined)
     throw new UsageError(
-      `there is no table "${unknown}" to ${optimize ? 'optimize' : 'refresh'}${suggest(unknown, names)}`,
+      `there is no table "${unknown}" to ${optimize ? 'optimize' : rewind ? 'rewind' : 'refresh'}${suggest(unknown, names)}`,
     );
-  const guarded = fullRefresh.find((name) => !mayReset(datasetNamed(graph, name)));
+  if (rewind) checkRewind(graph, rewind);
+  const stranded = cascade ? fullRefresh.flatMap((name) => streamingDependants(graph, name)) : [];
+  const guarded = [...fullRefresh, ...stranded].find((name) => !mayReset(datasetNamed(graph, name)));
   if (guarded)
     throw new UsageError(
       `${guarded} has ${PROPERTIES.resetAllowed} = false, which bars a full refresh; remove that property to allow it`,
     );
 
-  const refreshed = new Set(named.length > 0 ? named : names);
+  const refreshed = new Set(
+    named.length > 0 ? [...named, ...(cascade ? downstreamNames(graph, fullRefresh) : [])] : names,
+  );
   // A view goes with the tables under it, or a change of their columns would leave it stale.
   for (const dataset of graph.datasets) {
     if (!isTable(dataset) && datasetsRead(flowsInto(graph, dataset.name)).some((input) => refreshed.has(input)))
@@ -43,8 +59,22 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
   return { refreshed, rebuilt: rebuiltTables(graph, request) };
 }
 
+function checkRewind(graph: Graph, { tables, back, to }: Rewind): void {
+  if ((back === undefined) === (to === undefined))
+    throw new UsageError('say how far to rewind: back by a number of updates, or else to an update or a time');
+  const isStreamingTable = (name: string): boolean => datasetNamed(graph, name).kind === 'streaming_table';
+  if (tables.some(isStreamingTable)) return;
+  const inputs = [...upstreamNames(graph, tables)].filter(isStreamingTable);
+  throw new UsageError(
+    `${tables[0]} always equals its query, so it has nothing to rewind; correct its query or its input${inputs.length > 0 ? `, or rewind ${inputs[0]}` : ''}`,
+  );
+}
+
 /** Returns the tables that a request rebuilds, without checking the request. */
-export function rebuiltTables({ datasets }: Graph, { fullRefresh, fullRefreshAll }: Selection): Set<string> {
-  const resettable = datasets.filter((dataset) => dataset.kind !== 'temporary_view' && mayReset(dataset));
-  return new Set(fullRefreshAll ? resettable.map(({ name }) => name) : fullRefresh);
+export function rebuiltTables(graph: Graph, { fullRefresh, fullRefreshAll, cascade }: Selection): Set<string> {
+  const resettable = graph.datasets
+    .filter((dataset) => dataset.kind !== 'temporary_view' && mayReset(dataset))
+    .map(({ name }) => name);
+  const downstream = cascade ? downstreamNames(graph, fullRefresh) : new Set();
+  return new Set([...fullRefresh, ...resettable.filter((name) => fullRefreshAll || downstream.has(name))]);
 }

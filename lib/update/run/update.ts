@@ -1,9 +1,8 @@
-import { failsFlow, Suspended, UsageError } from '../../common/errors.js';
+import { RepairRefused, Suspended, UsageError } from '../../common/errors.js';
 import { matches, passFingerprint } from '../../state/fingerprints.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { readTableStates, Tables } from '../../state/tables.js';
-import { occasionFor } from '../batch/recovery.js';
 import { recoverBatch } from '../batch/run.js';
 import { prune } from '../maintenance/inactive.js';
 import { sweep } from '../maintenance/sweep.js';
@@ -11,11 +10,11 @@ import { keepUp } from '../maintenance/upkeep.js';
 import { updateProgress } from '../report/events.js';
 import type { Recorder } from '../report/recorder.js';
 import { hasEnded, type UpdateReport } from '../report/summary.js';
-import type { Runtime, Update, UpdateRequest } from '../runtime.js';
+import { isRepair, type Runtime, type Update, type UpdateRequest } from '../runtime.js';
 import { abandonNext } from '../table/generations.js';
-import { recoverTable } from '../table/refresh-table.js';
 import { begin } from './beginning.js';
 import { runDatasets } from './dag.js';
+import { recoverEarlierWork } from './earlier-work.js';
 import { endUpdate, takeOver } from './ending.js';
 import { select } from './selection.js';
 
@@ -35,8 +34,9 @@ export async function advanceUpdate(runtime: Runtime, request: UpdateRequest): P
     return await endUpdate(runtime, recorder, await work(await updateOf(runtime, request, recorder)));
   } catch (error) {
     if (error instanceof Suspended) return runtime.signal?.aborted ? stopUpdate(runtime, request) : undefined;
-    if (!(error instanceof UsageError)) throw error;
-    return endUpdate(runtime, recorder, updateProgress('FAILED', error.message, INVALID_SELECTION));
+    if (!(error instanceof UsageError || error instanceof RepairRefused)) throw error;
+    const errorClass = error instanceof UsageError ? INVALID_SELECTION : 'REPAIR_REFUSED';
+    return endUpdate(runtime, recorder, updateProgress('FAILED', error.message, errorClass));
   }
 }
 
@@ -82,13 +82,13 @@ async function updateOf(runtime: Runtime, request: UpdateRequest, recorder: Reco
 async function work(update: Update): Promise<NewEvent> {
   const { request, recorder, graph } = update;
   await begin(update);
-  await recoverEarlierWork(update);
+  if (!isRepair(request)) await recoverEarlierWork(update, select(graph, request).refreshed);
   await runDatasets(update, recorder.report.datasets);
   const failed = recorder.report.datasets.filter(({ status }) => status === 'FAILED').map(({ name }) => name);
 
   // A table that has been renamed keeps its old rows until the new one is built.
   const allBuilt = failed.length === 0 && recorder.report.datasets.every(({ status }) => status !== 'EXCLUDED');
-  const dropsInactive = graph.settings.dropInactiveTables && !request.optimize && allBuilt;
+  const dropsInactive = graph.settings.dropInactiveTables && !request.optimize && !isRepair(request) && allBuilt;
   if (request.prune ?? dropsInactive) await prune(update, request.prune ?? []);
   await keepUp(update);
   await sweepIfDue(update);
@@ -98,20 +98,6 @@ async function work(update: Update): Promise<NewEvent> {
   return failed.length > 0
     ? updateProgress('FAILED', `Update failed in ${failed.join(', ')}.`)
     : updateProgress('COMPLETED');
-}
-
-/** Earlier updates' batches are finished before anything runs, while the inputs that they name are as they left them. */
-async function recoverEarlierWork(update: Update): Promise<void> {
-  const { refreshed } = select(update.graph, update.request);
-  for (const table of update.tables.all) {
-    if ((table.state.intent ?? table.state.chore)?.pass === update.pass) continue;
-    // A batch that fails here is undone or stays open. Either way the table's own turn meets the fault, and reports it.
-    await recoverTable(update, table, occasionFor(update.graph, table, refreshed.has(table.name))).catch(
-      (error: unknown) => {
-        if (!failsFlow(error)) throw error;
-      },
-    );
-  }
 }
 
 async function sweepIfDue(update: Update): Promise<void> {

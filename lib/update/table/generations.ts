@@ -6,8 +6,8 @@ import { publicTable } from '../../ports/catalog.js';
 import { BATCH_COLUMN, BATCH_FIELD } from '../../sql/storage.js';
 import { sameColumns, type Column, type Field } from '../../sql/types.js';
 import type { Generation } from '../../state/format/table.js';
-import { companionHelper, generationHelper, ledgerName, quarantineName } from '../../state/keys.js';
-import { clearLedger } from '../../state/ledger.js';
+import { companionHelper, generationHelper, ledgerName, quarantineName, recordsName } from '../../state/keys.js';
+import { clearPartition } from '../../state/records.js';
 import type { Table } from '../../state/tables.js';
 import { widen } from '../maintenance/widening.js';
 import { updateWarning } from '../report/events.js';
@@ -52,6 +52,7 @@ export async function beginGeneration(
     partitionBy,
     published: 0,
     begunAfter: table.state.lastBatch,
+    recorded: table.state.lastBatch,
     rowCount: 0,
     churn: 0,
     upkeep: { wear: 0 },
@@ -123,21 +124,31 @@ export function needsNewGeneration(
 
 /** Makes the finished next generation the one that readers see. */
 export async function swapInNext(update: Update, table: Table): Promise<void> {
-  const { next, live, discarded = [] } = table.state;
+  const { engine, request } = update;
+  const { next, live, former = [], discarded = [] } = table.state;
   if (!next) return;
   if (!table.state.swapping) await table.save({ swapping: true });
-  await update.engine.swapIn(generationHelper(table.name, next).name, publicTable(table.name));
+  // A materialized view can always be computed again, and a generation that is rewound is not wanted back.
+  const kept = live?.kind === 'streaming_table' && live.published > 0 && live.number < next.number ? live : undefined;
+  if (kept) await engine.setAside(publicTable(table.name), generationHelper(table.name, kept).name);
+  await engine.swapIn(generationHelper(table.name, next).name, publicTable(table.name));
   for (const role of Object.keys(next.companions)) {
     const name = quarantineName(role);
-    if (name !== undefined) await update.engine.swapIn(companionHelper(table.name, next, role).name, publicTable(name));
+    if (name === undefined) continue;
+    if (kept?.companions[role]) await engine.setAside(publicTable(name), companionHelper(table.name, kept, role).name);
+    await engine.swapIn(companionHelper(table.name, next, role).name, publicTable(name));
   }
+  const at = new Date().toISOString();
+  const rebuilt = kept ? { updateId: request.updateId, at } : next.rebuilt;
   await table.save(
     {
-      live: { ...next, builtUpTo: next.published, upkeep: { ...next.upkeep, swappedAt: new Date().toISOString() } },
+      live: { ...next, rebuilt, builtUpTo: next.published, upkeep: { ...next.upkeep, swappedAt: at } },
       next: undefined,
       swapping: undefined,
       comments: undefined,
-      discarded: live ? [...discarded, live] : discarded,
+      ...(kept
+        ? { former: [...former, { ...kept, replacedAt: at }] }
+        : { discarded: live ? [...discarded, live] : discarded }),
     },
     next.published === 0 && live?.published && next.kind === 'streaming_table'
       ? [updateWarning(`${table.name} is empty after its full refresh, because its sources gave no rows`, 'RUNNING')]
@@ -160,8 +171,9 @@ export async function removeDiscarded({ engine, state }: Update, table: Table): 
       await engine.drop(companionHelper(table.name, generation, role));
     for (const [flow, { positions }] of Object.entries(generation.checkpoints)) {
       const ledgers = Object.keys(positions).filter((input) => positions[input]!.streamed);
-      for (const input of ledgers) await clearLedger(state, ledgerName(table.name, generation.number, flow, input));
+      for (const input of ledgers) await clearPartition(state, ledgerName(table.name, generation.number, flow, input));
     }
+    if (generation.kind === 'streaming_table') await clearPartition(state, recordsName(table.name, generation.number));
   }
   if (discarded.length > 0) await table.save({ discarded: [] });
 }

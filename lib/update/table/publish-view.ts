@@ -38,7 +38,7 @@ export async function publishView(update: Update, dataset: Dataset): Promise<Fai
 }
 
 async function dropFormerTable(update: Update, table: Table): Promise<void> {
-  const { live, next, fullRefreshDue, discarded = [] } = table.state;
+  const { live, next, fullRefreshDue, former = [], discarded = [] } = table.state;
   if (!live) return;
   if (!fullRefreshDue) {
     throw new UserError(
@@ -46,6 +46,11 @@ async function dropFormerTable(update: Update, table: Table): Promise<void> {
     );
   }
   await update.engine.drop(publicTable(table.name));
-  await table.save({ live: undefined, next: undefined, discarded: [...discarded, live, ...(next ? [next] : [])] });
+  await table.save({
+    live: undefined,
+    next: undefined,
+    former: undefined,
+    discarded: [...discarded, ...former, live, ...(next ? [next] : [])],
+  });
   await removeDiscarded(update, table);
 }

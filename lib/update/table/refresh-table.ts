@@ -5,12 +5,15 @@ import type { NewEvent } from '../../state/format/batch.js';
 import type { TableState } from '../../state/format/table.js';
 import type { Table } from '../../state/tables.js';
 import type { Occasion } from '../batch/recovery.js';
-import { recoverBatch, runBatch } from '../batch/run.js';
+import { recoverBatch, runBatch, saveCheckpoint } from '../batch/run.js';
 import { resumeUpkeep } from '../maintenance/upkeep.js';
 import { resumeWidening } from '../maintenance/widening.js';
+import { inputsByKey } from '../plan/input-keys.js';
 import { isFinished, planBatch } from '../plan/plan-batch.js';
+import { nextDue, runDue } from '../repair/replaying.js';
+import { noteRevisions } from '../repair/revisions.js';
 import { flowFailed, flowWarning } from '../report/events.js';
-import type { Update } from '../runtime.js';
+import { isRepair, type Update } from '../runtime.js';
 import { publishComments } from './comments.js';
 import { abandonNext, openGeneration, removeDiscarded, swapInNext } from './generations.js';
 
@@ -31,6 +34,10 @@ export async function recoverTable(update: Update, table: Table, occasion: Occas
 export async function refreshTable(update: Update, dataset: Dataset): Promise<Failures> {
   const table = update.tables.named(dataset.name);
   const publishedBefore = table.state.live?.published;
+  // A repair leaves the building of a streaming table to an update in which all its flows run.
+  const isUnbuilt = !table.state.live || table.state.fullRefreshDue === true || table.state.next !== undefined;
+  if (isUnbuilt && !flowsInto(update.graph, dataset.name).every((flow) => takesNewInput(update, dataset, flow)))
+    return new Map();
   for (;;) {
     try {
       return await takeTurn(update, table, dataset, publishedBefore);
@@ -75,8 +82,16 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
   await attempt(flows, async () => {
     checkNoOpenBatch(table);
     await openGeneration(update, table, dataset);
+    await noteRevisions(update, table);
   });
-  for (const flow of flows)
+  // What a repair has left due comes before any new input, and in the order of its batches.
+  for (let due; failures.size === 0 && (due = await nextDue(update, table));) {
+    const work = due;
+    await attempt([work.flow], () => runDue(update, table, work));
+  }
+  if (failures.size > 0 && (await nextDue(update, table)))
+    await attempt(flows, () => Promise.reject(new UserError('it waits for the repair of another of its flows')));
+  for (const flow of flows.filter((each) => takesNewInput(update, dataset, each)))
     if (!failures.has(flow.name)) await attempt([flow], () => runFlow(update, table, dataset, flow));
 
   const [failure] = failures.values();
@@ -93,6 +108,13 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
   return failures;
 }
 
+/** A rewind runs no stream. A reload brings the readers of its tables up to date, and takes nothing new from any source. */
+function takesNewInput({ graph, request }: Update, { kind }: Dataset, flow: Flow): boolean {
+  if (kind === 'materialized_view' || !isRepair(request)) return true;
+  const streamsSource = [...inputsByKey(graph, flow).values()].some(({ kind, stream }) => stream && kind !== 'dataset');
+  return !request.rewind && !streamsSource;
+}
+
 function checkNoOpenBatch({ state: { intent, chore } }: Table): void {
   if (chore) throw new UserError('its change of column types is unfinished; the next update takes it up again');
   if (intent)
@@ -107,11 +129,8 @@ async function runFlow(update: Update, table: Table, dataset: Dataset, flow: Flo
     if (isFinished(update, table, flow)) return;
     throwIfStopping(update);
     const planned = await planBatch(update, table, dataset, flow);
-    if ('write' in planned) await runBatch(update, table, flow.name, planned);
-    else
-      await table.save(
-        table.withWorking({ checkpoints: { ...table.working!.checkpoints, [flow.name]: planned.checkpoint } }),
-        planned.events,
-      );
+    await ('write' in planned
+      ? runBatch(update, table, flow.name, planned)
+      : saveCheckpoint(table, flow.name, planned));
   }
 }

@@ -3,6 +3,7 @@ import { publicTable, type TableRef } from '../../ports/catalog.js';
 import type { TableChange } from '../../sql/incremental/model.js';
 import { identifier, identifierList } from '../../sql/quote.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
+import { amongBatches, revisedSince } from '../../state/batch-ranges.js';
 import type { Generation, Seen } from '../../state/format/table.js';
 import { companionHelper, INPUT_SUBJECTS, inputKey, ROLES, STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
@@ -53,16 +54,19 @@ export function changeAfter(
   lostRows: boolean,
 ): TableChange {
   const columns = identifierList(live.columns.map((column) => column.name));
-  const present = (comparison: string): string =>
-    `SELECT ${columns}, ${BATCH} FROM ${engine.sqlName(publicTable(name))} WHERE ${BATCH} ${comparison} ${batch}`;
-  const added = `(${present('>')})`;
-  if (!lostRows) return { added, before: `(${present('<=')})` };
+  const present = `SELECT ${columns}, ${BATCH} FROM ${engine.sqlName(publicTable(name))} WHERE ${BATCH}`;
+  // Rows that a repair has put in carry the numbers of the batches that they replace.
+  const revised = revisedSince(live, batch);
+  const isRevised = revised.length > 0 ? amongBatches(revised) : undefined;
+  const added = `(${present} > ${batch}${isRevised ? ` OR ${isRevised}` : ''})`;
+  const stayed = `${present} <= ${batch}${isRevised ? ` AND NOT ${isRevised}` : ''}`;
+  if (!lostRows) return { added, before: `(${stayed})` };
   const writtenBy = identifier(WRITTEN_BY.name);
   const removed = `SELECT ${columns}, ${writtenBy} AS ${BATCH} FROM ${engine.sqlName(companionHelper(name, live, ROLES.removed))} WHERE ${BATCH} > ${batch}`;
   return {
     added,
     removed: `(${removed})`,
-    before: `(${present('<=')} UNION ALL ${removed} AND ${writtenBy} <= ${batch})`,
+    before: `(${stayed} UNION ALL ${removed} AND ${writtenBy} <= ${batch})`,
   };
 }
 

@@ -1,19 +1,20 @@
 import { SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { typeName } from '../../sql/types.js';
+import { amongBatches } from '../../state/batch-ranges.js';
 import type { ChangePlan, Write, Written } from '../../state/format/write.js';
 import { STEPS } from '../../state/keys.js';
-import { append } from '../append.js';
-import { count, store, timeLiteral, type Batch } from '../batch.js';
+import { count, rowsWhere, store, timeLiteral, type Batch } from '../batch.js';
 import { CHANGE, IS_NEW_ROW, keyedDiffSql } from '../diff.js';
 import { keptRows, type EvaluationResult } from '../evaluation.js';
 import { fitLayout } from '../layout.js';
+import { addRows } from '../redo.js';
 import { replace } from '../replace.js';
 import { historySql, touchedByChanges, touchedBySnapshots, type Tables } from './history.js';
-import { eventColumns, RECORDED_AT, SEQ } from './plan.js';
+import { eventColumns, OP, RECORDED_AT, SEQ } from './plan.js';
 import { forgetExpired } from './retention.js';
 import { latestRows, versionRows } from './scd.js';
-import { screenEvents } from './screening.js';
+import { lacksKey, screenEvents } from './screening.js';
 import { UNKNOWN, withUnchangedFilled } from './unchanged.js';
 
 /** Works out what the evaluated events change, and then commits that. */
@@ -23,16 +24,20 @@ export async function applyChanges(
   plan: ChangePlan,
   result: EvaluationResult,
 ): Promise<Written> {
-  const { engine } = batch;
+  const [{ engine }, { redo }] = [batch, write];
   const kept = keptRows(write.output, engine);
-  const { truncating, nullKeys, warnings } = await screenEvents(batch, plan, kept, result);
+  const { warnings, ...signs } = await screenEvents(batch, plan, kept, result);
+  const [remembered, cleared] = [engine.sqlName(plan.remembered), redo && amongBatches(redo.cleared)];
   const tables: Tables = {
     target: engine.sqlName(write.target),
-    remembered: engine.sqlName(plan.remembered),
+    remembered: rowsWhere(remembered, cleared && `NOT ${cleared}`),
     incoming: `SELECT ${plan.eventItems.join(', ')} FROM (${kept.sql})`,
+    withdrawn: cleared && `SELECT * FROM ${remembered} WHERE ${cleared}`,
   };
   const snapshots = plan.fromSnapshots ? await newSnapshots(batch, plan, tables, write) : undefined;
-  if (snapshots ? !snapshots.any : result.kept === 0) return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
+  const eventCount = snapshots?.count ?? result.kept;
+  if (eventCount === 0 && !redo) return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
+  const { truncating, nullKeys } = await withWithdrawn(batch, plan, tables, signs);
   // A truncate or a snapshot touches all of the table's keys, of which the batch says nothing.
   const keys = plan.keys.map((key) => ({ ...key, neverNull: !(nullKeys || truncating || snapshots) }));
   const touched = snapshots
@@ -64,13 +69,18 @@ export async function applyChanges(
     );
   if (!snapshots) {
     const events = `SELECT *, ${timeLiteral(write.time)} AS ${identifier(RECORDED_AT.name)} FROM (${tables.incoming})`;
-    await append(batch, plan.remembered, { columns: [...eventColumns(plan), RECORDED_AT], sql: events });
-    await forgetExpired(batch, plan, tables, write.time);
+    await addRows(
+      batch,
+      plan.remembered,
+      redo,
+      { columns: [...eventColumns(plan), RECORDED_AT], sql: events },
+      eventCount,
+    );
+    // Amid a repair, what would be forgotten may yet be needed.
+    if (!redo) await forgetExpired(batch, plan, tables, write.time);
   } else if (plan.sequenceNames.length > 0) {
-    await append(batch, plan.remembered, {
-      columns: [{ name: SEQUENCE, type: plan.sequence }],
-      sql: snapshots.versions,
-    });
+    const versions = { columns: [{ name: SEQUENCE, type: plan.sequence }], sql: snapshots.versions };
+    await addRows(batch, plan.remembered, redo, versions, eventCount);
   }
   return {
     upserted,
@@ -83,6 +93,19 @@ export async function applyChanges(
   };
 }
 
+type Signs = Record<'truncating' | 'nullKeys', boolean>;
+
+/** An event that is taken back touches the same keys as it did when it came. */
+async function withWithdrawn(batch: Batch, plan: ChangePlan, { withdrawn }: Tables, signs: Signs): Promise<Signs> {
+  if (!withdrawn || plan.fromSnapshots) return signs;
+  const [[truncates = 0, nullKeys = 0] = []] = await count(
+    batch,
+    STEPS.countCleared,
+    `SELECT count_if(${OP} = 'truncate'), count_if(${lacksKey(plan)}) FROM (${withdrawn})`,
+  );
+  return { truncating: signs.truncating || truncates > 0, nullKeys: signs.nullKeys || nullKeys > 0 };
+}
+
 function doubts(ties: number, unknown: number): string[] {
   const tied = `${ties} ${ties === 1 ? 'tie' : 'ties'}: different changes with the same key and sequence. A delete won, or else the first in the order of their values; sequence by more columns to decide yourself`;
   const unfilled = `${unknown} ${unknown === 1 ? 'change leaves' : 'changes leave'} a value as it was, but no earlier change gives it; it is NULL until one arrives`;
@@ -90,7 +113,7 @@ function doubts(ties: number, unknown: number): string[] {
 }
 
 interface Snapshots {
-  any: boolean;
+  count: number;
   versions: string;
   tables: Tables;
   warnings: string[];
@@ -104,7 +127,7 @@ async function newSnapshots(
   { time, rereads }: Write,
 ): Promise<Snapshots> {
   if (plan.sequenceNames.length === 0)
-    return { any: true, versions: `SELECT ${timeLiteral(time)} AS ${SEQ}`, tables, warnings: [] };
+    return { count: 1, versions: `SELECT ${timeLiteral(time)} AS ${SEQ}`, tables, warnings: [] };
   const listed = plan.fileVersions?.map((version) => `(${literal(version)})`).join(', ');
   const given = listed ? `(VALUES ${listed}) AS v(${SEQ})` : `(SELECT DISTINCT ${SEQ} FROM (${tables.incoming}))`;
   const isNew = `coalesce(${SEQ} > (SELECT max(${SEQ}) FROM ${tables.remembered}), true)`;
@@ -116,11 +139,11 @@ async function newSnapshots(
   const incoming = `SELECT * FROM (${tables.incoming}) WHERE ${isNew}`;
   const skipped = `skipped ${all - fresh} of ${all} snapshots, which are not newer than the last one applied; a full refresh takes them all in order`;
   return {
-    any: fresh > 0,
+    count: fresh,
     versions: `SELECT CAST(${SEQ} AS ${typeName(plan.sequence)}) AS ${SEQ} FROM ${given} WHERE ${isNew}`,
     tables: { ...tables, incoming },
     warnings:
-      all === 0
+      all === 0 && !tables.withdrawn
         ? ['a snapshot with no rows has no version, so it was not applied']
         : fresh < all && !rereads
           ? [skipped]

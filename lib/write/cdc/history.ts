@@ -27,15 +27,20 @@ export interface Tables {
   remembered: string;
   /** This query selects the batch's events. */
   incoming: string;
+  /** This query selects the events that a repair takes back, which `remembered` then lacks. */
+  withdrawn?: string;
 }
 
 export function touchedByChanges(
   plan: ChangePlan,
-  { target, remembered, incoming }: Tables,
+  { target, remembered, incoming, withdrawn }: Tables,
   truncating: boolean,
 ): Touched {
   const [columns, keyList] = [eventColumns(plan), columnList(plan.keys)];
-  const newKeys = `SELECT DISTINCT ${keyList} FROM (${incoming}) WHERE ${OP} <> 'truncate'`;
+  const touching = withdrawn
+    ? [incoming, withdrawn].map((sql) => `SELECT ${keyList}, ${OP} FROM (${sql})`).join(' UNION ALL ')
+    : incoming;
+  const newKeys = `SELECT DISTINCT ${keyList} FROM (${touching}) WHERE ${OP} <> 'truncate'`;
   const ofNewKeys = (table: string): string =>
     truncating ? `${table} AS t` : `${table} AS t JOIN (${newKeys}) AS k ON ${sameValues(plan.keys, 't', 'k')}`;
   const events = `SELECT ${columnList(columns)}, true AS "__new" FROM (${incoming}) WHERE ${OP} <> 'truncate'
@@ -52,11 +57,16 @@ export function touchedByChanges(
   };
 }
 
-/** The table's open rows stand for all earlier snapshots, which is why those must come in order. */
-export function touchedBySnapshots(plan: ChangePlan, { target, incoming }: Tables, versions: string): Touched {
-  const current = `SELECT * FROM ${target}${plan.scdType === 2 ? ` WHERE ${identifier(END_AT)} IS NULL` : ''}`;
+/** The table's open rows stand for all earlier snapshots, which is why those must come in order. A repair brings them all. */
+export function touchedBySnapshots(
+  plan: ChangePlan,
+  { target, incoming, withdrawn }: Tables,
+  versions: string,
+): Touched {
+  const goesOn = plan.scdType === 2 && !withdrawn;
+  const current = `SELECT * FROM ${target}${goesOn ? ` WHERE ${identifier(END_AT)} IS NULL` : ''}`;
   const open = `SELECT ${columnList([...plan.keys, ...plan.values])}, ${identifier(START_AT)}, 'upsert', false FROM (${current})`;
-  const events = `SELECT ${columnList(eventColumns(plan))}, true AS "__new" FROM (${incoming})${plan.scdType === 2 ? ` UNION ALL ${open}` : ''}`;
+  const events = `SELECT ${columnList(eventColumns(plan))}, true AS "__new" FROM (${incoming})${goesOn ? ` UNION ALL ${open}` : ''}`;
   return { events, truncates: versions, keys: `SELECT DISTINCT ${columnList(plan.keys)} FROM (${events})`, current };
 }
 

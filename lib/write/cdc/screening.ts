@@ -19,7 +19,7 @@ interface Sign {
 
 const TRUNCATE: Sign = { condition: `${OP} = 'truncate'` };
 
-function lacksKey({ keys }: ChangePlan): string {
+export function lacksKey({ keys }: ChangePlan): string {
   return `${OP} <> 'truncate' AND (${keys.map(({ name }) => `${identifier(name)} IS NULL`).join(' OR ')})`;
 }
 

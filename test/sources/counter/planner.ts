@@ -3,6 +3,7 @@ import type { TaskQueue } from '../../../lib/ports/task-runner.js';
 import type { SourcePlanner } from '../../../lib/sources/interface/planner.js';
 import { stagedFile } from '../../../lib/sources/staging.js';
 import { BIGINT } from '../../../lib/sql/types.js';
+import type { Extent } from '../../../lib/state/format/repair.js';
 import type { Stage } from '../../../lib/state/format/sources.js';
 import type { Position } from '../../../lib/state/format/table.js';
 import type { CounterRead } from './definition.js';
@@ -15,6 +16,8 @@ interface CounterStage extends Stage {
   after: number;
   upTo: number;
 }
+
+type CounterExtent = Extent & Omit<CounterStage, 'helper'>;
 
 export interface CounterTask extends Omit<CounterStage, 'helper'> {
   output: string;
@@ -32,7 +35,7 @@ const QUEUE: TaskQueue<CounterTask, void> = {
   outputOf: ({ output }) => output,
 };
 
-export const counterPlanner: SourcePlanner<CounterRead, CounterPosition, CounterStage> = {
+export const counterPlanner: SourcePlanner<CounterRead, CounterPosition, CounterStage, CounterExtent> = {
   inputIsFixed: true,
   nextColumns: async () => ({ columns: COLUMNS }),
   knownColumns: async () => COLUMNS,
@@ -45,7 +48,26 @@ export const counterPlanner: SourcePlanner<CounterRead, CounterPosition, Counter
     const slice = { columns: COLUMNS, position, more: upTo < end, amount: { messages: upTo - after } };
     if (upTo === after) return slice;
     const { helper, from } = newHelper();
-    return { ...slice, rows: { from, columns: COLUMNS }, stage: { helper, after, upTo } };
+    return { ...slice, rows: { from, columns: COLUMNS }, stage: { helper, after, upTo }, extent: { after, upTo } };
+  },
+
+  replay: {
+    async plan(_, reads, { previous = {}, newHelper }) {
+      const [{ after }, { upTo }] = [reads[0].extent, reads.at(-1)!.extent];
+      const { helper, from } = newHelper();
+      const rows = { from, columns: COLUMNS };
+      return {
+        columns: COLUMNS,
+        rows,
+        stage: { helper, after, upTo },
+        position: previous,
+        amount: { messages: upTo - after },
+      };
+    },
+    // Numbers are never lost, and no release has counted without keeping records.
+    losses: async () => [],
+    unrecorded: async () => undefined,
+    names: (_, { after, upTo }) => [`the numbers ${after + 1} to ${upTo}`],
   },
 
   async stage({ after, upTo }, folder, { runTasks }) {

@@ -2,7 +2,8 @@ import { existsSync, lstatSync, mkdirSync, realpathSync, statSync, writeFileSync
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { UsageError } from '../../../common/errors.js';
 import { definitionFilesIn } from '../../../pipeline/load/load.js';
-import { print, printable, say, shellWord } from '../../output/terminal.js';
+import { shellWord } from '../../../common/shell-word.js';
+import { print, printable, say } from '../../output/terminal.js';
 import { missingPackages, newManifest, projectAround, type Project } from './project.js';
 import { nameFor, templateFiles, type Language } from './template.js';
 

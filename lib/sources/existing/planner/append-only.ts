@@ -1,6 +1,7 @@
 import { UserError } from '../../../common/errors.js';
 import type { StoredFile } from '../../../ports/object-store.js';
 import type { StateStore } from '../../../ports/state-store.js';
+import type { LedgerEntry } from '../../../state/format/pipeline.js';
 import { isDue } from '../../../state/ledger.js';
 import type { ExistingRead } from '../definition/source.js';
 
@@ -19,7 +20,7 @@ export async function checkOnlyAdded(
   files: StoredFile[],
   rebuild: string,
 ): Promise<StoredFile[]> {
-  const loaded = await state.list<Omit<StoredFile, 'path'> & { batch: number }>(ledger);
+  const loaded = new Map([...(await state.list<LedgerEntry>(ledger))].filter(([, { withdrawn }]) => !withdrawn));
   const present = new Map(files.map((file) => [file.path, file]));
   for (const [path, entry] of skipChangeCommits ? [] : loaded) {
     const file = present.get(path);

@@ -3,26 +3,50 @@ import type { ExistingTable } from '../../../ports/existing-tables.js';
 import { identifier } from '../../../sql/quote.js';
 import type { Replacement } from '../../../sql/rewrite.js';
 import { SOURCE_VERSIONS } from '../../../state/fingerprints.js';
-import type { ExistingPosition } from '../../../state/format/sources.js';
+import type { ExistingExtent, ExistingPosition } from '../../../state/format/sources.js';
 import { amountOfFiles } from '../../amounts.js';
-import type { PlanContext, Slice } from '../../interface/planner.js';
+import type { PlanContext, Slice, SourcePorts } from '../../interface/planner.js';
 import type { SourceInput } from '../../source.js';
 import { glueName, type ExistingRead } from '../definition/source.js';
 import { nextAppends } from '../iceberg/appends.js';
 import { columnsAt, icebergColumns } from '../iceberg/columns.js';
-import { currentSnapshot, readMetadata, snapshotsAfter, type Snapshot } from '../iceberg/metadata.js';
+import {
+  currentSnapshot,
+  readMetadata,
+  snapshotsAfter,
+  type IcebergMetadata,
+  type Snapshot,
+} from '../iceberg/metadata.js';
 import { checkOnlyAdded, rowsChanged } from './append-only.js';
 import { hiveFiles } from './hive-files.js';
 import { fittingCount, pathFilter } from './path-filter.js';
 
 type Read = SourceInput<ExistingRead>;
 type Planning = PlanContext<ExistingPosition>;
-type TableSlice = Omit<Slice<ExistingPosition, never>, 'amount'>;
+type TableSlice = Omit<Slice<ExistingPosition, never, ExistingExtent>, 'amount'>;
 
-export async function planExistingInput(read: Read, planning: Planning): Promise<Slice<ExistingPosition, never>> {
-  const { database, table } = glueName(read.name);
-  const found = await planning.ports.existingTables(database, table);
-  const sqlName = `${identifier(database)}.${identifier(table)}`;
+export async function findTable(
+  { name }: Read,
+  { existingTables }: SourcePorts,
+): Promise<{ found: ExistingTable; sqlName: string }> {
+  const { database, table } = glueName(name);
+  return { found: await existingTables(database, table), sqlName: `${identifier(database)}.${identifier(table)}` };
+}
+
+/** Reads an Iceberg table at a snapshot: all of it, or only some of its data files. */
+export function rowsAt(sqlName: string, metadata: IcebergMetadata, snapshot: Snapshot, paths?: string[]): Replacement {
+  return {
+    from: `${sqlName} FOR VERSION AS OF ${BigInt(snapshot['snapshot-id'])}`,
+    columns: columnsAt(metadata, snapshot),
+    where: paths && pathFilter(paths),
+  };
+}
+
+export async function planExistingInput(
+  read: Read,
+  planning: Planning,
+): Promise<Slice<ExistingPosition, never, ExistingExtent>> {
+  const { found, sqlName } = await findTable(read, planning.ports);
   const { previous, rebuild } = planning;
   if (previous?.streamed && (previous.iceberg !== undefined) !== (found.format === 'iceberg'))
     throw new UserError(`${read.name} is no longer the table that was streamed; rebuild with ${rebuild}`);
@@ -38,10 +62,9 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
   const { ports, previous, rebuild, warn } = planning;
   const metadata = await readMetadata(ports.sources, address);
   const columns = icebergColumns(metadata);
-  const rowsAt = (snapshot: Snapshot, where?: string): Replacement => ({
-    from: `${sqlName} FOR VERSION AS OF ${BigInt(snapshot['snapshot-id'])}`,
-    columns: columnsAt(metadata, snapshot),
-    where,
+  const reading = (snapshot: Snapshot, paths?: string[]): Pick<TableSlice, 'rows' | 'extent'> => ({
+    rows: rowsAt(sqlName, metadata, snapshot, paths),
+    extent: { iceberg: { snapshot: snapshot['snapshot-id'], paths } },
   });
 
   if (!read.stream || !previous?.iceberg) {
@@ -50,7 +73,7 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
     const position = read.stream
       ? { streamed: snapshot !== undefined, iceberg: snapshot === undefined ? undefined : { snapshot } }
       : { version: SOURCE_VERSIONS.iceberg(snapshot, metadata['current-schema-id']) };
-    return { columns, rows: current && rowsAt(current), position };
+    return { columns, ...(current && reading(current)), position };
   }
 
   const later = snapshotsAfter(metadata, previous.iceberg.snapshot);
@@ -66,8 +89,12 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
     if (!read.skipChangeCommits) throw rowsChanged(read.name, `in ${where}`, rebuild);
     warn(`passed over ${where} of ${read.name}, which updated or deleted rows`);
   });
-  const rows = files.length > 0 ? rowsAt(readAt!, pathFilter(files)) : undefined;
-  return { columns, rows, position: { streamed: true, iceberg: progress }, more };
+  return {
+    columns,
+    ...(files.length > 0 && reading(readAt!, files)),
+    position: { streamed: true, iceberg: progress },
+    more,
+  };
 }
 
 async function planHive(
@@ -94,6 +121,7 @@ async function planHive(
     columns,
     rows: count > 0 ? { from, columns, where: pathFilter(paths.slice(0, count), otherSchemes) } : undefined,
     loaded: waiting.slice(0, count),
+    extent: count > 0 ? { files: paths.slice(0, count) } : undefined,
     position: { streamed: previous?.streamed === true || count > 0 },
     more: count < waiting.length,
   };

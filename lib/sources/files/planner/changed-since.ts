@@ -1,7 +1,7 @@
-import { crc32 } from 'node:zlib';
-import { isSameVersion, type ObjectStore, type StoredFile } from '../../../ports/object-store.js';
+import { isSameVersion, type StoredFile } from '../../../ports/object-store.js';
 import type { LedgerEntry } from '../../../state/format/pipeline.js';
-import type { SourcePorts } from '../../interface/planner.js';
+import type { PlanContext, SourcePorts } from '../../interface/planner.js';
+import { hasSameBytes } from '../../loaded-files.js';
 import type { FileFormat } from '../definition/source.js';
 import { changedLoads, isFullLoad } from './change-logs.js';
 
@@ -29,36 +29,26 @@ export async function changedFiles(
   return changed;
 }
 
-/** A checkout, a copy of the folder or a restored file gives the same bytes a new time. */
-async function hasSameBytes(store: ObjectStore, file: StoredFile, entry: LedgerEntry): Promise<boolean> {
-  if (file.size !== entry.size || file.tag !== undefined) return false;
-  // An archive keeps only whole seconds.
-  if (entry.checksum === undefined) return file.modifiedAt === entry.modifiedAt.replace(/\d+Z$/, '000Z');
-  try {
-    let checksum = 0;
-    for await (const chunk of (await store.read(file.path)) as AsyncIterable<Buffer>) checksum = crc32(chunk, checksum);
-    return checksum === entry.checksum;
-  } catch {
-    // The file is loaded already, so the worst that it can cause is the warning.
-    return false;
-  }
-}
-
 /** A replaced full load has its own advice, since loading it again would not replace the table's rows. */
-export function changeWarnings(paths: string[], format: FileFormat, rebuild: string): string[] {
+export function changeWarnings(
+  paths: string[],
+  format: FileFormat,
+  { rebuild, reload }: PlanContext<unknown>,
+): string[] {
   const loads = paths.filter((path) => isFullLoad(format, path));
   const others = paths.filter((path) => !loads.includes(path));
   return [
     ...(loads.length > 0 ? [changedLoads(loads, rebuild)] : []),
-    ...(others.length > 0 ? [changedSinceLoaded(others, rebuild)] : []),
+    ...(others.length > 0 ? [changedSinceLoaded(others, reload)] : []),
   ];
 }
 
-function changedSinceLoaded(paths: string[], rebuild: string): string {
+function changedSinceLoaded(paths: string[], reload: PlanContext<unknown>['reload']): string {
   const named = `${paths.slice(0, MOST_NAMED).join(', ')}${paths.length > MOST_NAMED ? ' and others' : ''}`;
   const [has, it] = paths.length === 1 ? ['has changed since it was', 'it'] : ['have changed since they were', 'them'];
   return (
-    `${named} ${has} loaded, and a stream reads a file only once. Set allowOverwrites to load ${it} again beside ` +
-    `the earlier rows, rebuild with ${rebuild}, or restore or remove ${it}`
+    `${named} ${has} loaded, and a stream reads a file only once. To add the new rows beside the earlier ones, set ` +
+    `allowOverwrites; to leave the table as it is, restore or remove ${it}; to replace the earlier rows, run ` +
+    reload(paths.length > MOST_NAMED ? [] : paths)
   );
 }

@@ -2,18 +2,18 @@ import type { TaskRunner } from '../../../ports/task-runner.js';
 import { choiceFingerprint } from '../../../state/fingerprints.js';
 import type { FilePosition, FileStage } from '../../../state/format/sources.js';
 import { noteLoaded } from '../../../state/ledger.js';
-import { amountOfFiles } from '../../amounts.js';
 import { checkOnlyAdded } from '../../existing/planner/append-only.js';
 import type { PlanContext, Slice, SourcePlanner } from '../../interface/planner.js';
 import type { SourceInput } from '../../source.js';
 import type { FileRead } from '../definition/source.js';
-import { baseOf, listFiles } from '../discovery.js';
-import { METADATA_FIELD, metadataUse, subpathOf } from '../metadata.js';
+import { listFiles } from '../discovery.js';
 import { followChanges } from './change-logs.js';
 import { changeWarnings } from './changed-since.js';
 import { planFileInput } from './file-input.js';
-import { readableColumns, schemaFor, visibleColumns } from './schema.js';
-import { stageFiles, stageReplacement } from './stage.js';
+import { fileReplay } from './replay.js';
+import { readableColumns, schemaFor } from './schema.js';
+import { sliceOfFiles } from './slice.js';
+import { stageFiles } from './stage.js';
 
 const NO_TASKS: TaskRunner = () => Promise.resolve([]);
 
@@ -43,6 +43,7 @@ export const filePlanner: SourcePlanner<FileRead, FilePosition, FileStage> = {
 
   plan: planFiles,
   stage: stageFiles,
+  replay: fileReplay,
 };
 
 async function planFiles(
@@ -65,25 +66,13 @@ async function planFiles(
     // A table that files stand in for has its own rule for changes.
     findsChanges: !standsFor && !source.allowOverwrites,
   });
-  const changes = more ? [] : changeWarnings(position.changed ?? [], schema.format, context.rebuild);
+  const changes = more ? [] : changeWarnings(position.changed ?? [], schema.format, context);
   for (const warning of [...changes, ...warnings]) context.warn(warning);
   if (passesOver) await noteLoaded(ports.state, context.ledger, await listFiles(source, ports.sources), 0);
-  const slice = {
-    columns: visibleColumns(source, schema),
-    hidden: [METADATA_FIELD],
-    position: stream ? { ...position, logMarks: await followChanges({ schema, files, logMarks }, context) } : position,
-    more,
-    amount: amountOfFiles(files),
-  };
-  if (files.length === 0) return slice;
-
-  const { helper, from } = context.newHelper();
-  const stage = { helper, source, files, schema, metadata: metadataUse(context.query) };
   return {
-    ...slice,
-    rows: stageReplacement(stage, from),
-    stage,
-    loaded: stream ? files : undefined,
-    listing: { path: source.path, files, subpathOf: ({ path }) => subpathOf(path, baseOf(source)) },
+    position: stream ? { ...position, logMarks: await followChanges({ schema, files, logMarks }, context) } : position,
+    ...sliceOfFiles(source, files, schema, context),
+    loaded: stream && files.length > 0 ? files : undefined,
+    more,
   };
 }

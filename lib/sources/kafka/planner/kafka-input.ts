@@ -1,8 +1,14 @@
 import { UserError } from '../../../common/errors.js';
 import { fingerprint } from '../../../common/fingerprint.js';
 import { SOURCE_VERSIONS } from '../../../state/fingerprints.js';
-import type { KafkaPosition, KafkaProgress, KafkaStage, OffsetRange } from '../../../state/format/sources.js';
-import type { PlanContext, Slice } from '../../interface/planner.js';
+import type {
+  KafkaExtent,
+  KafkaPosition,
+  KafkaProgress,
+  KafkaStage,
+  OffsetRange,
+} from '../../../state/format/sources.js';
+import type { PlanContext, Slice, SourcePorts } from '../../interface/planner.js';
 import type { SourceInput } from '../../source.js';
 import { unstaged } from '../../staging.js';
 import { Recordings } from '../client/recordings/index.js';
@@ -12,18 +18,14 @@ import { KAFKA_QUEUE, partitionName, sizeOf, type Holdings } from '../tasks.js';
 import { among, capped, endsOf, rangesAt, unreadRanges } from './ranges.js';
 
 type Planning = PlanContext<KafkaPosition>;
-type KafkaSlice = Slice<KafkaPosition, KafkaStage>;
+type KafkaSlice = Slice<KafkaPosition, KafkaStage, KafkaExtent>;
 
 export async function planKafkaInput(
   { source, stream }: SourceInput<KafkaRead>,
   planning: Planning,
 ): Promise<KafkaSlice> {
   const { ports, previous, warn } = planning;
-  const { cluster, recordings, subscription } = source;
-  const [answer] = await ports.runTasks(KAFKA_QUEUE, [
-    { kind: 'offsets', source: { cluster, recordings, subscription } },
-  ]);
-  const { ranges: held, origins } = answer!.holdings!;
+  const { ranges: held, origins } = await holdingsOf(source, ports);
   // A stream that has read nothing may still be pointed elsewhere.
   const goesOn = previous?.streamed === true || fingerprint(previous?.kafka?.origins ?? null) === fingerprint(origins);
   const reached = goesOn ? previous?.kafka : undefined;
@@ -38,7 +40,7 @@ export async function planKafkaInput(
   }
   if (offsets) await checkUnedited(source, offsets, reached.digests ?? {}, planning);
 
-  if (!reached && recordings !== undefined && source.startingOffsets === 'latest' && sizeOf(held) > 0)
+  if (!reached && source.recordings !== undefined && source.startingOffsets === 'latest' && sizeOf(held) > 0)
     warn(
       `the stream starts after the ${sizeOf(held)} recorded messages; to read them, set startingOffsets to earliest`,
     );
@@ -52,6 +54,14 @@ export async function planKafkaInput(
     digests: { ...reached?.digests, ...(await digestsOf(source, endsOf(ranges), planning)) },
   };
   return { ...reading(source, ranges, planning), position: { streamed, kafka }, more: sizeOf(ranges) < sizeOf(unread) };
+}
+
+export async function holdingsOf(
+  { cluster, recordings, subscription }: KafkaSource,
+  { runTasks }: SourcePorts,
+): Promise<Holdings> {
+  const [answer] = await runTasks(KAFKA_QUEUE, [{ kind: 'offsets', source: { cluster, recordings, subscription } }]);
+  return answer!.holdings!;
 }
 
 function offsetsToGoOnFrom({ offsets, missing }: KafkaProgress, held: OffsetRange[], { warn }: Planning): Offsets {
@@ -85,19 +95,24 @@ async function checkUnedited(
   }
 }
 
-function reading(source: KafkaSource, ranges: OffsetRange[], { newHelper }: Planning): Omit<KafkaSlice, 'position'> {
+export function reading(
+  source: KafkaSource,
+  ranges: OffsetRange[],
+  { newHelper }: Planning,
+): Omit<KafkaSlice, 'position'> {
   const [columns, amount] = [kafkaColumns(source), { messages: sizeOf(ranges) }];
   if (amount.messages === 0) return { columns, amount };
   const { helper, from } = newHelper();
   return {
     columns,
     amount,
+    extent: { ranges },
     rows: { from, columns: unstaged(columns) },
     stage: { helper, source, ranges: ranges.filter(({ from, to }) => to > from) },
   };
 }
 
-function checkOrigins(before: Holdings['origins'], now: Holdings['origins'], { rebuild }: Planning): void {
+export function checkOrigins(before: Holdings['origins'], now: Holdings['origins'], { rebuild }: Planning): void {
   for (const [topic, origin] of Object.entries(now)) {
     const earlier = ofTopic(before, topic);
     if (earlier !== undefined && !origin.startsWith(earlier)) {

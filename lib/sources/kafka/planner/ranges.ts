@@ -13,10 +13,14 @@ export function reportLoss({ failOnDataLoss }: Pick<Rules, 'failOnDataLoss'>, lo
 }
 
 export function deletedUnread(lost: OffsetRange): string {
-  return `offsets ${lost.from} to ${lost.to - 1} of ${partitionName(lost)} were deleted before they were read`;
+  return `${rangeName(lost)} were deleted before they were read`;
 }
 
-function offsetIn(offsets: Offsets | undefined, { topic, partition }: TopicPartition): number | undefined {
+export function rangeName(range: OffsetRange): string {
+  return `offsets ${range.from} to ${range.to - 1} of ${partitionName(range)}`;
+}
+
+export function offsetIn(offsets: Offsets | undefined, { topic, partition }: TopicPartition): number | undefined {
   return ofTopic(offsets, topic)?.[partition];
 }
 

@@ -9,14 +9,17 @@ import { BATCH_FIELD } from '../../../sql/storage.js';
 import type { Field } from '../../../sql/types.js';
 import { typesFingerprint } from '../../../state/fingerprints.js';
 import type { Load } from '../../../state/format/batch.js';
+import type { BatchRecord } from '../../../state/format/repair.js';
 import type { SourceStage } from '../../../state/format/sources.js';
 import type { Checkpoint, Position, TablePosition } from '../../../state/format/table.js';
-import { INPUT_SUBJECTS, inputKey, ledgerName } from '../../../state/keys.js';
+import { ledgerName } from '../../../state/keys.js';
 import { checkpointOf, type Table } from '../../../state/tables.js';
-import { rebuildCommand, type Update } from '../../runtime.js';
-import { sourceKeys } from '../input-keys.js';
+import { rebuildCommand, reloadCommand, type Update } from '../../runtime.js';
+import { sourceKeys, tableKey } from '../input-keys.js';
+import { pastReads, type Replay } from '../replay.js';
 import type { Replacements } from './query-editor.js';
 import { planTableInput } from './table-input.js';
+import { replayTableInput } from './table-replay.js';
 
 /** Gathers the exact input of a flow's next batch, one read at a time. */
 export class BatchInput {
@@ -26,6 +29,8 @@ export class BatchInput {
   readonly retyped = new Set<string>();
   readonly stages: SourceStage[] = [];
   readonly loads: Load[] = [];
+  /** Each stream that gives rows has an extent here, and so has each source that is read whole. */
+  readonly extents: BatchRecord['extents'] = {};
   readonly listings: Listing[] = [];
   readonly amounts: Amount[] = [];
   readonly warnings: string[] = [];
@@ -39,15 +44,20 @@ export class BatchInput {
     private readonly table: Table,
     private readonly flow: Flow,
     private readonly newHelper: () => string,
+    private readonly replay?: Replay,
   ) {}
 
   /** Takes the next rows of another table of the pipeline. */
   ofTable(read: SourceInput<DatasetRead>): Replacements {
-    const key = inputKey(read.stream, INPUT_SUBJECTS.table(read.name, read.part));
+    const key = tableKey(read);
     const previous = this.previous(key);
-    const { columns, replacement, position, hasNewRows } = planTableInput(this.update, this.flow, read, previous);
+    const { columns, replacement, position, hasNewRows, extent } =
+      this.replay && read.stream
+        ? replayTableInput(this.update, read, previous, pastReads(this.replay.records, key))
+        : planTableInput(this.update, this.flow, read, previous);
     const place = ({ version, upTo }: TablePosition = {}): string => JSON.stringify([version, upTo]);
-    this.positions[key] = position;
+    if (position) this.positions[key] = position;
+    if (extent) this.extents[key] = extent;
     this.hasNewRows ||= hasNewRows;
     if (previous?.seen && isRetyped(this.flow, columns, previous.seen.types)) this.retyped.add(key);
     if (place(position) !== place(previous)) this.amounts.push({ table: read.name });
@@ -57,8 +67,12 @@ export class BatchInput {
   /** Takes the next slice of a source. `query` is the query that holds the read. */
   async ofSource(input: SourceInput, query: Query): Promise<Replacements> {
     const key = sourceKeys(this.update.graph, this.flow).get(input)!;
-    const slice = await sourcePlanner(input).plan(input, this.context(key, query));
+    const [planner, context] = [sourcePlanner(input), this.context(key, query)];
+    const reads = this.replay && input.stream && pastReads(this.replay.records, key, this.replay.backlog.rewound);
+    if (reads && reads.length === 0) return this.nothingOf(input, key);
+    const slice = await (reads ? planner.replay.plan(input, reads, context) : planner.plan(input, context));
     this.positions[key] = slice.position;
+    if (slice.extent) this.extents[key] = slice.extent;
     this.more ||= slice.more === true;
     this.hasNewRows ||= input.stream && slice.rows !== undefined;
     this.amounts.push(slice.amount);
@@ -67,6 +81,18 @@ export class BatchInput {
     if (slice.listing) this.listings.push(slice.listing);
     const shape = emptyRelation(slice.columns, slice.hidden);
     return { sql: slice.rows ?? shape, shape };
+  }
+
+  /** Reads a stream that gave the replayed batch nothing. Its source need not even be there. */
+  private async nothingOf(input: SourceInput, key: string): Promise<Replacements> {
+    const previous = this.previous(key);
+    if (previous) this.positions[key] = previous;
+    const fields = (await sourcePlanner(input).knownColumns(input, previous, this.update))!;
+    const shape = emptyRelation(
+      fields.filter(({ hidden }) => !hidden),
+      fields.filter(({ hidden }) => hidden),
+    );
+    return { sql: shape, shape };
   }
 
   private previous(key: string): TablePosition | undefined {
@@ -84,6 +110,7 @@ export class BatchInput {
       indivisible: flow.changes?.fromSnapshots === true,
       sequence: flow.changes?.sequence,
       rebuild: rebuildCommand(update, table.name),
+      reload: (paths) => reloadCommand(update, paths),
       newHelper: () => {
         const helper = this.newHelper();
         return { helper, from: update.engine.sqlName(helperTable(helper)) };

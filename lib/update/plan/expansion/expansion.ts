@@ -4,19 +4,20 @@ import { datasetNamed, flowsInto, isTable, type Dataset, type Flow, type Input }
 import { analyzeStreams } from '../../../pipeline/resolve/streams.js';
 import { readsClock } from '../../../sql/analysis.js';
 import { queryFromText } from '../../../sql/parse/query.js';
-import { bracketed } from '../../../sql/quote.js';
+import { bracketed, identifier } from '../../../sql/quote.js';
 import { emptyRelation, readEdits, relationSql } from '../../../sql/rewrite.js';
-import { survivesStorage } from '../../../sql/storage.js';
+import { BATCH_COLUMN, survivesStorage } from '../../../sql/storage.js';
 import type { Field } from '../../../sql/types.js';
 import type { DefiningQuery, OperatorSignature } from '../../../state/fingerprints.js';
 import type { Intermediate, Rule } from '../../../state/format/write.js';
 import { batchHelper, operatorRole } from '../../../state/keys.js';
 import type { Table } from '../../../state/tables.js';
-import { rowsAs } from '../../../write/batch.js';
+import { rowsAs, rowsWhere } from '../../../write/batch.js';
 import { keptRows } from '../../../write/evaluation.js';
 import { withoutDropped } from '../../../write/expectations.js';
 import type { Update } from '../../runtime.js';
 import { companionTable } from '../../table/companions.js';
+import { cameBefore, isUntouched, type Replay } from '../replay.js';
 import { BatchInput } from './batch-input.js';
 import { expandOperator, selectAll, type TakeIn } from './operators.js';
 import { both, QueryEditor, type Expanded, type Replacements } from './query-editor.js';
@@ -48,8 +49,9 @@ export class Expansion {
     private readonly table: Table,
     private readonly flow: Flow,
     private readonly publishing = false,
+    readonly replay?: Replay,
   ) {
-    this.input = new BatchInput(update, table, flow, () => this.newHelper());
+    this.input = new BatchInput(update, table, flow, () => this.newHelper(), replay);
   }
 
   /** Helpers are numbered in the order of these calls, and finished steps are stored under their names. */
@@ -165,8 +167,20 @@ export class Expansion {
     const role = operatorRole(this.flow.name, this.operators.length);
     this.operators.push({ role, columns, signature });
     const remembered = companionTable(this.table, role);
-    const earlier = selectAll(columns, this.update.engine.sqlName(remembered));
-    Object.assign(intermediate, { remembered }, handling?.(columns, remembered, earlier));
+    const { replay } = this;
+    // Totals are of all the rows, in any order. Every other operator is replayed against what it knew at that batch.
+    const isTotal = signature.kind === 'aggregate' && !signature.closing;
+    const among = replay && (isTotal ? isUntouched(replay) : cameBefore(replay));
+    const soFar = replay && `${identifier(BATCH_COLUMN)} <= ${replay.redo.place}`;
+    const select = (condition?: string): string =>
+      selectAll(columns, rowsWhere(this.update.engine.sqlName(remembered), condition));
+    const earlier = select(among);
+    Object.assign(
+      intermediate,
+      { remembered },
+      handling?.({ columns, remembered, among, earlier, soFar: select(soFar) }),
+    );
+    if (soFar && intermediate.forgettable) intermediate.forgettable += ` AND ${soFar}`;
     return { columns, fresh: { ...kept }, earlier: { sql: earlier, shape: kept.shape } };
   }
 }

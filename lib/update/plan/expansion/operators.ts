@@ -25,11 +25,22 @@ export interface Intake {
 
 export type Handling = Pick<Intermediate, 'duplicates' | 'late' | 'forgettable'>;
 
+/** Describes the table in which an operator remembers its rows. */
+interface Memory {
+  columns: Field[];
+  remembered: TableRef;
+  /** In a replay, only the rows that meet this condition came before the batch. */
+  among?: string;
+  /** These queries select the rows that came before the batch, and those together with its own once they are stored. */
+  earlier: string;
+  soFar: string;
+}
+
 /** Stores a query's rows for the batch, and remembers them for later ones. */
 export type TakeIn = (
   rows: Expanded,
   signature: OperatorSignature,
-  handling?: (columns: Field[], remembered: TableRef, earlier: string) => Handling,
+  handling?: (memory: Memory) => Handling,
 ) => Promise<Intake>;
 
 export async function expandOperator(
@@ -47,7 +58,9 @@ export async function expandOperator(
     select,
     both((text) => editor.render(text, select, [keyword])),
   );
-  const { fresh } = await takeIn(rows, { kind: 'distinct' }, (keys, seenIn) => ({ duplicates: { keys, seenIn } }));
+  const { fresh } = await takeIn(rows, { kind: 'distinct' }, ({ columns, remembered, among }) => ({
+    duplicates: { keys: columns, seenIn: remembered, among },
+  }));
   editor.edit(select, fresh);
 }
 
@@ -79,11 +92,11 @@ async function expandAggregate(
   // The latest row always stays, since it holds the watermark.
   const windows = closing?.windowed ? windowsOf(select) : undefined;
   const signature: OperatorSignature = { kind: 'aggregate', columns: [...columns.keys()], closing, windows };
-  const intake = await takeIn(rows, signature, (_, __, earlier) =>
+  const intake = await takeIn(rows, signature, ({ earlier, soFar }) =>
     closing
       ? {
           late: closedBy(earlier),
-          forgettable: `${closedBy(earlier)} AND ${identifier(closing.time)} < (SELECT max(${identifier(closing.time)}) FROM (${earlier}))`,
+          forgettable: `${closedBy(soFar)} AND ${identifier(closing.time)} < (SELECT max(${identifier(closing.time)}) FROM (${soFar}))`,
         }
       : {},
   );

@@ -8,7 +8,8 @@ import { relationSql, type Replacement } from '../../../sql/rewrite.js';
 import { BATCH_COLUMN } from '../../../sql/storage.js';
 import type { Field } from '../../../sql/types.js';
 import { typesFingerprint } from '../../../state/fingerprints.js';
-import type { Generation, TablePosition } from '../../../state/format/table.js';
+import type { TableExtent } from '../../../state/format/repair.js';
+import type { Companion, Generation, TablePosition } from '../../../state/format/table.js';
 import { companionHelper, quarantineRole, ROLES } from '../../../state/keys.js';
 import { rebuildCommand, type Update } from '../../runtime.js';
 import { changeFeedColumns, readChanges } from '../../table/change-feed.js';
@@ -17,13 +18,44 @@ import { changeFeedColumns, readChanges } from '../../table/change-feed.js';
 export interface TableInput {
   columns: Field[];
   replacement: Replacement;
-  position: TablePosition;
+  position?: TablePosition;
   hasNewRows: boolean;
+  /** A stream has an extent if the table has had batches since the last, even if they left no rows. */
+  extent?: TableExtent;
 }
 
-type Read = DatasetRead & { stream: boolean };
+export type Read = DatasetRead & { stream: boolean };
+
+/** Describes what a read names: a table, its quarantine or its change feed. */
+export interface ReadTable {
+  name: string;
+  live: Generation;
+  stored: Companion;
+  columns: Field[];
+  whole: Replacement;
+}
 
 const BATCH = identifier(BATCH_COLUMN);
+
+/** Returns the state of the table or the quarantine that a read names, if it has been built. */
+export function storedPart({ graph, tables }: Update, { name, part }: DatasetRead): Companion | undefined {
+  const { live } = tables.named(name).state;
+  return part === 'quarantine' ? live?.companions[quarantineRole(datasetNamed(graph, name).quarantine!)] : live;
+}
+
+export function readTable(update: Update, read: Read): ReadTable {
+  const [{ live }, stored] = [update.tables.named(read.name).state, storedPart(update, read)];
+  const name = read.part === 'quarantine' ? datasetNamed(update.graph, read.name).quarantine! : read.name;
+  if (!live || !stored?.columns.length)
+    throw new UserError(`its input ${name} has not been built; refresh ${read.name} too`);
+  const columns = read.part === 'changes' ? changeFeedColumns(live) : stored.columns;
+  const whole: Replacement = {
+    from: update.engine.sqlName(publicTable(name)),
+    columns,
+    hidden: [{ name: BATCH_COLUMN }],
+  };
+  return { name, live, stored, columns, whole };
+}
 
 export function planTableInput(
   update: Update,
@@ -31,49 +63,45 @@ export function planTableInput(
   read: Read,
   previous: TablePosition | undefined,
 ): TableInput {
-  const { live, intent } = update.tables.named(read.name).state;
-  const name = read.part === 'quarantine' ? datasetNamed(update.graph, read.name).quarantine! : read.name;
-  const stored = read.part === 'quarantine' ? live?.companions[quarantineRole(name)] : live;
-  if (!live || !stored?.columns.length)
-    throw new UserError(`its input ${name} has not been built; refresh ${read.name} too`);
-  const { published, lastRewrite = 0 } = stored;
-  const columns = read.part === 'changes' ? changeFeedColumns(live) : stored.columns;
-  const whole: Replacement = {
-    from: update.engine.sqlName(publicTable(name)),
-    columns,
-    hidden: [{ name: BATCH_COLUMN }],
-  };
+  const table = readTable(update, read);
+  const { name, live, stored, columns, whole } = table;
+  const { published, lastRewrite = 0, lastAddition = published } = stored;
   if (!read.stream) {
     const replacement = read.part === 'changes' ? readChanges(update.engine, name, live, read.versions) : whole;
     const types = typesFingerprint(columns);
     // Beside an open batch the table may hold more than it has published.
-    const isSettled = !read.part && !intent && !live.incomplete;
+    const isSettled = !read.part && !update.tables.named(read.name).state.intent && !live.incomplete;
     const seen = isSettled ? { generation: live.number, batch: published, types, churn: live.churn } : undefined;
     return { columns, replacement, position: { version: `${live.number}/${published}`, seen }, hasNewRows: false };
   }
 
   const last = lastBatchRead(update, reader, read, live, previous);
-  const position = {
-    upTo: { generation: live.number, batch: Math.max(published, last ?? 0) },
-    streamed: published > 0 || previous?.streamed,
+  // A batch that left no rows is passed too, since a repair may give it some, and those belong to this batch.
+  const upTo = Math.max(published, last ?? 0, read.part === 'changes' ? 0 : (live.recorded ?? 0));
+  const after = last ?? (previous?.upTo?.generation === live.number ? previous.upTo.batch : 0);
+  const beganAt = last === undefined ? live.publishedAt : undefined;
+  const input = {
+    columns,
+    position: { upTo: { generation: live.number, batch: upTo }, streamed: published > 0 || previous?.streamed },
+    hasNewRows: (read.part === 'changes' ? published : lastAddition) > (last ?? 0),
+    extent: upTo > after ? { generation: live.number, after, upTo, beganAt } : undefined,
   };
-  const input = { columns, position, hasNewRows: published > (last ?? 0) };
   if (read.part === 'changes') {
     return {
       ...input,
       replacement: readChanges(update.engine, name, live, { from: last === undefined ? undefined : last + 1 }),
     };
   }
-  const range = { ...whole, where: `${BATCH} > ${last ?? 0} AND ${BATCH} <= ${published}` };
-  if (last === undefined || lastRewrite <= last) return { ...input, replacement: range };
-  if (read.skipChangeCommits)
-    return {
-      ...input,
-      replacement: read.part ? { ...range, where: 'false' } : withoutRewrites(update, name, live, range, last),
-    };
+  if (last === undefined || lastRewrite <= last)
+    return { ...input, replacement: { ...whole, where: between(last ?? 0, published) } };
+  if (read.skipChangeCommits) return { ...input, replacement: withoutRewrites(update, read, table, last, published) };
   throw new UserError(
     `rows of ${name} have been updated or deleted, and a stream takes only new ones; ${waysPastChanges(name)}`,
   );
+}
+
+export function between(after: number, upTo: number): string {
+  return `${BATCH} > ${after} AND ${BATCH} <= ${upTo}`;
 }
 
 /** Returns undefined for a stream that starts with the table as it is. */
@@ -98,19 +126,20 @@ function lastBatchRead(
  * Selects the rows of commits that only inserted. The change feed has them as they were. For commits before the feed
  * began, the table has those that are left.
  */
-function withoutRewrites(
+export function withoutRewrites(
   { engine }: Update,
-  name: string,
-  live: Generation,
-  range: Replacement,
+  read: Read,
+  { name, live, whole: range }: ReadTable,
   last: number,
+  upTo: number,
 ): Replacement {
+  if (read.part) return { ...range, where: 'false' };
   const { feedAfter = live.published, appendBatches = [] } = live;
-  const early = appendBatches.filter((batch) => batch > last && batch <= feedAfter);
+  const early = appendBatches.filter((batch) => batch > last && batch <= Math.min(feedAfter, upTo));
   const parts: Replacement[] = [{ ...range, where: early.length > 0 ? `${BATCH} IN (${early.join(', ')})` : 'false' }];
-  if (feedAfter < live.published) {
+  if (feedAfter < Math.min(upTo, live.published)) {
     const feed = engine.sqlName(companionHelper(name, live, ROLES.changeFeed));
-    const since = `${BATCH} > ${Math.max(last, feedAfter)} AND ${BATCH} <= ${live.published}`;
+    const since = between(Math.max(last, feedAfter), upTo);
     parts.push({
       ...range,
       from: feed,

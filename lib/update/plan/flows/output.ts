@@ -3,18 +3,20 @@ import type { ChangePlan, Evaluation, Write } from '../../../state/format/write.
 import { rowsAs } from '../../../write/batch.js';
 import { rulesOf } from '../expansion/translation.js';
 import type { NextBatch } from '../next-batch.js';
+import { cameBefore } from '../replay.js';
 
 /** Describes the rows that reach the table's expectations, for any flow but one that applies changes. */
 export function outputRows(next: NextBatch, method: Exclude<Write['method'], ChangePlan>, sql = next.sql): Evaluation {
   const { table, dataset, expansion, given } = next;
   const { columns, partitionBy, layout = partitionBy } = table.working!;
   const duplicates = duplicatesOf(next);
+  const seen = { seenIn: table.workingTable, among: expansion.replay && cameBefore(expansion.replay) };
   return {
     dataset: dataset.name,
     rules: rulesOf(dataset, columns),
     helper: expansion.newHelper(),
     rows: rowsAs(columns, sql, given),
-    duplicates: duplicates && { ...duplicates, seenIn: method === 'append' ? table.workingTable : undefined },
+    duplicates: duplicates && { ...duplicates, ...(method === 'append' && seen) },
     partitionBy: method === 'append' ? layout : [],
   };
 }

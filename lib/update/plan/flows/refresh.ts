@@ -7,6 +7,7 @@ import { derive, type Derivation } from '../../../sql/incremental/derive.js';
 import { NotIncremental, type TableChange } from '../../../sql/incremental/model.js';
 import { expressionFromText } from '../../../sql/parse/expression.js';
 import { isNested, type Field } from '../../../sql/types.js';
+import { amongBatches, revisedSince } from '../../../state/batch-ranges.js';
 import type { Refresh } from '../../../state/format/batch.js';
 import type { Checkpoint, Generation } from '../../../state/format/table.js';
 import type { Rule } from '../../../state/format/write.js';
@@ -29,6 +30,8 @@ export interface ViewQuery {
 /** Past this share of changed input rows, finding the touched rows costs more than it saves. */
 const MOST_CHANGED = 0.3;
 const MOST_KEYS = 16;
+/** A derived query repeats the list of repaired batches, and has to stay within Athena's limit. */
+const LONGEST_REVISION = 2000;
 
 export function completeInstead({ technique }: Refresh, because: string): Refresh {
   return { technique: 'COMPLETE_RECOMPUTE', reason: because, rejected: technique };
@@ -155,6 +158,8 @@ export function planRefresh(
     if (!before || !now) return complete(`${name} was read beside an unfinished batch`);
     if (before.generation !== now.generation || before.types !== now.types)
       return complete(`${name} was rebuilt, or its columns changed`);
+    if (amongBatches(revisedSince(live, before.batch)).length > LONGEST_REVISION)
+      return complete(`many batches of ${name} were repaired`);
     const lostRows = (live.lastRemoval ?? 0) > before.batch;
     if (lostRows && (live.removedAfter ?? Infinity) > before.batch) untold ??= name;
     changes.set(name, changeAfter(update, name, live, before.batch, lostRows));
