@@ -49,8 +49,13 @@ export async function awaitTurn(request: UpdateRequest, lease: Lease, progress: 
 
 /** Returns whether any other update of the whole pipeline would serve this request as well. */
 function isPlain(request: UpdateRequest): boolean {
-  const { refresh, fullRefresh, fullRefreshAll, optimize, prune } = request;
-  return refresh.length + fullRefresh.length === 0 && !fullRefreshAll && !(optimize ?? prune) && !isRepair(request);
+  const { refresh, fullRefresh, fullRefreshAll, optimize, prune, replaceWhere } = request;
+  return (
+    refresh.length + fullRefresh.length === 0 &&
+    !fullRefreshAll &&
+    !(optimize ?? prune ?? replaceWhere) &&
+    !isRepair(request)
+  );
 }
 
 /** Waits for another update and takes its outcome. Returns undefined if that update is gone without having ended. */

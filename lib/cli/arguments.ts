@@ -20,6 +20,14 @@ export function setting(text: string, earlier: Record<string, string> = {}): Rec
   return { ...earlier, [key.trim()]: value! };
 }
 
+export function backfill(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, table, predicate] = /^\s*(\w+)\s*=([^]+)$/.exec(text) ?? [];
+  if (table === undefined) throw new InvalidArgumentError('Write it as table=predicate.');
+  if (Object.hasOwn(earlier, table.toLowerCase()))
+    throw new InvalidArgumentError('Give each table one predicate; join several with OR.');
+  return { ...earlier, [table.toLowerCase()]: predicate! };
+}
+
 export function wholeNumber(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number above zero.');
   return Number(text);

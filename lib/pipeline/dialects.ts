@@ -64,7 +64,7 @@ export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][]
 
 /** Returns a rule's condition in Athena SQL, over a row with these columns. */
 export function athenaCondition(
-  { condition }: Expectation,
+  { condition }: Pick<Expectation, 'condition'>,
   dataset: string,
   columns: Field[],
   problems?: Problems,
@@ -105,7 +105,10 @@ export function markAsDatabricks(
   { flows, datasets }: Pick<Declarations, 'flows' | 'datasets'>,
   databricks: SqlText['databricks'],
 ): void {
-  for (const flow of flows) flow.query = { ...flow.query, databricks };
+  for (const flow of flows) {
+    flow.query = { ...flow.query, databricks };
+    if (flow.replaceWhere) flow.replaceWhere = { ...flow.replaceWhere, databricks };
+  }
   for (const rule of datasets.flatMap(({ expectations }) => expectations))
     rule.condition = { ...rule.condition, databricks };
 }

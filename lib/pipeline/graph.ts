@@ -38,6 +38,12 @@ export const REFRESH_POLICIES = ['auto', 'incremental', 'incremental_strict', 'f
  */
 export type RefreshPolicy = (typeof REFRESH_POLICIES)[number];
 
+/** A row expires `days` after the time in `column`, which may go on into a struct, as in `payload.ts`. */
+export interface Retention {
+  column: string;
+  days: number;
+}
+
 export interface Dataset {
   name: string;
   kind: DatasetKind;
@@ -60,6 +66,9 @@ export interface Dataset {
   dropDuplicates?: string[];
   changeFeed: boolean;
   refreshPolicy?: RefreshPolicy;
+  retention?: Retention;
+  /** The table takes over the rows and checkpoints that are stored under this name. */
+  renamedFrom?: string;
   location: Location;
 }
 
@@ -91,6 +100,10 @@ export interface Flow {
   once: boolean;
   /** `changes` is set when the query's rows are change events or snapshots to apply, rather than rows to append. */
   changes?: Changes;
+  /** Each update replaces the target's rows that meet this condition by the query's rows that meet it. */
+  replaceWhere?: SqlText;
+  /** The flow takes over the checkpoint that is stored under this name. */
+  renamedFrom?: string;
   /** Holds what the user wrote, if `query` has generated SQL for a time window or for changes. Fingerprints hash it. */
   written?: { sql: string; changes?: ChangesDeclaration };
   location: Location;

@@ -1,8 +1,8 @@
 import { asDecimal, commonType, fitsWithin, isFloating, isNumeric } from './coercion.js';
 import { typesByName } from './storage.js';
-import { arrayOf, DOUBLE, sameType, type Field, type SqlType } from './types.js';
+import { arrayOf, DOUBLE, sameType, shownType, typeName, type Field, type SqlType } from './types.js';
 
-type ScalarRule = (stored: SqlType, incoming: SqlType) => SqlType | undefined;
+export type ScalarRule = (stored: SqlType, incoming: SqlType) => SqlType | undefined;
 
 /** Returns the wider of two scalar types. A double counts as wider than an integer, which it is for up to 15 digits. */
 export function widerScalar(a: SqlType, b: SqlType): SqlType | undefined {
@@ -11,6 +11,16 @@ export function widerScalar(a: SqlType, b: SqlType): SqlType | undefined {
     return a.kind === 'decimal' || b.kind === 'decimal' ? undefined : DOUBLE;
   const common = commonType(a, b);
   return common && (common.kind !== 'decimal' || (fitsWithin(a, common) && fitsWithin(b, common))) ? common : undefined;
+}
+
+/** Returns the narrowest type that holds every value of both types exactly. */
+export function exactlyWider(a: SqlType, b: SqlType): SqlType | undefined {
+  const times = [a, b]
+    .map(({ kind }) => kind)
+    .sort()
+    .join();
+  if (times === 'date,timestamp') return a.kind === 'date' ? b : a;
+  return [a, b, commonType(a, b)].find((type) => type && fitsWithin(a, type) && fitsWithin(b, type));
 }
 
 export const keptScalar: ScalarRule = (stored, incoming) => (fitsWithin(incoming, stored) ? stored : undefined);
@@ -83,4 +93,24 @@ export function widensInPlace(existing: Field[], wanted: Field[]): boolean {
   };
   const types = typesByName(wanted);
   return existing.every(({ name, type }) => widens(type, types.get(name)!, true));
+}
+
+/** Goes down into two types that do not merge, for as long as either is too long to be shown whole. */
+export function conflictIn(
+  path: string,
+  stored: SqlType,
+  given: SqlType,
+  rule: ScalarRule,
+): [path: string, stored: SqlType, given: SqlType] {
+  if ([stored, given].every((type) => shownType(type) === typeName(type))) return [path, stored, given];
+  if (stored.kind === 'array' && given.kind === 'array')
+    return conflictIn(`${path}.element`, stored.element, given.element, rule);
+  if (stored.kind === 'row' && given.kind === 'row') {
+    const givenTypes = new Map(given.fields.map(({ name, type }) => [name, type]));
+    for (const { name, type } of stored.fields) {
+      const other = givenTypes.get(name);
+      if (other && !merged(type, other, rule)) return conflictIn(`${path}.${name}`, type, other, rule);
+    }
+  }
+  return [path, stored, given];
 }

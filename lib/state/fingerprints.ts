@@ -48,7 +48,10 @@ function typesByName(columns: Field[] | undefined): unknown {
   return columns?.map(({ name, type }) => [name, type]);
 }
 
-function queryAsWritten({ flow: { query, written }, dataset }: DefiningQuery): unknown {
+function queryAsWritten(defining: DefiningQuery): unknown {
+  const { replaceWhere, ...flow } = defining.flow;
+  if (replaceWhere) return [queryAsWritten({ ...defining, flow }), replaceWhere.sql];
+  const [{ query, written }, { dataset }] = [flow, defining];
   if (!query.databricks) return written ?? query.sql;
   // The translation also takes in what the dataset declares.
   const computed = dataset.computed?.map((column) => ({ ...column, location: undefined }));

@@ -145,7 +145,8 @@ export const STEPS = {
 export const CHANGED_CATALOG = '<changed the catalog>';
 
 /** Names the kind of source in a history's rules. */
-export function historySource(fromSnapshots: boolean, unchangedMarker = ''): string {
+export function historySource(fromSnapshots: boolean, unchangedMarker = '', replaces = false): string {
+  if (replaces) return 'replacements';
   return fromSnapshots ? 'snapshots' : `changes${unchangedMarker}`;
 }
 

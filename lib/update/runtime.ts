@@ -36,6 +36,8 @@ export interface Selection {
   fullRefreshAll: boolean;
   /** All that is downstream of `fullRefresh` is rebuilt too. */
   cascade?: boolean;
+  /** In this update alone, the REPLACE WHERE flows of these tables take these predicates. */
+  replaceWhere?: Record<string, string>;
 }
 
 /** Takes back the last `back` updates that wrote to these tables, or all that came after an update or a time. */

@@ -1,4 +1,5 @@
 import type { TableRef } from '../ports/catalog.js';
+import { identifier } from '../sql/quote.js';
 import type { Rows, Scope, Write, Written } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append, countBatch } from './append.js';
@@ -25,11 +26,12 @@ export async function recompute(
   commitsMore: boolean,
   scope?: Scope,
 ): Promise<Written> {
-  const { target, output, method } = write;
+  const { target, output, method, range } = write;
   const rows = result ? keptRows(output, batch.engine) : output.rows;
   const table = batch.engine.sqlName(target);
-  const old = scope ? within(scope, table) : `SELECT * FROM ${table}`;
-  if (write.changeFeed ?? write.removedRows) return replaceDiffering(batch, write, old, rows, scope);
+  const inRange = range === undefined ? '' : ` AS ${identifier(write.layout.spec.dataset)} WHERE ${range}`;
+  const old = scope ? within(scope, table) : `SELECT * FROM ${table}${inRange}`;
+  if (write.changeFeed ?? write.removedRows ?? range) return replaceDiffering(batch, write, old, rows, scope);
 
   const layout = await fitLayout(
     batch,
@@ -49,7 +51,7 @@ export async function recompute(
   };
 }
 
-/** Replaces only the rows that differ, for a table whose changes others follow. The rest keep their batch number. */
+/** Replaces only the rows that differ, in a range or where others follow the changes. The rest keep their batch number. */
 async function replaceDiffering(
   batch: Batch,
   write: Write,
@@ -71,7 +73,8 @@ async function replaceDiffering(
   await batch.beginCommits();
   const cleared = { columns, sql: changes, bounds: scope && boundsSql(scope.ranges, 't') };
   await replace(batch, write.target, cleared, { columns, sql: `${changes} WHERE ${IS_NEW_ROW}` });
-  return { rows, added, removed, changes, rewrote: write.method !== 'fill', layout };
+  const rewrote = write.range === undefined ? write.method !== 'fill' : removed > 0;
+  return { rows, added, removed, changes, rewrote, layout };
 }
 
 /** Adds the rows that a view has gained, in one commit even if they are spread over many partitions. */

@@ -41,12 +41,14 @@ export function appendsOnce(write: Write): boolean {
 
 /** Lists the helper tables that a write may make. */
 export function helpersOf(write: Write): string[] {
-  const { method, waypoints, output, layout, diffHelper, changeFeed, removedRows, keyed, redo } = write;
+  const { method, waypoints, output, layout, diffHelper, changeFeed, removedRows, keyed, range, redo } = write;
   const merges = method !== 'append';
   return [
     ...[...waypoints, ...(needsEvaluation(write) ? [output] : [])].flatMap(evaluationHelpers),
     ...(appliesChanges(method) ? [method.historyHelper] : []),
-    ...(appliesChanges(method) || (merges ? (changeFeed ?? removedRows) : redo && changeFeed) ? [diffHelper] : []),
+    ...(appliesChanges(method) || (merges ? (changeFeed ?? removedRows ?? range) : redo && changeFeed)
+      ? [diffHelper]
+      : []),
     ...(keyed ? [keyed.helper] : []),
     ...(merges && layout.spec.partitionBy.length > 0 ? [layout.helper] : []),
   ];

@@ -27,7 +27,7 @@ it('local state of a newer format is refused by every command, and left as it is
   const pipeline = new LocalDriver();
   await pipeline.define('CREATE MATERIALIZED VIEW t AS SELECT 1 AS n');
   await withLocalPipeline(pipeline.folder, 'write', ({ state }) =>
-    state.commit([{ partition: 'pipeline', key: 'state', value: { format: 2 } }], []),
+    state.commit([{ partition: 'pipeline', key: 'state', value: { format: 3 } }], []),
   );
   const stored = () => readFileSync(`${pipeline.folder}/.lakeline/pipeline.duckdb`).toString('base64');
   const before = stored();

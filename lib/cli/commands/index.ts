@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { Rewind } from '../../update/runtime.js';
-import { duration, port, setting, tableList, wholeNumber, type ConfOptions } from '../arguments.js';
+import { backfill, duration, port, setting, tableList, wholeNumber, type ConfOptions } from '../arguments.js';
 import type { UpdateOptions } from '../running/run-update.js';
 import type { StackOptions } from '../target/options.js';
 import type { GraphOptions } from './graph.js';
@@ -36,7 +36,12 @@ export function declareCommands(program: Command, exit: (code: number) => void):
       .addOption(
         new Option('--full-refresh-all', 'rebuild every table that allows it').conflicts(['refresh', 'fullRefresh']),
       )
-      .option('--cascade', 'with --full-refresh, also rebuild all that is downstream');
+      .option('--cascade', 'with --full-refresh, also rebuild all that is downstream')
+      .option(
+        '--replace-where <table=predicate>',
+        'backfill this range of a REPLACE WHERE table; can be repeated',
+        backfill,
+      );
   const repairing = (declared: Command): Command =>
     declared
       .option('--dry-run', 'list the tables, batches and rows, and change nothing')
@@ -53,7 +58,12 @@ export function declareCommands(program: Command, exit: (code: number) => void):
 
   selecting('run [DIR]', 'run one update', 'run examples/retail --refresh gold_daily_sales')
     .addOption(
-      new Option('--continuous', 'run updates until stopped').conflicts(['fullRefresh', 'fullRefreshAll', 'cascade']),
+      new Option('--continuous', 'run updates until stopped').conflicts([
+        'fullRefresh',
+        'fullRefreshAll',
+        'cascade',
+        'replaceWhere',
+      ]),
     )
     .option('-y, --yes', 'do not ask before a full refresh that loses rows')
     .option('--interval <time>', 'the pause between continuous updates, such as 30s', duration)

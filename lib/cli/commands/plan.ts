@@ -10,8 +10,8 @@ import { withPlanningRuntime } from '../target/planning.js';
 import type { RunOptions } from './run.js';
 
 export async function plan(folder: string, options: RunOptions): Promise<number> {
-  const { refresh, fullRefresh, fullRefreshAll, cascade, conf, json } = options;
-  const request = localRequest({ refresh, fullRefresh, fullRefreshAll, cascade });
+  const { refresh, fullRefresh, fullRefreshAll, cascade, replaceWhere, conf, json } = options;
+  const request = localRequest({ refresh, fullRefresh, fullRefreshAll, cascade, replaceWhere });
   const planning = { conf, definition: folder, onProblems: printProblems };
   const previews = await withPlanningRuntime(await targetOf(folder, options), request, planning, async (runtime) => {
     (await previewLosses(runtime, request)).forEach(warn);

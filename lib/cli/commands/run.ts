@@ -8,6 +8,7 @@ export interface RunOptions extends UpdateOptions, StackOptions {
   fullRefresh?: string[];
   fullRefreshAll?: boolean;
   cascade?: boolean;
+  replaceWhere?: Record<string, string>;
   yes?: boolean;
   mode?: UpdateRequest['mode'];
   continuous?: boolean;
@@ -15,10 +16,10 @@ export interface RunOptions extends UpdateOptions, StackOptions {
 }
 
 export async function run(folder: string | undefined, options: RunOptions): Promise<number> {
-  const { refresh, fullRefresh, fullRefreshAll, cascade, mode, continuous, interval, yes } = options;
+  const { refresh, fullRefresh, fullRefreshAll, cascade, replaceWhere, mode, continuous, interval, yes } = options;
   if (continuous) return (await import('../running/continuous.js')).runContinuously(folder, options);
   if (interval !== undefined) throw new UsageError('--interval goes with --continuous');
-  const asked = { refresh, fullRefresh, fullRefreshAll, cascade, mode };
+  const asked = { refresh, fullRefresh, fullRefreshAll, cascade, replaceWhere, mode };
   if ((fullRefresh ?? fullRefreshAll) && !yes && process.stdin.isTTY && process.stderr.isTTY) {
     const { confirmLosses } = await import('../running/confirm-losses.js');
     if (!(await confirmLosses(await targetOf(folder, options), localRequest(asked), options.conf)))

@@ -1,9 +1,9 @@
 import { checkedOptions } from '../../common/checked-options.js';
 import { UserError } from '../../common/errors.js';
 import { Cursor } from '../../sql/parse/cursor.js';
-import { changeSourceQuery } from '../cdc/change-flow.js';
+import { asReplacements, changeSourceQuery } from '../cdc/change-flow.js';
 import { ALL_COLUMNS } from '../cdc/changes.js';
-import { blankDataset, type DatasetDeclaration, type Declarations } from '../declarations.js';
+import { blankDataset, type DatasetDeclaration, type Declarations, type FlowDeclaration } from '../declarations.js';
 import { isTable, type DatasetKind, type Expectation, type Location, type SqlText } from '../graph.js';
 import { checkName } from '../resolve/dataset-rules.js';
 import { sequenceParts } from '../sql-file/change-clauses.js';
@@ -38,29 +38,42 @@ export function declareDataset(context: Declaring, written: string, kind: Datase
     const options: CheckedDataset = checkedOptions(isTable({ kind }) ? TABLE_OPTIONS : VIEW_OPTIONS, given);
     const dataset = datasetOf(context, blankDataset(name, kind, location), options);
     const fedByFlows = kind === 'streaming_table' && options.query === undefined && options.from === undefined;
-    if (!fedByFlows) {
-      declarations.flows.push({
-        name,
-        target: name,
-        query: queryOf(context, options, kind === 'streaming_table'),
-        once: false,
-        location,
-      });
-    }
+    if (!fedByFlows || (options.replaceWhere ?? options.replaceUsing ?? options.sequenceBy))
+      declarations.flows.push({ name, target: name, ...ownFlow(context, kind, options), once: false, location });
     return declarations.datasets.push(dataset);
   });
   if (!declared) declarations.broken.add(name);
 }
 
+function ownFlow(
+  context: Declaring,
+  kind: DatasetKind,
+  options: CheckedDataset,
+): Pick<FlowDeclaration, 'query' | 'cdc' | 'replaceWhere'> {
+  const { replaceWhere, replaceUsing, sequenceBy } = options;
+  if ((replaceWhere ?? replaceUsing) && kind !== 'streaming_table')
+    throw new UserError('only a streaming table replaces some of its rows; a materialized view replaces all');
+  if (replaceWhere !== undefined && replaceUsing) throw new UserError('give either "replaceWhere" or "replaceUsing"');
+  if (!replaceUsing !== !sequenceBy) throw new UserError('"replaceUsing" and "sequenceBy" go together; give both');
+  const query = queryOf(context, options, kind === 'streaming_table' && replaceWhere === undefined);
+  if (replaceWhere !== undefined) return { query, replaceWhere: context.places.text(replaceWhere, context.location) };
+  return replaceUsing ? asReplacements(query, replaceUsing, partsOf(sequenceBy!)) : { query };
+}
+
+function partsOf(sequenceBy: string[]): string[] {
+  return sequenceBy.flatMap((sql) => sequenceParts(sql, currentDialect()));
+}
+
 export function declareAppendFlow(context: Declaring, name: string, given: unknown): void {
   const { declarations, location } = context;
   declarations.problems.attempt(name, location, () => {
-    const { target, once, ...rows } = checkedOptions(APPEND_FLOW_OPTIONS, given);
+    const { target, once, renamedFrom, ...rows } = checkedOptions(APPEND_FLOW_OPTIONS, given);
     declarations.flows.push({
       name: name.toLowerCase(),
       target: target.toLowerCase(),
       query: queryOf(context, rows, !once),
       once,
+      renamedFrom,
       location,
     });
   });
@@ -69,23 +82,42 @@ export function declareAppendFlow(context: Declaring, name: string, given: unkno
 export function declareChanges(context: Declaring, written: string, fromSnapshots: boolean, given: unknown): void {
   const { declarations, location } = context;
   const target = written.toLowerCase();
-  declarations.implied.push(blankDataset(target, 'streaming_table', location));
+  const implied = blankDataset(target, 'streaming_table', location);
+  declarations.implied.push(implied);
   const declared = declarations.problems.attempt(target, location, () => {
     const options: CheckedChanges = checkedOptions(
       fromSnapshots ? APPLY_SNAPSHOTS_OPTIONS : APPLY_CHANGES_OPTIONS,
       given,
     );
-    const { source, flowName = target, once = false, sequenceBy, trackHistory, ignoreNullUpdates, ...same } = options;
+    const {
+      source,
+      flowName = target,
+      once = false,
+      sequenceBy,
+      trackHistory,
+      ignoreNullUpdates,
+      renamedFrom,
+      ...same
+    } = options;
+    if (flowName === target) implied.renamedFrom = renamedFrom;
     const ignoreNulls = ignoreNullUpdates === true ? ALL_COLUMNS : ignoreNullUpdates || undefined;
     const cdc = {
       ...same,
-      sequenceBy: sequenceBy?.flatMap((sql) => sequenceParts(sql, currentDialect())),
+      sequenceBy: sequenceBy && partsOf(sequenceBy),
       tracked: trackHistory,
       ignoreNulls,
       fromSnapshots,
     };
     const sql = changeSourceQuery(readOf(source, !fromSnapshots || typeof source !== 'string'));
-    return declarations.flows.push({ name: flowName, target, query: { sql, location }, once, cdc, location });
+    return declarations.flows.push({
+      name: flowName,
+      target,
+      query: { sql, location },
+      once,
+      cdc,
+      renamedFrom,
+      location,
+    });
   });
   if (!declared) declarations.broken.add(target);
 }
@@ -117,6 +149,8 @@ function datasetOf(context: Declaring, blank: DatasetDeclaration, options: Check
     dropDuplicates,
     changeFeed = false,
     refreshPolicy,
+    retention,
+    renamedFrom,
   } = options;
   const dataset: DatasetDeclaration = {
     ...blank,
@@ -128,6 +162,8 @@ function datasetOf(context: Declaring, blank: DatasetDeclaration, options: Check
     dropDuplicates,
     changeFeed,
     refreshPolicy,
+    retention,
+    renamedFrom,
     columnComments: Object.fromEntries(
       Object.entries(columnComments).map(([name, text]) => [name.toLowerCase(), text]),
     ),

@@ -34,6 +34,11 @@ const columnChoice = z.union(
   'must be a list of columns, or { except: [...] }',
 );
 
+const sequenceBy = z
+  .union([z.string().transform((sql) => [sql]), z.array(z.string()).min(1)], 'must be SQL, or a list of SQL')
+  .optional();
+const renamedFrom = z.string().toLowerCase().optional();
+
 export const PIPELINE_OPTIONS = z.strictObject({
   name: z.string().min(1, 'must not be empty').optional(),
   dialect: z.enum(['athena', 'databricks']).optional(),
@@ -63,16 +68,25 @@ export const TABLE_OPTIONS = VIEW_OPTIONS.extend({
   dropDuplicates: columnNames.min(1, 'must name a column').optional(),
   changeFeed: z.boolean().optional(),
   refreshPolicy: z.enum(REFRESH_POLICIES).optional(),
+  retention: z.strictObject({ column: z.string().toLowerCase(), days: z.int().min(0).max(99_999) }).optional(),
+  renamedFrom,
+  replaceWhere: z.string().optional(),
+  replaceUsing: columnNames.optional(),
+  sequenceBy,
 });
 
-export const APPEND_FLOW_OPTIONS = z.strictObject({ ...rows, target: datasetName, once: z.boolean().default(false) });
+export const APPEND_FLOW_OPTIONS = z.strictObject({
+  ...rows,
+  target: datasetName,
+  once: z.boolean().default(false),
+  renamedFrom,
+});
 
 export const APPLY_SNAPSHOTS_OPTIONS = z.strictObject({
   source,
   keys: columnNames,
-  sequenceBy: z
-    .union([z.string().transform((sql) => [sql]), z.array(z.string()).min(1)], 'must be SQL, or a list of SQL')
-    .optional(),
+  sequenceBy,
+  renamedFrom,
   scdType: z.literal([1, 2]).default(1),
   columns: columnChoice.optional(),
   trackHistory: columnChoice.optional(),

@@ -89,10 +89,24 @@ export interface TableOptions extends DescriptionOptions, ExpectationOptions {
   dropDuplicates?: string[];
   /** Records each insert, update and delete, for `WITH (readChangeFeed = true)` and `table_changes()`. @default false */
   changeFeed?: boolean;
+  /** The table takes over the rows and checkpoints that are stored under this earlier name. */
+  renamedFrom?: string;
+}
+
+/** These options say which of a streaming table's rows go again. */
+export interface RemovalOptions {
+  /** A row expires `days` after the date or timestamp in `column`, once every stream of the table has read it. */
+  retention?: { column: string; days: number };
+  /** Each update replaces the rows that meet this SQL condition by the query's, and keeps the rest. No stream is read. */
+  replaceWhere?: string;
+  /** Each value of these columns keeps all its rows of the highest `sequenceBy` so far, and no others. */
+  replaceUsing?: string[];
+  /** This SQL orders the rows for `replaceUsing`. A list is compared item by item. */
+  sequenceBy?: string | string[];
 }
 
 /** Without `query` or `from`, the table is fed by flows. */
-export type StreamingTableOptions = TableOptions & (RowsOptions | { query?: never; from?: never });
+export type StreamingTableOptions = TableOptions & RemovalOptions & (RowsOptions | { query?: never; from?: never });
 /** `materializedView` takes these options. */
 export type MaterializedViewOptions = TableOptions &
   RowsOptions & {
@@ -112,6 +126,8 @@ export type AppendFlowOptions = RowsOptions & {
   target: DatasetHandle | string;
   /** Runs a batch query once, as a backfill, and again only on a full refresh. @default false */
   once?: boolean;
+  /** The flow takes over the checkpoint that is stored under this earlier name. */
+  renamedFrom?: string;
 };
 
 /** `savedQuery` takes these options. */
@@ -141,6 +157,8 @@ interface ChangeTargetOptions {
    * @default the target's name
    */
   flowName?: string;
+  /** The flow had this name before. So had the target, if there is no `flowName` and this call alone declares it. */
+  renamedFrom?: string;
 }
 
 /** `applyChanges`, which is DLT's `APPLY CHANGES INTO`, takes these options. */

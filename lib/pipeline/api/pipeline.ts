@@ -99,7 +99,7 @@ export class Pipeline {
     return this.record(name, (context) => declareDataset(context, name, 'temporary_view', options));
   }
 
-  /** Adds a source of rows to a streaming table. The name keys the checkpoint, so a renamed flow rereads everything. */
+  /** Adds a source of rows to a streaming table. The name keys the checkpoint, so give a renamed flow `renamedFrom`. */
   appendFlow(name: string, options: AppendFlowOptions): void {
     this.record(name, (context) => declareAppendFlow(context, name, options));
   }

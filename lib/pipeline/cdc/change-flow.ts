@@ -5,8 +5,9 @@ import type { Dialect } from '../../sql/ast.js';
 import { expressionFromText } from '../../sql/parse/expression.js';
 import { bracketed, identifier, inDialect } from '../../sql/quote.js';
 import { descendants } from '../../sql/walk.js';
+import type { FlowDeclaration } from '../declarations.js';
 import { dialectOf } from '../dialects.js';
-import { isStreaming, type Dataset, type Flow, type Graph } from '../graph.js';
+import { isStreaming, type Dataset, type Flow, type Graph, type SqlText } from '../graph.js';
 import { ALL_COLUMNS, OPERATION, sequencePart, type ChangesDeclaration } from './changes.js';
 import { presetFor } from './presets.js';
 import { rescueColumns } from './rescue-columns.js';
@@ -21,14 +22,34 @@ export function changeSourceQuery(source: string): string {
   return `${SELECT_ALL} FROM ${source}`;
 }
 
+/** Declares a REPLACE USING flow as one that applies changes, whose source is its query. */
+export function asReplacements(
+  query: SqlText,
+  keys: string[],
+  sequenceBy: string[],
+): Pick<FlowDeclaration, 'query' | 'cdc'> {
+  return {
+    query: { ...query, sql: changeSourceQuery(bracketed(query.sql)) },
+    cdc: { keys, sequenceBy, scdType: 1, fromSnapshots: false, replaces: true },
+  };
+}
+
 /** Completes a flow that reads `changeSourceQuery`. A change format fills in whatever the declaration leaves out. */
 export function asChangeFlow(flow: Flow, declared: ChangesDeclaration, upstream: Graph): Flow {
-  const { keys, scdType, fromSnapshots, ignoreNulls, tracked = ALL_COLUMNS, columns = ALL_COLUMNS } = declared;
+  const {
+    keys,
+    scdType,
+    fromSnapshots,
+    replaces,
+    ignoreNulls,
+    tracked = ALL_COLUMNS,
+    columns = ALL_COLUMNS,
+  } = declared;
   checkClauses(declared);
   const dialect = dialectOf(flow.query);
   const source = flow.inputs[0];
   const readsFiles = flow.inputs.length === 1 && traitsOf(source!).hasFileMetadata === true;
-  const preset = source && !fromSnapshots ? presetFor(source, upstream) : undefined;
+  const preset = source && !fromSnapshots && !replaces ? presetFor(source, upstream) : undefined;
   const sequenceBy =
     declared.sequenceBy ?? preset?.sequenceBy ?? defaultSequence(fromSnapshots, isStreaming(flow), readsFiles);
   const operations = Object.entries({
@@ -68,6 +89,7 @@ export function asChangeFlow(flow: Flow, declared: ChangesDeclaration, upstream:
       unchangedMarker: preset?.unchangedMarker,
       rescueColumns: rescueColumns(flow, upstream),
       fromSnapshots,
+      replaces,
     },
   };
 }

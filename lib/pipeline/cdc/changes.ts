@@ -27,6 +27,7 @@ export interface ChangesDeclaration {
   tracked?: ColumnChoice;
   ignoreNulls?: ColumnChoice;
   fromSnapshots: boolean;
+  replaces?: true;
 }
 
 /** Says how a flow's rows change its target. The flow's query adds each row's sequence and operation as columns. */
@@ -49,6 +50,8 @@ export interface Changes {
   rescueColumns: string[];
   /** When true, the rows of each sequence value are the whole table at that point. */
   fromSnapshots: boolean;
+  /** A key may have many rows, and keeps all those of its highest sequence. That is REPLACE USING. */
+  replaces?: true;
 }
 
 export const OPERATION = '__operation';
@@ -66,8 +69,9 @@ export function sequencePart(index: number): string {
 }
 
 /** Returns what all flows into one table must agree on, since each recomputes a key from the events of all. */
-export function historyRules({ keys, scdType, tracked, ignoreNulls, unchangedMarker, deletesYield }: Changes): unknown {
+export function historyRules(changes: Changes): unknown {
+  const { keys, scdType, tracked, ignoreNulls, unchangedMarker, deletesYield, replaces } = changes;
   const sorted = (choice: ColumnChoice | undefined): unknown =>
     choice && ('only' in choice ? ['only', choice.only.toSorted()] : ['except', choice.except.toSorted()]);
-  return [keys.toSorted(), scdType, sorted(tracked), sorted(ignoreNulls), unchangedMarker, deletesYield];
+  return [keys.toSorted(), scdType, sorted(tracked), sorted(ignoreNulls), unchangedMarker, deletesYield, replaces];
 }

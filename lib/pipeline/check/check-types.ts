@@ -8,6 +8,7 @@ import { queryFromText } from '../../sql/parse/query.js';
 import { BATCH_FIELD } from '../../sql/storage.js';
 import { typeName, type Field } from '../../sql/types.js';
 import { resolveReads } from '../../sql/walk.js';
+import { retentionColumn } from '../columns/column-paths.js';
 import {
   CHANGE_FEED_COLUMNS,
   columnsNamed,
@@ -27,6 +28,7 @@ import {
   type Flow,
   type Graph,
   type Input,
+  type SqlText,
 } from '../graph.js';
 import type { Problems } from '../problems.js';
 import { warnOfMicroseconds } from './published-views.js';
@@ -99,6 +101,7 @@ export async function checkTypes(graph: Graph, known: KnownColumns, problems: Pr
     );
     if (!whole) continue;
     const rules = checkExpectations(dataset, whole.evaluated, problems);
+    checkRange(dataset, flowsInto(graph, dataset.name)[0]!, whole.columns, problems);
     for (const each of checked) if (each.flow.target === dataset.name) Object.assign(each, { rules, dataset: whole });
     if (dataset.kind === 'view') {
       const flows = checked.map(({ flow }) => flow);
@@ -172,6 +175,7 @@ function resolveDataset(
   }
   columnsNamed(columns, Object.keys(dataset.columnComments), 'to comment on');
   columnsNamed(columns, dataset.clusterBy ?? [], 'to cluster by');
+  if (dataset.retention) retentionColumn(dataset.retention, columns);
   const flows = flowsInto(graph, dataset.name);
   for (const flow of flows) duplicateRule(dataset, flow, graph, columns);
   return { columns, evaluated: flows[0]!.changes ? united(outputs.map(({ evaluated }) => evaluated)) : columns };
@@ -186,12 +190,27 @@ function checkExpectations(
   columns: Field[],
   problems: Problems,
 ): CheckedFlow['rules'] {
-  const row = columns.map((column) => ({ ...column, relation: name }));
   return expectations.flatMap((rule) => {
-    const subject = `${name}: expectation ${rule.name}`;
-    const sql = problems.attempt(subject, rule.condition, () => athenaCondition(rule, name, columns, problems));
-    if (sql === undefined) return [];
-    problems.attempt(subject, { ...rule.condition, sql }, () => checkCondition(expressionFromText(sql), row, noTables));
-    return [{ name: rule.name, action: rule.action, sql }];
+    const sql = checkedCondition(`${name}: expectation ${rule.name}`, rule.condition, name, columns, problems);
+    return sql === undefined ? [] : [{ name: rule.name, action: rule.action, sql }];
   });
+}
+
+function checkRange({ name }: Dataset, { replaceWhere }: Flow, columns: Field[], problems: Problems): void {
+  if (replaceWhere) checkedCondition(`${name}: REPLACE WHERE`, replaceWhere, name, columns, problems);
+}
+
+/** Returns a condition on a table's rows in Athena SQL, unless it cannot be translated. */
+function checkedCondition(
+  subject: string,
+  condition: SqlText,
+  table: string,
+  columns: Field[],
+  problems: Problems,
+): string | undefined {
+  const row = columns.map((column) => ({ ...column, relation: table }));
+  const sql = problems.attempt(subject, condition, () => athenaCondition({ condition }, table, columns, problems));
+  if (sql !== undefined)
+    problems.attempt(subject, { ...condition, sql }, () => checkCondition(expressionFromText(sql), row, noTables));
+  return sql;
 }

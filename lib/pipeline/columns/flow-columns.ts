@@ -31,7 +31,8 @@ export function flowColumns(dataset: Dataset, flow: Flow, queryColumns: Field[])
   };
   if (dataset.changeFeed) taken(table, CHANGE_FEED_COLUMNS, 'the change feed');
   if (dataset.quarantine) taken(changes?.source ?? table, [FAILED_RULES, QUARANTINED_AT], 'the quarantine');
-  if (dataset.kind === 'materialized_view' && (dataset.changeFeed || dataset.quarantine)) checkMergeable(table);
+  if (flow.replaceWhere ?? (dataset.kind === 'materialized_view' && (dataset.changeFeed || dataset.quarantine)))
+    checkMergeable(table);
   return { table, changes };
 }
 

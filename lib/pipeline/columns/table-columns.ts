@@ -4,8 +4,16 @@ import { traitsOf } from '../../sources/registry/definition.js';
 import { partitionName } from '../../sql/layout.js';
 import { BATCH_COLUMN, MOST_COLUMNS, storedColumn } from '../../sql/storage.js';
 import { isNested, shownType, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
-import { castsExactly, keptScalar, merged, widerScalar } from '../../sql/widening.js';
-import { flowsInto, type Dataset, type Graph } from '../graph.js';
+import {
+  castsExactly,
+  conflictIn,
+  exactlyWider,
+  keptScalar,
+  merged,
+  widerScalar,
+  type ScalarRule,
+} from '../../sql/widening.js';
+import { flowsInto, upstreamNames, type Dataset, type Graph } from '../graph.js';
 import { PROPERTIES } from '../settings/properties.js';
 
 /** Returns the columns in which a dataset keeps the rows of one query. */
@@ -83,11 +91,14 @@ function checkPartitions({ partitionBy }: Dataset, columns: Field[]): void {
   }
 }
 
-/** Returns whether a table's scalar types follow a source upstream that is set to widen them. */
-function widensTypes(graph: Graph, name: string): boolean {
-  return flowsInto(graph, name).some(({ inputs }) =>
-    inputs.some((input) => (input.kind === 'dataset' ? widensTypes(graph, input.name) : traitsOf(input).widensTypes)),
-  );
+/** Returns the rule by which a table's scalar types widen, if it or anything upstream is set to widen them. */
+function wideningRule(graph: Graph, table: string): ScalarRule | undefined {
+  const upstream = upstreamNames(graph, [table]);
+  const inputs = graph.flows.flatMap(({ target, inputs }) => (upstream.has(target) ? inputs : []));
+  if (inputs.some((input) => input.kind !== 'dataset' && traitsOf(input).widensTypes)) return widerScalar;
+  const isSet = ({ name, properties }: Dataset): boolean =>
+    upstream.has(name) && properties[PROPERTIES.typeWidening]?.toLowerCase() === 'true';
+  return (graph.settings.widensTypes ?? graph.datasets.some(isSet)) ? exactlyWider : undefined;
 }
 
 /** Returns a streaming table's columns once it also takes `incoming`. Old columns stay, and structs gain new fields. */
@@ -95,14 +106,15 @@ export function widenedColumns(graph: Graph, table: string, existing: Column[], 
   const shared = flowsInto(graph, table).length > 1;
   const rule = (stored: SqlType, given: SqlType): SqlType | undefined =>
     keptScalar(stored, given) ??
-    (widensTypes(graph, table) ? widerScalar(stored, given) : shared ? keptScalar(given, stored) : undefined);
+    (wideningRule(graph, table) ?? ((a, b) => (shared ? keptScalar(b, a) : undefined)))(stored, given);
   const kept = existing.map((column) => {
     const given = incoming.find(({ name }) => name === column.name)?.type;
     const type = given ? merged(column.type, given, rule) : column.type;
     if (type) return { ...column, type };
+    const widening = merged(column.type, given!, exactlyWider) ? 'set pipelines.enableTypeWidening to true, ' : '';
     const fix = shared
       ? 'cast it, so that all flows agree'
-      : `cast it, or rebuild the table with --full-refresh ${table}`;
+      : `cast it, ${widening}or rebuild the table with --full-refresh ${table}`;
     const [path, stored, other] = conflictIn(column.name, column.type, given!, rule);
     throw new UserError(
       `column "${path}" is ${shownType(stored)} in the table but ${shownType(other)} in the query; ${fix}`,
@@ -119,24 +131,4 @@ export function checkMergeable(columns: Field[]): void {
   throw new UserError(
     `it has ${columns.length} columns, and Athena can change rows only in tables of up to ${MOST_MERGED_COLUMNS}; group some in a struct`,
   );
-}
-
-/** Goes down into two types that do not merge, for as long as either is too long to be shown whole. */
-function conflictIn(
-  path: string,
-  stored: SqlType,
-  given: SqlType,
-  rule: Parameters<typeof merged>[2],
-): [path: string, stored: SqlType, given: SqlType] {
-  if ([stored, given].every((type) => shownType(type) === typeName(type))) return [path, stored, given];
-  if (stored.kind === 'array' && given.kind === 'array')
-    return conflictIn(`${path}.element`, stored.element, given.element, rule);
-  if (stored.kind === 'row' && given.kind === 'row') {
-    const givenTypes = new Map(given.fields.map(({ name, type }) => [name, type]));
-    for (const { name, type } of stored.fields) {
-      const other = givenTypes.get(name);
-      if (other && !merged(type, other, rule)) return conflictIn(`${path}.${name}`, type, other, rule);
-    }
-  }
-  return [path, stored, given];
 }

@@ -6,6 +6,7 @@ import type { Problems } from '../problems.js';
 import { withPropertyOptions } from '../settings/properties.js';
 import { checkDataset, checkFlowsAgree, checkFlowTarget, checkName, checkQuarantineName } from './dataset-rules.js';
 import { shortenNames, type NameResolver } from './qualified-names.js';
+import { checkRenames, withEarlierNames } from './renames.js';
 import { completeFlow, resolveInputs, type Names, type ReadingFlow } from './resolve-flow.js';
 
 const MOST_DATASETS = 2000;
@@ -36,11 +37,17 @@ export function buildGraph(heading: Pick<Graph, 'name' | 'settings'>, declaratio
     if (!sound || !datasetsRead(reading).every((input) => placed.has(input))) continue;
     const own = reading.map((flow) => completeFlow(flow, declared, graph, problems));
     if (!own.every((flow) => flow !== undefined)) continue;
-    if (!problems.attempt(declared.name, declared.location, () => checkFlowsAgree(declared, own, graph))) continue;
+    const agreeing = problems.attempt(
+      declared.name,
+      declared.location,
+      () => checkFlowsAgree(declared, own, graph) && withEarlierNames(declared, own),
+    );
+    if (!agreeing) continue;
     placed.add(declared.name);
     graph.datasets.push({ ...declared, layer: layerOf(declared, own) });
-    graph.flows.push(...own);
+    graph.flows.push(...agreeing);
   }
+  checkRenames(graph, problems);
   const missing = [...datasets.values()].filter(({ name }) => !placed.has(name));
   if (problems.hasErrors)
     graph.leftOut = [

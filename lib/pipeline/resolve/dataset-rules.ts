@@ -1,11 +1,11 @@
 import { SqlError, UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { isAggregate, isWindowCall } from '../../sql/analysis.js';
+import { isAggregate, isVolatile, isWindowCall, readsClock } from '../../sql/analysis.js';
 import { descendants } from '../../sql/walk.js';
 import { historyRules } from '../cdc/changes.js';
 import type { DatasetDeclaration, FlowDeclaration } from '../declarations.js';
 import { expressionOf } from '../dialects.js';
-import { isTable, kindName, type Expectation, type Flow, type Graph } from '../graph.js';
+import { isTable, kindName, type Expectation, type Flow, type Graph, type SqlText } from '../graph.js';
 import type { Problems } from '../problems.js';
 import type { Names } from './resolve-flow.js';
 import { analyzeStreams } from './streams.js';
@@ -43,6 +43,9 @@ export function checkDataset(dataset: DatasetDeclaration, flows: Flow[], problem
   const { name, location, expectations } = dataset;
   const results = [
     problems.attempt(name, location, () => checkName(name) && checkOptions(dataset, flows)),
+    ...flows.map(
+      ({ replaceWhere }) => !replaceWhere || problems.attempt(name, replaceWhere, () => checkPredicate(replaceWhere)),
+    ),
     ...expectations.map((expectation) =>
       problems.attempt(`${name}: expectation ${expectation.name}`, expectation.condition, () =>
         checkExpectation(expectation, expectations),
@@ -56,6 +59,8 @@ function checkOptions(dataset: DatasetDeclaration, flows: Flow[]): true {
   if (flows.length === 0) throw new UserError('nothing feeds this streaming table; give it a query or a flow');
   if (dataset.refreshPolicy && dataset.kind !== 'materialized_view')
     throw new UserError('only a materialized view has a refresh policy; remove it');
+  if (dataset.retention && dataset.kind !== 'streaming_table')
+    throw new UserError('only the rows of a streaming table expire; put a WHERE on the time in its query');
   if (!isTable(dataset) && (dataset.columns || dataset.partitionBy.length > 0)) {
     throw new UserError('a view stores nothing, so it has no column types or partitions; use CAST in its query');
   }
@@ -84,6 +89,15 @@ export function checkFlowsAgree(dataset: DatasetDeclaration, flows: Flow[], upst
   );
   if (sole && flows.length > 1)
     throw new UserError(`the flow ${sole.name} supplies all of the table's rows, so the table can have no other flow`);
+  const ranged = flows.find(({ replaceWhere }) => replaceWhere);
+  if (ranged && flows.length > 1)
+    throw new UserError(`the flow ${ranged.name} replaces a range of the table's rows, so it can have no other flow`);
+  if (ranged && (dataset.quarantine ?? dataset.dropDuplicates) !== undefined)
+    throw new UserError('REPLACE WHERE goes with no quarantine or dropDuplicates; put that on the table that it reads');
+  if (sole && !sole.changes && dataset.retention)
+    throw new UserError(
+      'each update gives all the totals anew, so none would stay expired; give the stream a watermark',
+    );
   if (dataset.computed && flows.some(({ changes }) => changes?.ignoreNulls))
     throw new UserError('GENERATED and DEFAULT columns are not supported with IGNORE NULL UPDATES');
   if (first && dataset.dropDuplicates)
@@ -100,6 +114,17 @@ export function checkQuarantineName(name: string, { datasets, quarantines }: Nam
   if (datasets.has(name) || quarantines.has(name))
     throw new UserError('the name is taken; a quarantine is a table of its own, made for you');
   return checkName(name);
+}
+
+/** The predicate picks the same rows in the table and in the query, so it may depend on one row and the clock alone. */
+export function checkPredicate(predicate: SqlText): true {
+  const nodes = descendants(expressionOf(predicate));
+  const wider = nodes.find((node) => node.kind === 'query' || isAggregate(node) || isWindowCall(node));
+  if (wider)
+    throw new SqlError('REPLACE WHERE tests one row, so it takes no subquery, aggregate or window', wider.start);
+  const random = nodes.find((node) => isVolatile(node) && !readsClock(node));
+  if (random) throw new SqlError('REPLACE WHERE cannot draw random values; test the columns', random.start);
+  return true;
 }
 
 function checkExpectation(expectation: Expectation, all: Expectation[]): true {

@@ -89,7 +89,7 @@ export function completeFlow(
 
 function checkMode(flow: Flow, target: DatasetDeclaration, upstream: Graph, offset: number): void {
   const { stream } = analyzeStreams(flow, upstream);
-  const readsWhole = flow.changes ? flow.changes.fromSnapshots : flow.once;
+  const readsWhole = flow.changes ? flow.changes.fromSnapshots : flow.once || flow.replaceWhere !== undefined;
   if (target.kind === 'streaming_table' && !stream && !readsWhole) {
     throw new SqlError(
       'a streaming table reads a stream: write FROM STREAM(…), or make this a materialized view',
@@ -119,6 +119,7 @@ function meetsChanges(input: Input, upstream: Graph): input is Input & { kind: '
 
 function faultForTarget(input: Input, flow: Flow, { kind }: DatasetDeclaration, upstream: Graph): string | undefined {
   if (input.stream && flow.once && !flow.changes) return 'a ONCE flow reads its input whole; remove STREAM';
+  if (input.stream && flow.replaceWhere) return 'a REPLACE WHERE flow reads its input whole; remove STREAM';
   if (input.stream && kind === 'materialized_view')
     return 'a materialized view reads its inputs whole; remove STREAM, or make this a streaming table';
   if (kind === 'view' && (input.stream || needsPipeline(input, upstream))) {

@@ -218,6 +218,7 @@ function closingOf(select: Select, { watermarks }: Stream): (Operator & { kind: 
 export function rowsChange(name: string, graph: Graph): boolean {
   if (datasetNamed(graph, name).kind === 'materialized_view') return true;
   return flowsInto(graph, name).some(
-    (flow) => flow.changes !== undefined || analyzeStreams(flow, graph).stream?.mode === 'complete',
+    (flow) =>
+      (flow.changes ?? flow.replaceWhere) !== undefined || analyzeStreams(flow, graph).stream?.mode === 'complete',
   );
 }

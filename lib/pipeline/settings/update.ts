@@ -12,6 +12,8 @@ export interface UpdateSettings {
   triggerSeconds: number;
   /** `event_log` keeps an event this long. */
   eventSeconds: number;
+  /** A streaming table's columns widen with its query. It is left out unless set, since fingerprints hash it. */
+  widensTypes?: true;
   openLineage?: OpenLineageSettings;
 }
 
@@ -40,6 +42,7 @@ export function updateSettings(
     dropInactiveTables: setting('pipelines.dropInactiveTables', SWITCH, 'false'),
     triggerSeconds: setting('pipelines.trigger.interval', DURATION, '5 seconds'),
     eventSeconds: setting('lakeline.eventRetention', DURATION, '90 days'),
+    widensTypes: setting('pipelines.enableTypeWidening', SWITCH, 'false') || undefined,
     openLineage: problems.attempt('', { file, line: 1 }, () => openLineageSettings(configuration)),
   };
 }

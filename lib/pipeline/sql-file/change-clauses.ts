@@ -51,8 +51,7 @@ export function parseChanges(cursor: Cursor, location: Location): Pick<FlowDecla
     if (clause === 'IGNORE NULL UPDATES') cdc.ignoreNulls = cursor.take('ON') ? columnChoice(cursor) : { except: [] };
     else if (clause === 'APPLY AS DELETE WHEN') cdc.deleteWhen = expression();
     else if (clause === 'APPLY AS TRUNCATE WHEN') cdc.truncateWhen = expression();
-    else if (clause === 'SEQUENCE BY')
-      cdc.sequenceBy = cursor.list(expression).flatMap((sql) => sequenceParts(sql, cursor.dialect));
+    else if (clause === 'SEQUENCE BY') cdc.sequenceBy = parseSequence(cursor, location);
     else if (clause === 'STORED AS')
       cdc.scdType = cursor.expectOneOf('SCD TYPE 1', 'SCD TYPE 2') === 'SCD TYPE 1' ? 1 : 2;
     else if (clause === 'TRACK HISTORY ON') cdc.tracked = columnChoice(cursor);
@@ -77,7 +76,13 @@ function columnChoice(cursor: Cursor): ColumnChoice {
   return { only: cursor.sees('(') ? cursor.inBrackets(names) : names() };
 }
 
-function parseKey(cursor: Cursor): string {
+export function parseSequence(cursor: Cursor, location: Location): string[] {
+  return cursor
+    .list(() => captured(cursor, location, parseExpression).sql)
+    .flatMap((sql) => sequenceParts(sql, cursor.dialect));
+}
+
+export function parseKey(cursor: Cursor): string {
   const { value, start } = cursor.looseName();
   if (!cursor.sees('.')) return value;
   throw new SqlError(

@@ -9,6 +9,7 @@ import { isTable, type DatasetKind, type Location, type SqlText } from '../graph
 import type { Namespace } from '../resolve/qualified-names.js';
 import { parseChanges } from './change-clauses.js';
 import { refuseOtherStatement } from './other-statements.js';
+import { parseReplacing } from './replace-clauses.js';
 import { splitStatements, substitute } from './script.js';
 import { captured, clauseText, parseClauses, parseSpec } from './table-clauses.js';
 
@@ -118,12 +119,11 @@ function parseDataset(cursor: Cursor, location: Location, { datasets, flows, pro
   if (isPrivate) notice('a private table is stored, and can be queried, like any other');
   if (cursor.sees('(') && !seesQuery(cursor, 1)) parseSpec(cursor, dataset);
   parseClauses(cursor, dataset, notice);
-  const { start } = cursor.peek();
-  if (cursor.take('FLOW REPLACE'))
-    throw new SqlError('FLOW REPLACE is not supported; use a materialized view or AUTO CDC', start);
   const own = { name: dataset.name, target: dataset.name, location };
   if (kind === 'streaming_table' && cursor.take('FLOW AUTO CDC')) {
     flows.push({ ...own, once: false, ...parseChanges(cursor, location) });
+  } else if (kind === 'streaming_table' && cursor.take('FLOW REPLACE')) {
+    flows.push({ ...own, once: false, ...parseReplacing(cursor, location, true) });
   } else if (kind !== 'streaming_table' || !(cursor.done || seesStatement(cursor))) {
     const opening =
       (kind === 'streaming_table' && cursor.takeOneOf('FLOW INSERT BY NAME', 'FLOW INSERT ONCE BY NAME')) ||
@@ -141,11 +141,8 @@ function parseFlow(cursor: Cursor, location: Location): FlowDeclaration {
   const once = cursor.expectOneOf('INSERT INTO ONCE', 'INSERT ONCE INTO', 'INSERT INTO').includes('ONCE');
   const target = datasetName(cursor);
   cursor.expect('BY NAME');
-  if (cursor.sees('REPLACE'))
-    throw new SqlError(
-      'a flow that replaces rows is not supported; use a materialized view or AUTO CDC',
-      cursor.peek().start,
-    );
+  if (!once && cursor.take('REPLACE'))
+    return { name, target, once, location, ...parseReplacing(cursor, location, false) };
   return { name, target, query: captured(cursor, location, parseQuery), once, location };
 }
 

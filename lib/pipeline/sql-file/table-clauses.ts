@@ -6,7 +6,7 @@ import { parseExpression, parseValue } from '../../sql/parse/expression.js';
 import { parseType } from '../../sql/parse/type.js';
 import { identifier, inDialect } from '../../sql/quote.js';
 import type { DatasetDeclaration } from '../declarations.js';
-import type { Location, RefreshPolicy, SqlText } from '../graph.js';
+import type { Location, RefreshPolicy, Retention, SqlText } from '../graph.js';
 import { locationAt } from '../problems.js';
 
 /** Returns the text that `parse` consumes, with its place in the file. `origin` is where the statement starts. */
@@ -119,6 +119,7 @@ export function parseClauses(cursor: Cursor, dataset: DatasetDeclaration, notice
       'LOCATION',
       'WITH ROW FILTER',
       'REFRESH POLICY',
+      'DELETE ROWS',
       'SCHEDULE',
       'TRIGGER ON UPDATE',
     );
@@ -131,6 +132,7 @@ export function parseClauses(cursor: Cursor, dataset: DatasetDeclaration, notice
     else if (clause === 'PARTITIONED BY') dataset.partitionBy = cursor.bracketedList(() => parsePartitionField(cursor));
     else if (clause === 'CLUSTER BY') dataset.clusterBy = parseClustering(cursor);
     else if (clause === 'REFRESH POLICY') dataset.refreshPolicy = parsePolicy(cursor);
+    else if (clause === 'DELETE ROWS') dataset.retention = parseRetention(cursor);
     else if (clause === 'DEFAULT COLLATION') expectBinaryCollation(cursor);
     else if (clause === 'LOCATION')
       notice(`LOCATION '${clauseText(cursor)}' is ignored; the pipeline places its tables`);
@@ -138,6 +140,13 @@ export function parseClauses(cursor: Cursor, dataset: DatasetDeclaration, notice
       throw new SqlError('WITH ROW FILTER is not supported, and without it everyone would see every row', start);
     else if (clause !== 'USING DELTA') throw new SqlError(`${clause} is not supported; remove it`, start);
   }
+}
+
+function parseRetention(cursor: Cursor): Retention {
+  if (!/^\d{1,5}$/.test(cursor.peek().text)) cursor.fail('a whole number of days');
+  const days = Number(cursor.next().text);
+  cursor.expectOneOf('DAYS AFTER', 'DAY AFTER');
+  return { column: cursor.list(() => cursor.looseName().value, '.').join('.'), days };
 }
 
 function parsePolicy(cursor: Cursor): RefreshPolicy {

@@ -53,7 +53,7 @@ export interface Layout {
 /** A change plan says how one batch of changes or snapshots is applied. */
 export interface ChangePlan extends Pick<
   Changes,
-  'scdType' | 'unchangedMarker' | 'deletesYield' | 'rescueColumns' | 'fromSnapshots'
+  'scdType' | 'unchangedMarker' | 'deletesYield' | 'rescueColumns' | 'fromSnapshots' | 'replaces'
 > {
   keys: Key[];
   /** The values are the table's other columns, apart from its period. */
@@ -132,6 +132,8 @@ export interface Write {
   method: 'append' | 'fill' | 'extend' | 'replace' | ChangePlan;
   /** `keyed` is set if a replace may cover only some keys. */
   keyed?: KeyedRefresh;
+  /** A replace covers only the rows that meet this condition. */
+  range?: string;
   redo?: Redo;
   target: TableRef;
   columns: Field[];

@@ -27,6 +27,6 @@ function doubtsAfterUndoing(
   if (write.method !== 'replace' || !write.rereads) return {};
   const checkpoints = Object.fromEntries(Object.entries(generation.checkpoints).filter(([name]) => name !== flow));
   // A batch that records its changes is never undone once it may have committed.
-  if (generation.published === 0 || (write.changeFeed ?? write.removedRows)) return { checkpoints };
+  if (generation.published === 0 || (write.changeFeed ?? write.removedRows ?? write.range)) return { checkpoints };
   return { checkpoints, published: batch, lastRewrite: batch, lastRemoval: batch };
 }

@@ -12,6 +12,7 @@ import { planAppend } from './flows/append.js';
 import { planChanges } from './flows/changes.js';
 import type { FlowPlanner } from './flows/flow-plan.js';
 import { planMaterializedView } from './flows/materialized-view.js';
+import { planRange } from './flows/range.js';
 import { planTotals } from './flows/totals.js';
 import { nextBatch, type NextBatch } from './next-batch.js';
 import { planWrite } from './plan-write.js';
@@ -78,5 +79,6 @@ export async function planBatch(
 function plannerFor({ update, dataset, flow }: NextBatch): FlowPlanner {
   if (dataset.kind === 'materialized_view') return planMaterializedView;
   if (flow.changes) return planChanges;
+  if (flow.replaceWhere) return planRange;
   return analyzeStreams(flow, update.graph).stream?.mode === 'complete' ? planTotals : planAppend;
 }

@@ -17,11 +17,12 @@ export function batchTime({ working }: Table): string {
 /** Completes the write that a flow's planner has decided on, and readies the companions that it takes. */
 export async function planWrite(next: NextBatch, writing: Writing, isDue: boolean): Promise<Write> {
   const { update, table, dataset, flow, expansion, shape } = next;
-  const { method, keyed, output, time = batchTime(table) } = writing;
+  const { method, keyed, range, output, time = batchTime(table) } = writing;
   const { columns, partitionBy, layout = partitionBy } = table.working!;
   const write: Write = {
     method,
     keyed,
+    range,
     redo: expansion.replay?.redo,
     target: table.workingTable,
     columns,

@@ -114,7 +114,7 @@ function readsThePresent({ graph }: Update, flow: Flow): string[] {
     : [];
 }
 
-function missesRepair({ graph, tables }: Update, flow: Flow, redone: Map<string, Redoing>): string[] {
+function missesRepair({ graph, tables, commandFor }: Update, flow: Flow, redone: Map<string, Redoing>): string[] {
   if (flow.once || tables.named(flow.target).state.live?.kind !== 'streaming_table') return [];
   return [...inputsByKey(graph, flow).values()].flatMap((input) => {
     if (input.kind !== 'dataset' || input.part || !redone.get(input.name)?.due.length) return [];
@@ -125,6 +125,10 @@ function missesRepair({ graph, tables }: Update, flow: Flow, redone: Map<string,
     if (isStreaming(flow))
       return [
         `${flow.target} keeps the rows that ${flow.name} has joined with ${input.name}; rewind ${flow.target} to join them anew`,
+      ];
+    if (flow.replaceWhere)
+      return [
+        `${flow.target} keeps its rows outside the range of its REPLACE WHERE; repair those with ${commandFor('run')} --replace-where`,
       ];
     return flow.changes?.scdType === 2
       ? [`${flow.target} keeps the versions that it took from snapshots of ${input.name}`]

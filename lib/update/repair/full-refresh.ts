@@ -1,5 +1,6 @@
 import { failsFlow } from '../../common/errors.js';
 import { someOf } from '../../common/formatting.js';
+import { flowsInto } from '../../pipeline/graph.js';
 import type { Table } from '../../state/tables.js';
 import { dryRunUpdate } from '../inspect/dry-run.js';
 import { rebuiltTables } from '../run/selection.js';
@@ -18,9 +19,13 @@ export async function lossWarnings(update: Update, rebuilt: Set<string>): Promis
   for (const table of update.tables.all) {
     if (!rebuilt.has(table.name) || table.state.live?.kind !== 'streaming_table') continue;
     const gone = await goneInput(update, table);
-    if (gone.length === 0) continue;
+    const isRanged = table.state.live.published > 0 && flowsInto(update.graph, table.name)[0]!.replaceWhere;
+    if (gone.length === 0 && !isRanged) continue;
+    const lost = isRanged
+      ? 'all its rows outside the range of its REPLACE WHERE'
+      : `the rows of ${someOf(gone)}, which no longer ${gone.length === 1 ? 'exists' : 'exist'}`;
     warnings.push(
-      `a full refresh of ${table.name} loses the rows of ${someOf(gone)}, which no longer ${gone.length === 1 ? 'exists' : 'exist'}. For a day it can be undone with ${update.commandFor('rewind')} --tables ${table.name} --back 1`,
+      `a full refresh of ${table.name} loses ${lost}. For a day it can be undone with ${update.commandFor('rewind')} --tables ${table.name} --back 1`,
     );
   }
   return warnings;

@@ -51,7 +51,9 @@ export function datasetDefined(
   return { dataset: name, message: `Dataset '${name}' defined.`, details: { dataset_definition } };
 }
 
-function flowType({ changes }: Flow, { kind }: Dataset): string {
+function flowType({ changes, replaceWhere }: Flow, { kind }: Dataset): string {
+  if (replaceWhere) return 'REPLACE_WHERE';
+  if (changes?.replaces) return 'REPLACE_USING';
   if (changes) return changes.fromSnapshots ? 'SNAPSHOT_CHANGE' : 'CHANGE';
   return kind === 'streaming_table' ? 'APPEND' : kind.toUpperCase();
 }

@@ -11,6 +11,7 @@ const OPTIONS = z.strictObject({
   fullRefresh: tables.default([]),
   fullRefreshAll: z.boolean().default(false),
   cascade: z.boolean().optional(),
+  replaceWhere: z.record(z.string().toLowerCase(), z.string()).optional(),
   optimize: someOrAll,
   prune: someOrAll,
   rewind: z
@@ -27,6 +28,7 @@ const OPTIONS = z.strictObject({
 /** Reads the input of a state machine's execution. */
 export function requestFrom(updateId: string, options: unknown, usualMode: UpdateRequest['mode']): UpdateRequest {
   const { mode = usualMode, ...asked } = checkedOptions(OPTIONS, options);
-  const { refresh, fullRefresh, fullRefreshAll, cascade, optimize, prune, rewind, reload, cause } = asked;
-  return { updateId, refresh, fullRefresh, fullRefreshAll, cascade, optimize, prune, rewind, reload, mode, cause };
+  delete asked.Comment;
+  delete asked.AWS_STEP_FUNCTIONS_STARTED_BY_EXECUTION_ID;
+  return { updateId, ...asked, mode };
 }

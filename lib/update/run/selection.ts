@@ -1,4 +1,4 @@
-import { UsageError } from '../../common/errors.js';
+import { UsageError, UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import {
   datasetNamed,
@@ -11,8 +11,9 @@ import {
   type Dataset,
   type Graph,
 } from '../../pipeline/graph.js';
+import { checkPredicate } from '../../pipeline/resolve/dataset-rules.js';
 import { PROPERTIES } from '../../pipeline/settings/properties.js';
-import type { Rewind, Selection, UpdateRequest } from '../runtime.js';
+import { isRepair, type Rewind, type Selection, type UpdateRequest } from '../runtime.js';
 
 export interface Selected {
   refreshed: Set<string>;
@@ -51,12 +52,29 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
   const refreshed = new Set(
     named.length > 0 ? [...named, ...(cascade ? downstreamNames(graph, fullRefresh) : [])] : names,
   );
+  for (const [table, predicate] of Object.entries(request.replaceWhere ?? {})) {
+    if ((!refreshed.has(table) && names.includes(table)) || (optimize ?? prune) || isRepair(request))
+      throw new UsageError(`a backfill needs an update that refreshes ${table}; ask for that alone`);
+    checkBackfill(graph, table, predicate);
+  }
   // A view goes with the tables under it, or a change of their columns would leave it stale.
   for (const dataset of graph.datasets) {
     if (!isTable(dataset) && datasetsRead(flowsInto(graph, dataset.name)).some((input) => refreshed.has(input)))
       refreshed.add(dataset.name);
   }
   return { refreshed, rebuilt: rebuiltTables(graph, request) };
+}
+
+function checkBackfill({ flows }: Graph, table: string, sql: string): void {
+  const ranged = flows.filter(({ replaceWhere }) => replaceWhere);
+  const own = ranged.find(({ target }) => target === table)?.replaceWhere;
+  const tables = ranged.map(({ target }) => target);
+  if (!own) throw new UsageError(`there is no table "${table}" with a REPLACE WHERE flow${suggest(table, tables)}`);
+  try {
+    checkPredicate({ ...own, sql });
+  } catch (error) {
+    throw error instanceof UserError ? new UsageError(`the predicate for ${table} is wrong: ${error.message}`) : error;
+  }
 }
 
 function checkRewind(graph: Graph, { tables, back, to }: Rewind): void {

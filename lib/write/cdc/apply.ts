@@ -1,17 +1,19 @@
 import { SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
+import type { Key } from '../../sql/comparing.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { typeName } from '../../sql/types.js';
 import { amongBatches } from '../../state/batch-ranges.js';
 import type { ChangePlan, Write, Written } from '../../state/format/write.js';
 import { STEPS } from '../../state/keys.js';
 import { count, rowsWhere, store, timeLiteral, type Batch } from '../batch.js';
-import { CHANGE, IS_NEW_ROW, keyedDiffSql } from '../diff.js';
+import { CHANGE, IS_NEW_ROW, keyedDiffSql, wholeRowDiffSql } from '../diff.js';
 import { keptRows, type EvaluationResult } from '../evaluation.js';
 import { fitLayout } from '../layout.js';
 import { addRows } from '../redo.js';
 import { replace } from '../replace.js';
-import { historySql, touchedByChanges, touchedBySnapshots, type Tables } from './history.js';
+import { historySql, touchedByChanges, touchedBySnapshots, type Tables, type Touched } from './history.js';
 import { eventColumns, OP, RECORDED_AT, SEQ } from './plan.js';
+import { highestRows } from './replacements.js';
 import { forgetExpired } from './retention.js';
 import { latestRows, versionRows } from './scd.js';
 import { lacksKey, screenEvents } from './screening.js';
@@ -44,19 +46,12 @@ export async function applyChanges(
     ? touchedBySnapshots(plan, snapshots.tables, snapshots.versions)
     : touchedByChanges({ ...plan, keys }, tables, truncating);
 
-  const history = await store(batch, plan.historyHelper, historySql(plan, touched));
-  const filled = withUnchangedFilled(plan, history);
-  const wanted = (plan.scdType === 1 ? latestRows : versionRows)(plan, filled);
-  const unknownSql = plan.unchangedMarker === undefined ? '0' : `(SELECT count_if(${UNKNOWN}) FROM ${filled})`;
-  const start = write.columns.filter(({ name }) => plan.scdType === 2 && name === START_AT);
-  const identity = [...keys, ...start.map((column) => ({ ...column, neverNull: true }))];
-  const diff = await store(batch, write.diffHelper, keyedDiffSql(touched.current, wanted, write.columns, identity));
-  const [[upserted = 0, deleted = 0, inserted = 0, ties = 0, unknown = 0] = []] = await count(
+  const { diff, identity, upserted, deleted, inserted, ties, unknown } = await diffOf(
     batch,
-    STEPS.countChanges,
-    `SELECT count_if(${IS_NEW_ROW}), count_if(${CHANGE} = 'delete'), count_if(${CHANGE} = 'insert'), (SELECT count_if("__tied") FROM ${history}), ${unknownSql} FROM ${diff}`,
+    write,
+    { ...plan, keys },
+    touched,
   );
-
   const changes = upserted + deleted > 0 ? `SELECT * FROM ${diff}` : undefined;
   const layout = changes === undefined ? undefined : await fitLayout(batch, write.target, write.layout, changes);
   await batch.beginCommits();
@@ -91,6 +86,34 @@ export async function applyChanges(
     layout,
     warnings: [...(snapshots?.warnings ?? []), ...warnings, ...doubts(ties, unknown)],
   };
+}
+
+interface Diff extends Record<'upserted' | 'deleted' | 'inserted' | 'ties' | 'unknown', number> {
+  diff: string;
+  /** These columns tell the table's rows apart. */
+  identity: Key[];
+}
+
+/** Stores and counts the difference between the touched rows as they are, and as their events say they should be. */
+async function diffOf(batch: Batch, { columns, diffHelper }: Write, plan: ChangePlan, touched: Touched): Promise<Diff> {
+  const history = await store(batch, plan.historyHelper, (plan.replaces ? highestRows : historySql)(plan, touched));
+  const filled = withUnchangedFilled(plan, history);
+  const start = columns.filter(({ name }) => plan.scdType === 2 && name === START_AT);
+  const identity = plan.replaces ? columns : [...plan.keys, ...start.map((column) => ({ ...column, neverNull: true }))];
+  const sql = plan.replaces
+    ? wholeRowDiffSql(touched.current, `SELECT * FROM ${history}`, columns)
+    : keyedDiffSql(touched.current, (plan.scdType === 1 ? latestRows : versionRows)(plan, filled), columns, identity);
+  const diff = await store(batch, diffHelper, sql);
+  const [isDeleted, isInserted] = plan.replaces
+    ? [`NOT ${IS_NEW_ROW}`, IS_NEW_ROW]
+    : [`${CHANGE} = 'delete'`, `${CHANGE} = 'insert'`];
+  const unknownSql = plan.unchangedMarker === undefined ? '0' : `(SELECT count_if(${UNKNOWN}) FROM ${filled})`;
+  const [[upserted = 0, deleted = 0, inserted = 0, ties = 0, unknown = 0] = []] = await count(
+    batch,
+    STEPS.countChanges,
+    `SELECT count_if(${IS_NEW_ROW}), count_if(${isDeleted}), count_if(${isInserted}), (SELECT count_if("__tied") FROM ${history}), ${unknownSql} FROM ${diff}`,
+  );
+  return { diff, identity, upserted, deleted, inserted, ties, unknown };
 }
 
 type Signs = Record<'truncating' | 'nullKeys', boolean>;

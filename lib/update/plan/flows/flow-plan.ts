@@ -16,7 +16,7 @@ export interface FlowPlan {
 }
 
 /** These parts of a write differ by the kind of flow. */
-export interface Writing extends Pick<Write, 'method' | 'output' | 'keyed'> {
+export interface Writing extends Pick<Write, 'method' | 'output' | 'keyed' | 'range'> {
   /** A planner sets this if it has already used the batch's time. */
   time?: string;
   refresh?: Refresh;

@@ -22,7 +22,7 @@ export function rulesOver(columns: Field[], changes: Changes, sequence: SqlType)
     sequence,
     tracked: changes.scdType === 2 ? names(chosen(values, changes.tracked)) : [],
     ignoreNulls: changes.ignoreNulls ? names(chosen(values, changes.ignoreNulls)) : [],
-    source: historySource(changes.fromSnapshots, changes.unchangedMarker),
+    source: historySource(changes.fromSnapshots, changes.unchangedMarker, changes.replaces),
     columns: names(values),
   };
 }

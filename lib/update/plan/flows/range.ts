@@ -1,0 +1,29 @@
+import { widenedColumns } from '../../../pipeline/columns/table-columns.js';
+import { athenaCondition } from '../../../pipeline/dialects.js';
+import { readsClock } from '../../../sql/analysis.js';
+import { expressionFromText } from '../../../sql/parse/expression.js';
+import { bracketed, identifier } from '../../../sql/quote.js';
+import type { NextBatch } from '../next-batch.js';
+import { hasNews } from './due.js';
+import type { FlowPlan } from './flow-plan.js';
+import { outputRows } from './output.js';
+
+/** Plans a REPLACE WHERE flow, for its own range or for that of a backfill. */
+export function planRange(next: NextBatch): FlowPlan {
+  const { update, table, dataset, flow, checkpoint } = next;
+  const backfill = new Map(Object.entries(update.request.replaceWhere ?? {})).get(dataset.name);
+  const condition = { ...flow.replaceWhere!, ...(backfill !== undefined && { sql: backfill }) };
+  const columns = widenedColumns(update.graph, dataset.name, table.working!.columns, next.columns.table);
+  const range = bracketed(athenaCondition({ condition }, dataset.name, columns));
+  // A backfill leaves the flow's own range as it was, so the next update must not take that to be current.
+  if (backfill !== undefined) checkpoint.definition = '';
+  return {
+    isDue: backfill !== undefined || hasNews(next) || readsClock(expressionFromText(range)),
+    columns,
+    writing() {
+      const output = outputRows(next, 'replace');
+      const sql = `SELECT * FROM (${output.rows.sql}) AS ${identifier(dataset.name)} WHERE ${range}`;
+      return { method: 'replace', range, output: { ...output, rows: { ...output.rows, sql } } };
+    },
+  };
+}
