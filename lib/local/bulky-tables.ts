@@ -26,9 +26,9 @@ export function newBulkyName(): string {
   return `t_${randomUUID().replaceAll('-', '')}`;
 }
 
-export function attachBulkySql(path: string, readOnly: boolean): string {
+export function attachBulkySql(path: string, readOnly: boolean, name = BULKY_DATABASE): string {
   const options = readOnly ? 'READ_ONLY' : "BLOCK_SIZE 16384, ROW_GROUP_SIZE 2048, STORAGE_VERSION 'v1.5.0'";
-  return `ATTACH IF NOT EXISTS ${literal(path)} AS ${BULKY_DATABASE} (${options})`;
+  return `ATTACH IF NOT EXISTS ${literal(path)} AS ${name} (${options})`;
 }
 
 /** Returns the memory in which a statement on these tables works, or undefined if they are all ordinary. */

@@ -8,6 +8,7 @@ import { machineFault } from '../sql/duckdb/faults.js';
 import { attachBulkySql, BULKY_FILE } from './bulky-tables.js';
 import { Connections, type RunOptions } from './connections.js';
 import { registerNodeFunctions } from './node-functions.js';
+import { askForPurge, MAIN_FILE, purgeIfDue } from './purge.js';
 import { SCHEMA } from './schema.js';
 
 export interface OpenOptions {
@@ -49,7 +50,7 @@ export class Database {
 
   /** To a reader, a pipeline that has never run looks like an empty database. */
   static async open(folder: string, { readOnly = false, onLocked }: OpenOptions = {}): Promise<Database> {
-    const file = join(folder, 'pipeline.duckdb');
+    const file = join(folder, MAIN_FILE);
     if (readOnly && !existsSync(file)) return Database.inMemory();
     for (;;) {
       try {
@@ -142,6 +143,24 @@ export class Database {
     return this.connections.run(async (connection) => {
       for (const sql of ['BEGIN', ...statements, 'COMMIT']) await connection.run(...withParameters(sql));
     }, options);
+  }
+
+  /** Has `closeAfterPurge` write the files anew, without the bytes of deleted rows. */
+  purgeOnClosing(): Promise<void> {
+    return Promise.resolve().then(() => (this.isWriter ? askForPurge(dirname(this.bulkyPath)) : undefined));
+  }
+
+  /** Closes a database on which no statement is running, after any purge that is due. */
+  async closeAfterPurge(): Promise<void> {
+    try {
+      if (this.isWriter) await purgeIfDue(this, dirname(this.bulkyPath));
+    } catch (error) {
+      throw new StateError(
+        `the erased rows are gone from the tables, but their bytes are still in ${dirname(this.bulkyPath)}: ${machineFault(messageOf(error)) ?? messageOf(error)}. The next update tries again`,
+      );
+    } finally {
+      this.close();
+    }
   }
 
   close(): void {

@@ -27,6 +27,8 @@ interface Translated {
 
 /** Runs Athena SQL by translating it. One call is one commit, as on Athena. */
 export class DuckDbEngine implements Engine {
+  readonly keepsDeletedRows = false;
+
   private constructor(
     private readonly database: Database,
     private readonly storage: TableStorage,
@@ -187,6 +189,28 @@ export class DuckDbEngine implements Engine {
     // What lies outside the main file is shared, and stays for as long as either entry names it.
     const copying = entry.bulkyName ? [] : [`CREATE OR REPLACE TABLE ${sqlName(aside)} AS FROM ${sqlName(table)}`];
     await this.storage.change(copying, [[aside, entry]]);
+  }
+
+  async rename(table: TableRef, name: string): Promise<void> {
+    const entry = this.storage.entry(table);
+    if (!entry) return;
+    await this.storage.change(entry.bulkyName ? [] : [`ALTER TABLE ${sqlName(table)} RENAME TO ${identifier(name)}`], [
+      [{ ...table, name }, entry],
+      [table, undefined],
+    ]);
+  }
+
+  // Only the holder of the file's lock can write.
+  markOf(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  differ(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
+  purge(): Promise<void> {
+    return this.database.purgeOnClosing();
   }
 
   async attachParquet(helper: string, columns: Field[], folder: string): Promise<void> {

@@ -15,6 +15,8 @@ interface Document {
 
 const DOCUMENTS =
   '(SELECT unnest(CAST(CAST(? AS JSON) AS STRUCT(part VARCHAR, key VARCHAR, value VARCHAR, expires TIMESTAMP)[]), recursive := true))';
+/** Merging into an empty object leaves out the NULLs. */
+const EVENT_JSON = `json_merge_patch('{}', to_json(e), json_object('timestamp', strftime(e.timestamp, '%Y-%m-%dT%H:%M:%S.%gZ')))`;
 /** Every opening reads the whole log, so the log is folded into the tables once it has this many characters. */
 const LONGEST_LOG = 400_000;
 
@@ -95,9 +97,7 @@ export class DuckDbStateStore implements StateStore {
     const logged = this.loggedEvents.filter(
       ({ origin, sequence }) => origin.update_id === updateId && sequence > afterSequence,
     );
-    // Merging into an empty object leaves out the NULLs.
-    const event = `json_merge_patch('{}', to_json(e), json_object('timestamp', strftime(e.timestamp, '%Y-%m-%dT%H:%M:%S.%gZ')))`;
-    const sql = `SELECT ${event} FROM state.events e WHERE origin.update_id = ? AND sequence > ? AND sequence < ? ORDER BY sequence`;
+    const sql = `SELECT ${EVENT_JSON} FROM state.events e WHERE origin.update_id = ? AND sequence > ? AND sequence < ? ORDER BY sequence`;
     const bounds = [afterSequence, logged[0]?.sequence ?? Number.MAX_SAFE_INTEGER].map(BigInt);
     const folded = await this.read([sql, [updateId, ...bounds]]);
     return [...folded.map(([json]) => JSON.parse(json!) as PipelineEvent), ...logged];
@@ -105,6 +105,22 @@ export class DuckDbStateStore implements StateStore {
 
   // There is nothing to export, because queries of event_log see every commit at once.
   async exportEvents(): Promise<void> {}
+
+  redactEvents(redacted: (event: PipelineEvent) => PipelineEvent | undefined): Promise<void> {
+    return this.inTurn(async () => {
+      await this.foldIn();
+      // Only a warning or an error quotes the input.
+      const stored = await this.read(`SELECT ${EVENT_JSON} FROM state.events e WHERE level IN ('WARN', 'ERROR')`);
+      const events = stored.flatMap(([json]) => redacted(JSON.parse(json!) as PipelineEvent) ?? []);
+      const ids = JSON.stringify(events.map(({ id }) => id));
+      await this.database.atomically([
+        ['DELETE FROM state.events WHERE id IN (SELECT unnest(CAST(CAST(? AS JSON) AS VARCHAR[])))', [ids]],
+        ["INSERT INTO state.commits VALUES (0, '[]', ?)", [JSON.stringify(events)]],
+        `INSERT INTO state.events ${LOGGED_EVENTS}`,
+        'DELETE FROM state.commits',
+      ]);
+    });
+  }
 
   expire(eventsBefore: Date): Promise<void> {
     return this.inTurn(() =>

@@ -41,6 +41,16 @@ export interface TableCatalog {
   swapIn(helper: string, target: TableRef): Promise<void>;
   /** Makes a helper table of a table that is about to be replaced. Does nothing if the helper exists. */
   setAside(table: TableRef, helper: string): Promise<void>;
+  /** Gives a table another name, which no table has. Does nothing once the old name is gone. */
+  rename(table: TableRef, name: string): Promise<void>;
+  /** Returns a mark of a table's state. There is none where only the pipeline can write. */
+  markOf(table: TableRef): Promise<string | undefined>;
+  /** Tells whether rows have come, gone or changed between two marks. Compaction changes none. */
+  differ(earlier: string, later: string): Promise<boolean>;
+  /** Deleted rows stay in a table's files and snapshots until the table is copied and those are removed. */
+  readonly keepsDeletedRows: boolean;
+  /** Removes what is left of deleted rows outside the tables. The local engine does so as it closes its files. */
+  purge(): Promise<void>;
   /** Shows the Parquet files of a folder in the work store as a helper table. */
   attachParquet(helper: string, columns: Field[], folder: string): Promise<void>;
   publishView(name: string, sql: string): Promise<void>;

@@ -24,6 +24,8 @@ export interface StateStore {
   events(updateId: string, afterSequence?: number): Promise<PipelineEvent[]>;
   /** Makes sure that queries of `event_log` see an update's events. */
   exportEvents(events: PipelineEvent[]): Promise<void>;
+  /** Replaces each stored warning or error for which `redacted` gives another, wherever it is kept. */
+  redactEvents(redacted: (event: PipelineEvent) => PipelineEvent | undefined): Promise<void>;
   /** Removes the events before a time from `event_log`, and whatever else has expired and does not go by itself. */
   expire(eventsBefore: Date): Promise<void>;
 }

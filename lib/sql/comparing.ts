@@ -19,6 +19,12 @@ function scalarsOf(sql: string, type: SqlType): Scalar[] {
   ];
 }
 
+/** Returns SQL for text that is equal exactly when all these columns are. It is never NULL. */
+export function rowText(columns: Field[]): string {
+  const texts = columns.flatMap(({ name, type }) => scalarsOf(identifier(name), type));
+  return `json_format(CAST(ARRAY[${texts.map(({ sql, type }) => canonicalText(sql, type, 0)).join(', ')}] AS json))`;
+}
+
 /** Returns SQL for text that is equal exactly when the values are. */
 function canonicalText(sql: string, type: SqlType, depth: number): string {
   const item = `e${depth}`;

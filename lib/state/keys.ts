@@ -38,6 +38,7 @@ export const WORK_FOLDERS = {
   results: 'athena-results',
   tasks: 'tasks',
   staging: 'staging',
+  erasures: 'erasures',
   largeState: 'state',
   largeEvents: 'large-events',
 };
@@ -102,6 +103,11 @@ export function companionHelper(table: string, { number }: Generation, role: str
   return helperTable(`${table}__g${number}_${quarantineName(role) === undefined ? role : 'quarantine'}`);
 }
 
+/** Names the helper that holds the salted hashes of the values which were erased from a table. */
+export function erasedHelper(table: string): TableRef {
+  return helperTable(`${table}__erased`);
+}
+
 /** Names a helper table that lasts for one batch. Index 0 is for maintenance. */
 export function batchHelper(table: string, batch: number, index: number): string {
   return `${table}__b${batch}_${index}`;
@@ -138,6 +144,9 @@ export const STEPS = {
   forgetTruncates: 'forget truncates',
   forgetDeletedKeys: 'forget deleted keys',
   forgetRemovedRows: 'forget removed rows',
+  find: (table: string): string => `find in ${table}`,
+  listKeys: 'list keys',
+  addHashes: (from: number): string => `add hashes from ${from}`,
   upkeep: (kind: 'optimize' | 'vacuum', table: string, run: number): string => `${kind} ${table} ${run}`,
 };
 

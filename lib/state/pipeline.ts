@@ -16,6 +16,12 @@ export async function readPipelineState(store: StateStore): Promise<PipelineStat
   return state ?? { format: FIRST_FORMAT, sweptAt: new Date().toISOString() };
 }
 
+/** Marks the state as one that the first release must not go on with. */
+export async function raiseFormat(store: StateStore): Promise<void> {
+  const state = await readPipelineState(store);
+  if (state.format < STATE_FORMAT) await store.commit([pipelineEntry({ ...state, format: STATE_FORMAT })], []);
+}
+
 export function pipelineEntry(value: PipelineState): StateEntry {
   return { ...KEY, value };
 }

@@ -45,6 +45,12 @@ export class Table {
     await this.committer.commit([{ partition: PARTITIONS.tables, key: this.name, value }, ...others], events);
     this.saved = value;
   }
+
+  /** Saves this table's state and another's in one write. */
+  async takeOver(other: Table, left: TableState, state: TableState, events: NewEvent[]): Promise<void> {
+    await this.save(state, events, [{ partition: PARTITIONS.tables, key: other.name, value: left }]);
+    other.saved = left;
+  }
 }
 
 export function readTableState(store: StateStore, name: string): Promise<TableState | undefined> {

@@ -47,6 +47,14 @@ export interface Rewind {
   to?: string;
 }
 
+/** Removes the rows of a table that have certain values in a column, and all that was made from them. */
+export interface Erase {
+  table: string;
+  column: string;
+  /** This object in the work store holds the values, as a JSON list of strings. The erasure deletes it. */
+  values: string;
+}
+
 export const CAUSES = ['USER_ACTION', 'API_CALL', 'SCHEDULE', 'FILE_ARRIVAL', 'CONTINUOUS'] as const;
 export const MODES = ['development', 'production'] as const;
 
@@ -61,6 +69,7 @@ export interface UpdateRequest extends Selection {
   rewind?: Rewind;
   /** These files are read again. An empty list stands for every loaded file that has changed. */
   reload?: string[];
+  erase?: Erase;
 }
 
 /** Tells whether a trigger asked for the update, rather than someone who waits for it. */
@@ -87,6 +96,6 @@ export function reloadCommand({ commandFor }: Runtime, paths: string[]): string 
   return [commandFor('reload'), ...dashes, ...paths.map(shellWord)].join(' ');
 }
 
-export function isRepair({ rewind, reload }: Pick<UpdateRequest, 'rewind' | 'reload'>): boolean {
-  return (rewind ?? reload) !== undefined;
+export function isRepair({ rewind, reload, erase }: Pick<UpdateRequest, 'rewind' | 'reload' | 'erase'>): boolean {
+  return (rewind ?? reload ?? erase) !== undefined;
 }

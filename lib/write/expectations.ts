@@ -7,6 +7,9 @@ import { recordJson } from '../sql/values.js';
 import type { Rule } from '../state/format/write.js';
 import { columnList } from './batch.js';
 
+/** Every message that quotes a rule's record has these words, by which an erasure finds it. */
+export const QUOTES_RECORD = 'a record breaks the expectation';
+
 export class ExpectationViolation extends UserError {
   override name = 'ExpectationViolation';
 
@@ -15,7 +18,7 @@ export class ExpectationViolation extends UserError {
     advice = 'Correct the rule or the query, and run again',
   ) {
     const { dataset, expectations, record } = violation;
-    super(`a record breaks the expectation ${expectations.join(' and ')} of ${dataset}: ${record}. ${advice}`);
+    super(`${QUOTES_RECORD} ${expectations.join(' and ')} of ${dataset}: ${record}. ${advice}`);
   }
 }
 

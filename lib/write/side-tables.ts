@@ -14,7 +14,7 @@ import { addRows } from './redo.js';
 
 export async function recordChanges(
   batch: Batch,
-  { changeFeed, columns, time }: Write,
+  { changeFeed, columns, time }: Pick<Write, 'changeFeed' | 'columns' | 'time'>,
   changes: string | undefined,
 ): Promise<void> {
   if (!changeFeed || changes === undefined) return;
@@ -24,7 +24,7 @@ export async function recordChanges(
 
 export async function recordRemovals(
   batch: Batch,
-  { removedRows, columns }: Write,
+  { removedRows, columns }: Pick<Write, 'removedRows' | 'columns'>,
   { changes, removed }: Written,
 ): Promise<void> {
   if (removedRows && removed)

@@ -15,6 +15,7 @@ import { S3Store } from '../../lib/aws/s3/object-store.js';
 import { runExecution } from '../../lib/aws/stack/executions.js';
 import { findDeployment } from '../../lib/aws/stack/find-deployment.js';
 import { withBundle } from '../../lib/cdk/bundling.js';
+import { withStoredValues } from '../../lib/cli/target/erased-values.js';
 import type { Graph } from '../../lib/pipeline/graph.js';
 import { loadPipeline } from '../../lib/pipeline/load/load.js';
 import { callReader, readerThrough } from '../../lib/update/report/reader.js';
@@ -138,6 +139,12 @@ export class DeployedDriver extends Driver {
       throw new Error(`the execution ended as ${status}, but the update as ${report.state}: ${cause}`);
     }
     return report;
+  }
+
+  erasing(table: string, column: string, values: string[]) {
+    return withStoredValues({ deployment: this.deployment }, values, async (path) => ({
+      erase: { table, column, values: path },
+    }));
   }
 
   get reader() {

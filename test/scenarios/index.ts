@@ -11,6 +11,7 @@ import { lifecycle } from './lifecycle.js';
 import { limits } from './limits.js';
 import { quarantine } from './quarantine.js';
 import { refreshes } from './refreshes.js';
+import { repairs } from './repairs.js';
 import { streamOperators } from './stream-operators.js';
 import { streams } from './streams.js';
 import { values } from './values.js';
@@ -34,4 +35,5 @@ export const SCENARIOS = {
   quarantine,
   streamOperators,
   databricks,
+  repairs,
 };

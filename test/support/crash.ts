@@ -3,8 +3,8 @@ import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
-import type { Runtime } from '../../lib/update/runtime.js';
 import type { UpdateReport } from '../../lib/update/report/summary.js';
+import type { Runtime } from '../../lib/update/runtime.js';
 import type { RunOptions } from './driver.js';
 import { tempFolder } from './folder.js';
 import type { LocalDriver } from './local-driver.js';
@@ -14,7 +14,7 @@ const FILE_READS = ['list', 'read', 'locate'];
 
 /** Every method that is not listed here counts as a write, so that a new one cannot escape the crash matrix. */
 const READS: Record<string, string[]> = {
-  engine: ['sqlName', 'query', 'describe', 'tableNames', 'columnsOf'],
+  engine: ['sqlName', 'query', 'describe', 'tableNames', 'columnsOf', 'markOf', 'differ'],
   state: ['get', 'list', 'last', 'events'],
   sources: FILE_READS,
   work: FILE_READS,

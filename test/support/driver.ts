@@ -14,6 +14,8 @@ export abstract class Driver {
   abstract remove(path: string): Promise<void>;
   abstract update(options: RunOptions): Promise<UpdateReport>;
   abstract get reader(): PipelineReader;
+  /** Stores the values where an erasure finds them, and returns the request for it. */
+  abstract erasing(table: string, column: string, values: string[]): Promise<RunOptions>;
 
   query(sql: string) {
     return this.reader.query(sql);

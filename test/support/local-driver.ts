@@ -41,6 +41,12 @@ export class LocalDriver extends Driver {
     );
   }
 
+  async erasing(table: string, column: string, values: string[]) {
+    const path = `erasures/${randomUUID()}.json`;
+    writeFiles(this.folder, { [`.lakeline/work/${path}`]: JSON.stringify(values) });
+    return { erase: { table, column, values: path } };
+  }
+
   get reader() {
     return readerThrough((method, args) =>
       withLocalPipeline(this.folder, 'read', (ports) => callReader(ports, method, args)),

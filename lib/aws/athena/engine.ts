@@ -1,3 +1,4 @@
+import type { Table } from '@aws-sdk/client-glue';
 import { createHash, randomUUID } from 'node:crypto';
 import { StaleAttempt, StatementError, Suspended } from '../../common/errors.js';
 import {
@@ -16,10 +17,11 @@ import { identifier, literal } from '../../sql/quote.js';
 import { inOrderOf } from '../../sql/storage.js';
 import { isNested, type Column, type Field } from '../../sql/types.js';
 import type { QueryResult } from '../../sql/values.js';
-import { PARTITIONS } from '../../state/keys.js';
+import { PARTITIONS, WORK_FOLDERS } from '../../state/keys.js';
 import type { Deployment } from '../contract/deployment.js';
 import { columnsOf, contentOf, GlueCatalog, isIceberg, locationOf } from '../glue/catalog.js';
 import { IcebergMetadata } from '../glue/iceberg-metadata.js';
+import { rowsDiffer } from '../glue/snapshots.js';
 import { S3Store } from '../s3/object-store.js';
 import { Athena, rethrowIfForgotten, type WaitLimits } from './client.js';
 import { backticked, columnComment, columnDdl, createTableDdl, wideningDdl } from './hive-ddl.js';
@@ -35,6 +37,7 @@ const LONGEST_DESCRIPTION = 2048;
 
 /** This engine keeps Iceberg tables in Glue, and writes them through Athena. */
 export class AthenaEngine implements Engine {
+  readonly keepsDeletedRows = true;
   private readonly athena: Athena;
   private readonly glue: GlueCatalog;
   private readonly files: S3Store;
@@ -171,7 +174,7 @@ export class AthenaEngine implements Engine {
     if (!stored) return;
     await this.glue.removeOldVersions(stored);
     const dataset = formerFiles && isIceberg(stored) ? datasetAt(locationOf(stored)) : undefined;
-    if (dataset !== undefined) await this.removeGenerations(dataset, [locationOf(stored)]);
+    if (dataset !== undefined) await this.removeGenerations(dataset);
   }
 
   async setComments(table: TableRef, comment: string | undefined, columns: Column[]): Promise<void> {
@@ -193,36 +196,62 @@ export class AthenaEngine implements Engine {
   // Going through Glue and S3 is quicker than DROP TABLE, and uses none of the queries that Athena rations.
   async drop(table: TableRef): Promise<void> {
     const found = await this.glue.get(table);
-    if (found && isIceberg(found) && !(await this.isSwappedIn(table, locationOf(found))))
-      await this.files.removeFolder(locationOf(found));
+    if (found && isIceberg(found) && !(await this.isShared(found))) await this.files.removeFolder(locationOf(found));
     if (table.area === 'helpers') await this.files.removeFolder(helperFolder(table.name));
     if (found) await this.glue.remove(table);
   }
 
-  /** A swap that was cut short leaves a helper whose files are by now those of a public table. */
-  private async isSwappedIn({ area }: TableRef, location: string): Promise<boolean> {
-    const dataset = area === 'helpers' ? datasetAt(location) : undefined;
-    const current = dataset === undefined ? undefined : await this.glue.get(publicTable(dataset));
-    return current !== undefined && isIceberg(current) && locationOf(current) === location;
+  /** A swap or a rename that was cut short leaves two tables with the same files. */
+  private async isShared(table: Table): Promise<boolean> {
+    if (datasetAt(locationOf(table)) === undefined) return false;
+    return (await this.locationsInUse()).filter((location) => location === locationOf(table)).length > 1;
+  }
+
+  private async locationsInUse(): Promise<string[]> {
+    const tables = await Promise.all([this.glue.tables('tables'), this.glue.tables('helpers')]);
+    return tables.flat().filter(isIceberg).map(locationOf);
   }
 
   async swapIn(helper: string, target: TableRef): Promise<void> {
     const [built, current] = await Promise.all([this.glue.get(helperTable(helper)), this.glue.get(target)]);
     if (!built) return;
+    const outgoing = helperTable(outgoingHelper(helper));
     if (!current) {
       await this.glue.create(target, contentOf(built));
     } else if (current.Parameters?.metadata_location !== built.Parameters?.metadata_location) {
       // The outgoing generation's files stay for a while, for queries that are reading them.
-      const keep = [built, current].filter(isIceberg).map(locationOf);
-      if (target.area === 'tables') await this.removeGenerations(target.name, keep);
+      if (target.area === 'tables') await this.removeGenerations(target.name);
+      // Those of a renamed table lie under its earlier name, where nothing would look for them later.
+      if (isIceberg(current) && datasetAt(locationOf(current)) !== datasetAt(locationOf(built)))
+        await this.glue.create(outgoing, contentOf(current));
       await this.glue.update(current, contentOf(built));
     }
+    if (await this.glue.get(outgoing)) await this.drop(outgoing);
     await this.glue.remove(helperTable(helper));
   }
 
   async setAside(table: TableRef, helper: string): Promise<void> {
     const current = await this.glue.get(table);
     if (current) await this.glue.create(helperTable(helper), contentOf(current));
+  }
+
+  async rename(table: TableRef, name: string): Promise<void> {
+    const current = await this.glue.get(table);
+    if (!current) return;
+    await this.glue.create({ ...table, name }, contentOf(current));
+    await this.glue.remove(table);
+  }
+
+  async markOf(table: TableRef): Promise<string | undefined> {
+    return (await this.glue.get(table))?.Parameters?.metadata_location;
+  }
+
+  differ(earlier: string, later: string): Promise<boolean> {
+    return rowsDiffer(this.files, earlier, later);
+  }
+
+  async purge(): Promise<void> {
+    for (const folder of [WORK_FOLDERS.results, WORK_FOLDERS.tasks]) await this.files.removeFolder(folder);
   }
 
   attachParquet(helper: string, columns: Field[], folder: string): Promise<void> {
@@ -234,9 +263,9 @@ export class AthenaEngine implements Engine {
     await this.athena.run(`CREATE OR REPLACE VIEW ${this.sqlName(publicTable(name))} AS\n${sql}`);
   }
 
-  /** Removes a dataset's folders, apart from those given and those of generations that are set aside or being built. */
-  private async removeGenerations(dataset: string, given: string[]): Promise<void> {
-    const keep = [...given, ...(await this.glue.tables('helpers')).filter(isIceberg).map(locationOf)];
+  /** Removes a dataset's folders, apart from those of any table, which may be set aside, being built or renamed. */
+  private async removeGenerations(dataset: string): Promise<void> {
+    const keep = await this.locationsInUse();
     for (const layer of LAYERS) await this.files.removeFolder(this.home(dataset, layer), keep);
   }
 
@@ -244,6 +273,10 @@ export class AthenaEngine implements Engine {
   private home(dataset: string, layer: Layer): string {
     return `s3://${this.deployment.buckets[layer]}/tables/${dataset}`;
   }
+}
+
+function outgoingHelper(incoming: string): string {
+  return `${incoming}_outgoing`;
 }
 
 function helperFolder(helper: string): string {

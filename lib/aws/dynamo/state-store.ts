@@ -3,6 +3,7 @@ import {
   BatchWriteCommand,
   GetCommand,
   paginateQuery,
+  PutCommand,
   TransactWriteCommand,
   type BatchWriteCommandInput,
   type QueryCommandInput,
@@ -10,7 +11,8 @@ import {
 import { StateError } from '../../common/errors.js';
 import type { PipelineEvent } from '../../ports/events.js';
 import { UPDATE_KEPT_MS, type StateEntry, type StateStore } from '../../ports/state-store.js';
-import { WORK_FOLDERS } from '../../state/keys.js';
+import type { UpdateOutcome } from '../../state/format/pipeline.js';
+import { PARTITIONS, WORK_FOLDERS } from '../../state/keys.js';
 import { backOff, chunked, isNamed } from '../clients.js';
 import type { Deployment } from '../contract/deployment.js';
 import { S3Store } from '../s3/object-store.js';
@@ -116,20 +118,42 @@ export class DynamoStateStore implements StateStore {
   }
 
   async events(updateId: string, afterSequence = 0): Promise<PipelineEvent[]> {
-    const items = await this.query<EventItem>({
+    return Promise.all((await this.eventItems(updateId, afterSequence)).map((item) => this.fromEventItem(item)));
+  }
+
+  private eventItems(updateId: string, afterSequence = 0): Promise<EventItem[]> {
+    return this.query<EventItem>({
       TableName: this.deployment.eventTable,
       KeyConditionExpression: 'update_id = :id AND #sequence > :after',
       ExpressionAttributeNames: { '#sequence': 'sequence' },
       ExpressionAttributeValues: { ':id': updateId, ':after': afterSequence },
     });
-    return Promise.all(
-      items.map(async ({ details, ...event }) => ({
-        ...event,
-        update_id: undefined,
-        expires: undefined,
-        details: typeof details === 'string' ? details : await unpacked<string>(details, this.work),
-      })),
-    );
+  }
+
+  private async fromEventItem({ details, ...event }: EventItem): Promise<PipelineEvent> {
+    delete event.update_id;
+    delete event.expires;
+    return { ...event, details: typeof details === 'string' ? details : await unpacked<string>(details, this.work) };
+  }
+
+  async redactEvents(redacted: (event: PipelineEvent) => PipelineEvent | undefined): Promise<void> {
+    const redactItems = async (updateId: string): Promise<void> => {
+      for (const item of await this.eventItems(updateId)) {
+        const event = redacted(await this.fromEventItem(item));
+        if (!event) continue;
+        const Item = { ...(await this.toEventItem(event)), expires: item.expires };
+        await this.client.send(new PutCommand({ TableName: this.deployment.eventTable, Item }));
+        if (typeof item.details !== 'string' && item.details.file) files.push(item.details.file);
+      }
+    };
+    // Equal details share a file, so none goes until every item has been read.
+    const files: string[] = [];
+    // An export has the same events as its update's items, and tells which of those need to be read.
+    const { redactExports } = await import('../athena/event-export.js');
+    const exported = await redactExports(this.deployment, redacted, redactItems);
+    for (const { updateId } of (await this.list<UpdateOutcome>(PARTITIONS.history)).values())
+      if (!exported.has(updateId)) await redactItems(updateId);
+    await this.work.removeFiles([...new Set(files)]);
   }
 
   async exportEvents(events: PipelineEvent[]): Promise<void> {

@@ -18,6 +18,15 @@ interface Document {
   'sort-orders': SortOrder[];
 }
 
+export async function readDocument<Shape>(files: S3Store, address: string): Promise<Shape> {
+  const bytes = await buffer(await files.read(address));
+  const text = (address.includes('.gz.') ? gunzipSync(bytes) : bytes).toString();
+  // Snapshot ids have 64 bits.
+  return parse(text, undefined, (digits) =>
+    isSafeNumber(digits) ? Number(digits) : new LosslessNumber(digits),
+  ) as Shape;
+}
+
 /** Works on the current metadata file of a pipeline's table, for what Athena's SQL can neither read nor set. */
 export class IcebergMetadata {
   private constructor(
@@ -27,14 +36,7 @@ export class IcebergMetadata {
   ) {}
 
   static async of(table: Table, files: S3Store): Promise<IcebergMetadata> {
-    const address = table.Parameters!.metadata_location!;
-    const bytes = await buffer(await files.read(address));
-    const text = (address.includes('.gz.') ? gunzipSync(bytes) : bytes).toString();
-    // Snapshot ids have 64 bits.
-    const document = parse(text, undefined, (digits) =>
-      isSafeNumber(digits) ? Number(digits) : new LosslessNumber(digits),
-    );
-    return new IcebergMetadata(table, document as Document, files);
+    return new IcebergMetadata(table, await readDocument<Document>(files, table.Parameters!.metadata_location!), files);
   }
 
   get limitsSnapshotAge(): boolean {

@@ -205,6 +205,18 @@ export function declareCommands(program: Command, exit: (code: number) => void):
     exit(await (await import('./repair.js')).reload(first === undefined ? [] : [first, ...paths], options)),
   );
 
+  repairing(
+    alsoOnAws(
+      'erase [DIR] [WORDS...]',
+      'remove the rows with these values and all made from them, purge their bytes, and keep the values out',
+      'erase examples/cdc customers_bronze.id 42',
+    )
+      .usage('[options] [DIR] TABLE.COLUMN VALUE...')
+      .option('--values-from <file>', 'also the values in this file, one to a line; - is standard input'),
+  ).action(async (first: Folder, words: string[], options: RepairOptions) =>
+    exit(await (await import('./repair.js')).erase(first === undefined ? [] : [first, ...words], options)),
+  );
+
   alsoOnAws(
     'optimize [DIR]',
     'compact and vacuum tables now, rather than when they need it',

@@ -41,6 +41,7 @@ export async function withLocalPipeline<Result>(
       if (waits++ === 0) say('Another lakeline command is using this pipeline; waiting for it…');
     },
   });
+  let result: Result;
   try {
     const state = await DuckDbStateStore.over(database);
     await readPipelineState(state);
@@ -49,8 +50,11 @@ export async function withLocalPipeline<Result>(
     // A killed run may have left files there.
     if (access === 'write') await rm(scratch, { recursive: true, force: true });
     const commandFor = (command: string): string => `lakeline ${command} ${shellWord(folder)}`;
-    return await use(await localPorts({ database, state, sources, work, scratch, commandFor, signal }));
-  } finally {
+    result = await use(await localPorts({ database, state, sources, work, scratch, commandFor, signal }));
+  } catch (error) {
     database.close();
+    throw error;
   }
+  await database.closeAfterPurge();
+  return result;
 }

@@ -1,6 +1,7 @@
 import { UserError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import type { DatasetDeclaration } from '../declarations.js';
+import type { Dataset } from '../graph.js';
 
 /** Lakeline acts on these properties. Any other is kept as a label, but under `lakeline.` it must be a slip. */
 export const PROPERTIES = {
@@ -71,4 +72,8 @@ export function withPropertyOptions(dataset: DatasetDeclaration): DatasetDeclara
     quarantine: quarantine === undefined ? undefined : bare(quarantine),
     dropDuplicates: (dataset.dropDuplicates ?? properties[PROPERTIES.dropDuplicates]?.split(','))?.map(bare),
   };
+}
+
+export function mayReset({ properties }: Dataset): boolean {
+  return properties[PROPERTIES.resetAllowed]?.toLowerCase() !== 'false';
 }

@@ -38,6 +38,8 @@ export interface SourceTraits {
   widensTypes?: boolean;
   /** This column keeps the values that did not fit. */
   rescueColumn?: string;
+  /** This column may hold the text of a record that could not be parsed. */
+  corruptColumn?: string;
   /** The rows are change events of this format. */
   changeFormat?: ChangeFormat;
   /** The rows have `_metadata`, whose file names can put snapshots in order. */

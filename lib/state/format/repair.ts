@@ -1,3 +1,4 @@
+import type { Write } from './write.js';
 /** A range holds the batch numbers from `first` to `last`, both included. */
 export type BatchRange = [first: number, last: number];
 
@@ -72,4 +73,18 @@ export interface TableRepair {
 /** A repair is saved whole before any table is marked, so that any later update can finish it. */
 export interface Repair {
   tables: TableRepair[];
+}
+
+/** Says which of a table's rows expire, and where their going is recorded. */
+export interface Expiry extends Pick<Write, 'changeFeed' | 'removedRows' | 'time'> {
+  /** The rows that meet this condition are old enough. */
+  condition: string;
+  /** Those of later batches wait for the stream of this table, which has not read them. */
+  held?: { after: number; by: string };
+}
+
+export interface Renaming {
+  to: string;
+  /** Maps the earlier name of each renamed flow to its new one. */
+  flows: [from: string, to: string][];
 }

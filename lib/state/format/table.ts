@@ -3,7 +3,8 @@ import type { TableRef } from '../../ports/catalog.js';
 import type { PartitionField } from '../../sql/layout.js';
 import type { Field, SqlType } from '../../sql/types.js';
 import type { Intent, NewEvent, Steps } from './batch.js';
-import type { Backlog, Revision } from './repair.js';
+import type { Deletion, ErasedColumn, Erasing } from './erasure.js';
+import type { Backlog, Expiry, Renaming, Revision } from './repair.js';
 import type { Layout } from './write.js';
 
 // These types are stored as JSON. A release may add optional fields, and may never rename or remove one.
@@ -61,6 +62,8 @@ export interface Companion {
   lastAddition?: number;
   /** Each revision is kept until every reader has seen it. */
   revisions?: Revision[];
+  /** The catalog gave the table this mark when `lastBatch` was the last number used, so any change since is someone else's. */
+  sighted?: { mark: string; lastBatch: number };
 }
 
 /** A table that applies changes derived its rows by these rules. */
@@ -85,6 +88,8 @@ export interface Upkeep {
   committedAt?: string;
   /** At this time the table replaced another, whose files are still there. */
   swappedAt?: string;
+  /** Rows were last expired at this time, or the table's retention was first seen. */
+  expiredAt?: string;
   /** This pass last maintained the table. Maintenance runs once in a pass. */
   pass?: string;
 }
@@ -129,6 +134,8 @@ export interface Generation extends Companion {
   backlog?: Backlog;
   /** This update's full refresh put the generation in the place of another. */
   rebuilt?: { updateId: string; at: string };
+  /** An erasure could not clear the generation, for this reason. */
+  uncleared?: string;
 }
 
 /** A generation that a full refresh has replaced is kept for a day, so that the refresh can be rewound. */
@@ -136,10 +143,13 @@ export interface FormerGeneration extends Generation {
   replacedAt: string;
 }
 
-/** Maintenance works on a table's files, and changes no row. */
+/** Maintenance is work on a table that no flow does. Expiry and erasure take a batch's number. */
 export type Maintenance =
   | { kind: 'upkeep'; optimize: boolean; vacuum: boolean }
-  | { kind: 'widening'; target: TableRef; existing: Field[]; layout: Layout };
+  | { kind: 'widening'; target: TableRef; existing: Field[]; layout: Layout }
+  | ({ kind: 'expiry' } & Expiry)
+  | ({ kind: 'erasure' } & Deletion)
+  | { kind: 'search' };
 
 export interface TableState {
   /** Numbers are never used twice, even across generations. */
@@ -163,6 +173,11 @@ export interface TableState {
   /** `view` is a fingerprint of the published view's SQL, and `comments` of the comments in the catalog. */
   view?: string;
   comments?: string;
+  /** Rows with erased values in these columns are kept out, in every generation. */
+  erased?: ErasedColumn[];
+  erasing?: Erasing;
+  /** The table is taking this name, or one of its flows is. The rest of that is done before any other work. */
+  renaming?: Renaming;
   /** The table has left the definition, and is still stored. */
   inactive?: boolean;
 }

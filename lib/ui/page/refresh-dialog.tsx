@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { counted } from '../../common/formatting.js';
 import { isTable, streamingDependants, type Graph } from '../../pipeline/graph.js';
-import { mayReset } from '../../update/run/selection.js';
+import { mayReset } from '../../pipeline/settings/properties.js';
 import type { Selection } from '../api.js';
 import { Notice } from './parts/notice.js';
 

@@ -11,6 +11,7 @@ import type { Generation } from '../../state/format/table.js';
 import { ledgerName } from '../../state/keys.js';
 import { checkpointOf, readTableStates } from '../../state/tables.js';
 import { storingFlow } from '../plan/input-keys.js';
+import { stateAfterRenames } from './dry-run.js';
 
 type Checking = SourcePorts & { graph: Graph };
 
@@ -24,11 +25,12 @@ export function checkPipeline(runtime: Checking, rebuilt: Set<string>, problems:
 
 /** Calls `use` with the columns that the next update would find. */
 export async function withNextColumns<Result>(
-  runtime: Checking,
+  stored: Checking,
   rebuilt: Set<string>,
   problems: Problems,
   use: (known: KnownColumns) => Promise<Result>,
 ): Promise<Result> {
+  const runtime = { ...stored, state: await stateAfterRenames(stored) };
   const states = await readTableStates(runtime.state);
   const generationOf = (name: string): Generation | undefined => {
     const state = states.get(name);

@@ -3,6 +3,7 @@ import type { Engine } from '../../ports/engine.js';
 import type { StateEntry, StateStore } from '../../ports/state-store.js';
 import type { Field } from '../../sql/types.js';
 import { readTableStates, Tables } from '../../state/tables.js';
+import { applyRenames } from '../rename/renames.js';
 import { Recorder } from '../report/recorder.js';
 import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 
@@ -17,7 +18,18 @@ export async function dryRunUpdate(runtime: Runtime, request: UpdateRequest): Pr
   };
   const recorder = new Recorder(dryRun, request.updateId, []);
   const tables = new Tables(await readTableStates(runtime.state), recorder);
-  return { ...dryRun, request, recorder, tables, pass: request.updateId };
+  const update = { ...dryRun, request, recorder, tables, pass: request.updateId };
+  await applyRenames(update);
+  return update;
+}
+
+/** Returns the state as it will be once the definition's renames have been made. */
+export async function stateAfterRenames({ graph, state: real }: Pick<Runtime, 'graph' | 'state'>): Promise<StateStore> {
+  if (![...graph.datasets, ...graph.flows].some(({ renamedFrom }) => renamedFrom)) return real;
+  const state = dryRunState(real);
+  const tables = new Tables(await readTableStates(real), { commit: (entries) => state.putMany(entries) });
+  await applyRenames({ graph, state, tables, engine: { rename: nothing, forgetPast: nothing } });
+  return state;
 }
 
 function dryRunState(real: StateStore): StateStore {
@@ -39,6 +51,7 @@ function dryRunState(real: StateStore): StateStore {
     commit: putMany,
     putMany,
     exportEvents: nothing,
+    redactEvents: nothing,
     expire: nothing,
   };
 }
@@ -60,6 +73,14 @@ function dryRunEngine(real: Engine): Engine {
     widen: (table, { columns }) => set(table, columns),
     drop: (table) => set(table),
     swapIn: async (helper, target) => set(target, await columnsOf({ area: 'helpers', name: helper })),
+    async rename(table, name) {
+      const columns = await columnsOf(table);
+      if (columns) await Promise.all([set({ ...table, name }, columns), set(table)]);
+    },
+    markOf: (table) => real.markOf(table),
+    differ: (earlier, later) => real.differ(earlier, later),
+    keepsDeletedRows: real.keepsDeletedRows,
+    purge: nothing,
     cancel: nothing,
     abandon: nothing,
     arrange: nothing,

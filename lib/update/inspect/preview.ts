@@ -13,6 +13,7 @@ import { noteRevisions } from '../repair/revisions.js';
 import { select } from '../run/selection.js';
 import type { Runtime, Update, UpdateRequest } from '../runtime.js';
 import { openGeneration, swapInNext } from '../table/generations.js';
+import { noticeOutsideWrites } from '../table/outside-writes.js';
 import { dryRunUpdate } from './dry-run.js';
 
 /** A preview says what the next update would do in one flow. */
@@ -53,6 +54,7 @@ export async function previewUpdate(runtime: Runtime, request: UpdateRequest): P
       continue;
     }
     const table = update.tables.named(dataset.name);
+    await noticeOutsideWrites(update, table);
     // The input of an unfinished batch is planned again, which shows the same work.
     await table.save({
       intent: undefined,

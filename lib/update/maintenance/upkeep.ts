@@ -15,7 +15,9 @@ import { operationEnded } from '../report/events.js';
 import type { Update } from '../runtime.js';
 import { storedTables } from '../table/companions.js';
 import { retireFormer } from '../table/former.js';
+import { watchingTable } from '../table/outside-writes.js';
 import { forgetRemovedRows } from '../table/removed-rows.js';
+import { beginExpiry, resumeExpiry } from './expiry.js';
 import { beginMaintenance } from './widening.js';
 
 const WORN = 24;
@@ -49,7 +51,7 @@ export async function arrange({ engine }: Update, table: Table, dataset: Dataset
   await table.save(table.withWorking({ arranged: wanted }));
 }
 
-/** Optimizes and vacuums the tables that need it, or those that the request names. It runs when no flow does. */
+/** Expires rows, and optimizes and vacuums the tables that need it, or those that the request names. It runs when no flow does. */
 export async function keepUp(update: Update): Promise<void> {
   const limit = pLimit(TABLES_AT_ONCE);
   await allEnded(
@@ -58,12 +60,24 @@ export async function keepUp(update: Update): Promise<void> {
         const table = update.tables.named(dataset.name);
         await retireFormer(update, table, isAskedFor(update, table));
         await forgetRevisions(update, table);
-        const due = upkeepDue(update, table, dataset);
-        if (due) await beginMaintenance(update, table, { kind: 'upkeep', ...due });
-        await resumeUpkeep(update, table);
+        if (dataset.retention ?? table.state.chore ?? upkeepDue(update, table, dataset))
+          await watchingTable(update, table, () => maintain(update, table, dataset));
       }),
     ),
   );
+}
+
+async function maintain(update: Update, table: Table, dataset: Dataset): Promise<void> {
+  await beginExpiry(update, table, dataset, isAskedFor(update, table)).catch((error: unknown) => {
+    if (!failsFlow(error)) throw error;
+    return update.recorder.log(
+      operationEnded(table.name, 'UPKEEP', 'FAILED', `no rows of ${table.name} expire: ${error.message}`),
+    );
+  });
+  await resumeExpiry(update, table);
+  const due = upkeepDue(update, table, dataset);
+  if (due) await beginMaintenance(update, table, { kind: 'upkeep', ...due });
+  await resumeUpkeep(update, table);
 }
 
 function isAskedFor({ request: { optimize } }: Update, { name }: Table): boolean {

@@ -4,6 +4,7 @@ import type { Amount } from '../../sources/interface/planner.js';
 import { parseInputKey } from '../../state/keys.js';
 import type { BatchPlan } from '../../state/plans.js';
 import { checkpointOf, type Table } from '../../state/tables.js';
+import { keepingOut } from '../erase/keep-out.js';
 import { arrange } from '../maintenance/upkeep.js';
 import { filesAdded, flowWarning, refreshPlanned } from '../report/events.js';
 import type { Update } from '../runtime.js';
@@ -52,7 +53,7 @@ export async function planBatch(
   const isDue = flowPlan.isDue || replay !== undefined;
   const isEmpty = await prepareTable(update, table, dataset, flowPlan.columns);
   const { refresh, ...writing } = await flowPlan.writing(isEmpty);
-  const write = await planWrite(next, writing, isDue);
+  const write = keepingOut(next, await planWrite(next, writing, isDue));
   await arrange(update, table, dataset);
 
   const { stages, loads, listings, amounts, warnings, extents } = expansion.input;

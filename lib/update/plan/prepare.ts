@@ -57,7 +57,9 @@ export async function prepareCompanions(
         : await prepareCompanion(update, table, dataset, quarantineRole(dataset.quarantine), quarantined),
     changeFeed: await prepareChangeFeed(update, table, dataset),
     removedRows:
-      isDue && removes ? await prepareRemovedRows(update, table, dataset, !isVain() && !isUnclear()) : undefined,
+      isDue && removes
+        ? await prepareRemovedRows(update, table, dataset, !update.request.erase && !isVain() && !isUnclear())
+        : undefined,
   };
 }
 

@@ -36,7 +36,7 @@ export function rereadWarnings({
     .filter(([, checkpoint]) => Object.keys(positions).some((input) => checkpoint.positions[input]?.streamed))
     .map(
       ([former]) =>
-        `the flow ${flow.name} is new, so it has read again what the removed flow ${former} had read; to be rid of the repeats, run ${rebuildCommand(update, name)}`,
+        `the flow ${flow.name} is new, so it has read again what the removed flow ${former} had read; to be rid of the repeats, run ${rebuildCommand(update, name)}. Another time, renamedFrom keeps a renamed flow's checkpoint`,
     );
 }
 

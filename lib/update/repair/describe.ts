@@ -15,11 +15,12 @@ export interface RepairStep {
   table: string;
   /**
    * `RESTORE` undoes a full refresh. `TAKE_BACK` removes batches until the next update reads them again, and `REPLAY` reads
-   * them again in place. `REFRESH` brings a materialized view up to date, and `REBUILD` leaves a full refresh due.
+   * them again in place. `REFRESH` brings a materialized view up to date, `REBUILD` leaves a full refresh due, and
+   * `ERASE` deletes rows by a column.
    */
-  action: 'RESTORE' | 'TAKE_BACK' | 'REPLAY' | 'REFRESH' | 'REBUILD';
+  action: 'RESTORE' | 'TAKE_BACK' | 'REPLAY' | 'REFRESH' | 'REBUILD' | 'ERASE';
   batches: number[];
-  /** Those batches wrote this many rows. It is left out if one of them has no record of that. */
+  /** Those batches wrote this many rows, or this many are erased. It is left out if one of them has no record of that. */
   rows?: number;
   /** These files are reloaded. */
   files: string[];
@@ -68,13 +69,15 @@ export function stepText({ action, batches, rows, files }: RepairStep): string {
     TAKE_BACK: `take back ${which}, for the next update to read again`,
     REPLAY: `replace ${which}${files.length > 0 ? `, reloading ${someOf(files)}` : ''}`,
     REFRESH: 'refresh',
+    ERASE: batches.length > 0 ? `erase from ${which}, and from its helper tables` : 'find no row to erase',
     REBUILD: 'rebuild in the next update, since it has read only what is rewound',
   };
   return texts[action];
 }
 
 /** Says in a line what a repair was asked to do. */
-export function repairName({ rewind, reload }: UpdateRequest): string | undefined {
+export function repairName({ rewind, reload, erase }: UpdateRequest): string | undefined {
+  if (erase) return `erase from ${erase.table}.${erase.column}`;
   if (rewind)
     return `rewind ${rewind.tables.join(', ')} ${rewind.to === undefined ? `by ${counted(rewind.back!, 'update')}` : `to ${rewind.to}`}`;
   return reload && `reload ${someOf(reload) || 'the changed files'}`;
@@ -103,7 +106,7 @@ export function caveatsOf(
   return [...keeping, ...merged, ...ofFlows];
 }
 
-function readsThePresent({ graph }: Update, flow: Flow): string[] {
+export function readsThePresent({ graph }: Update, flow: Flow): string[] {
   const whole = [...inputsByKey(graph, flow)]
     .filter(([, { stream }]) => !stream)
     .map(([key]) => parseInputKey(key).subject);

@@ -46,7 +46,7 @@ async function originsOf(update: Update, table: Table, records: BatchRecord[], i
       if (extents.length === 0) continue;
       if (input.kind === 'dataset') {
         const ranges = (extents as TableExtent[]).map(({ after, upTo }): BatchRange => [after + 1, upTo]);
-        origins.push(await ofBatches(update, input.name, ranges));
+        origins.push(await originsOfBatches(update, input.name, ranges));
       } else {
         const { replay } = sourcePlanner(input);
         for (const extent of extents)
@@ -59,7 +59,7 @@ async function originsOf(update: Update, table: Table, records: BatchRecord[], i
   return origins.flat();
 }
 
-async function ofBatches(update: Update, name: string, ranges: BatchRange[]): Promise<Origin[]> {
+export async function originsOfBatches(update: Update, name: string, ranges: BatchRange[]): Promise<Origin[]> {
   const table = update.tables.named(name);
   if (table.state.live?.kind !== 'streaming_table') return [];
   const records = (await recordsOf(update, table)).filter((record) =>
@@ -79,7 +79,9 @@ async function ofViewInputs(update: Update, table: Table, name: string, { checkp
     if (input.kind !== 'dataset' || !live) continue;
     const seen = previous?.definition === checkpoint.definition ? previous.positions[key]?.seen : undefined;
     const after = seen?.generation === live.number ? seen.batch : 0;
-    origins.push(await ofBatches(update, input.name, [[after + 1, live.published], ...revisedSince(live, after)]));
+    origins.push(
+      await originsOfBatches(update, input.name, [[after + 1, live.published], ...revisedSince(live, after)]),
+    );
   }
   return origins.flat();
 }

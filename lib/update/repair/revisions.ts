@@ -13,7 +13,7 @@ import { completeRecords, streamsOf } from './records.js';
 // A table tells of its replaced batches in revisions. Each reader takes note of them in its own turn, so a repair reaches
 // a table that has failed or was left out whenever that table next runs.
 
-function seenUpTo({ upTo, revisionsSeen = 0 }: TablePosition): number {
+export function seenUpTo({ upTo, revisionsSeen = 0 }: TablePosition): number {
   return Math.max(upTo?.batch ?? 0, revisionsSeen);
 }
 

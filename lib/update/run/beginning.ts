@@ -1,12 +1,14 @@
 import { flowsInto, streamingDependants } from '../../pipeline/graph.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
+import { runErasures } from '../erase/beginning.js';
 import { inactiveNames, markInactive, namesToPrune } from '../maintenance/inactive.js';
+import { beginRenames } from '../rename/beginning.js';
 import { repairName } from '../repair/describe.js';
 import { lossWarnings } from '../repair/full-refresh.js';
 import { applyRepair, saveRepair } from '../repair/marks.js';
 import { datasetDefined, flowProgress, updateCreated, updateProgress, updateWarning } from '../report/events.js';
-import { isRepair, rebuildCommand, type Update } from '../runtime.js';
+import { rebuildCommand, type Update } from '../runtime.js';
 import { recoverEarlierWork } from './earlier-work.js';
 import { select, type Selected } from './selection.js';
 
@@ -21,7 +23,9 @@ export async function begin(update: Update): Promise<void> {
     await recorder.log(updateCreated(request, repairName(request)), updateProgress('INITIALIZING'));
   if (hasRepair) await applyRepair(update);
   const selected = select(graph, request);
-  if (isRepair(request)) selected.refreshed = await beginRepair(update);
+  await beginRenames(update);
+  await runErasures(update);
+  if (request.rewind ?? request.reload) selected.refreshed = await beginRepair(update);
   if (request.prune) namesToPrune(inactiveNames(graph, tables.states), request.prune);
   else await markInactive(update);
   if (isFirst && selected.rebuilt.size > 0) {
@@ -31,7 +35,7 @@ export async function begin(update: Update): Promise<void> {
   }
 
   if (!isFirst) await recorder.log(...redefined(update));
-  if (!(request.optimize ?? request.prune)) await recorder.log(...queued(update, selected));
+  if (!(request.optimize ?? request.prune ?? request.erase)) await recorder.log(...queued(update, selected));
   const pipeline = await readPipelineState(update.state);
   await recorder.commit(
     [pipelineEntry({ ...pipeline, open: { ...pipeline.open!, pass } })],

@@ -6,6 +6,7 @@ import { flowDefined, flowProgress } from '../report/events.js';
 import type { DatasetReport } from '../report/summary.js';
 import type { Update } from '../runtime.js';
 import { abandonNext } from '../table/generations.js';
+import { watchingTable } from '../table/outside-writes.js';
 import { publishView } from '../table/publish-view.js';
 import { refreshTable } from '../table/refresh-table.js';
 
@@ -54,7 +55,9 @@ async function refresh(update: Update, dataset: Dataset, starting: boolean): Pro
   if (update.signal?.aborted) return { is: 'suspended' };
   if (starting) await update.recorder.log(...flows.map((flow) => flowProgress(flow, 'STARTING')));
   try {
-    const failures = await (isTable(dataset) ? refreshTable(update, dataset) : publishView(update, dataset));
+    const failures = await (isTable(dataset)
+      ? watchingTable(update, update.tables.named(dataset.name), () => refreshTable(update, dataset))
+      : publishView(update, dataset));
     const columns = update.tables.named(dataset.name).state.live?.columns ?? [];
     await update.recorder.log(
       ...flows.map((flow) => flowDefined(flow, dataset, columns)),

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { checkedOptions } from '../../common/checked-options.js';
+import { WORK_FOLDERS } from '../../state/keys.js';
 import { CAUSES, MODES, type UpdateRequest } from '../runtime.js';
 
 const tables = z.array(z.string().toLowerCase());
@@ -18,6 +19,18 @@ const OPTIONS = z.strictObject({
     .strictObject({ tables: tables.min(1), back: z.int().positive().optional(), to: z.string().min(1).optional() })
     .optional(),
   reload: z.union([all, z.array(z.string().min(1))], 'must be true or a list of paths').optional(),
+  erase: z
+    .strictObject({
+      table: z.string().toLowerCase(),
+      column: z.string().toLowerCase(),
+      values: z
+        .string('must name an object in the work bucket, since an input is kept in the history')
+        .regex(
+          new RegExp(`^${WORK_FOLDERS.erasures}/\\w[\\w.-]*$`),
+          `must be ${WORK_FOLDERS.erasures}/NAME, an object in the work bucket`,
+        ),
+    })
+    .optional(),
   mode: z.enum(MODES).optional(),
   cause: z.enum(CAUSES).default('API_CALL'),
   // Step Functions fills these in: the first in its console, the second for a parent execution.

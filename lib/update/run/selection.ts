@@ -8,11 +8,10 @@ import {
   isTable,
   streamingDependants,
   upstreamNames,
-  type Dataset,
   type Graph,
 } from '../../pipeline/graph.js';
 import { checkPredicate } from '../../pipeline/resolve/dataset-rules.js';
-import { PROPERTIES } from '../../pipeline/settings/properties.js';
+import { mayReset, PROPERTIES } from '../../pipeline/settings/properties.js';
 import { isRepair, type Rewind, type Selection, type UpdateRequest } from '../runtime.js';
 
 export interface Selected {
@@ -20,20 +19,16 @@ export interface Selected {
   rebuilt: Set<string>;
 }
 
-export function mayReset({ properties }: Dataset): boolean {
-  return properties[PROPERTIES.resetAllowed]?.toLowerCase() !== 'false';
-}
-
 /** Decides which datasets an update refreshes, and which of those it rebuilds. */
 export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | 'cause' | 'mode'>): Selected {
-  const { refresh, fullRefresh, fullRefreshAll, optimize, prune, rewind, reload, cascade } = request;
+  const { refresh, fullRefresh, fullRefreshAll, optimize, prune, rewind, reload, erase, cascade } = request;
   const stored = graph.datasets.filter(({ kind }) => kind !== 'temporary_view');
   const names = stored.map(({ name }) => name);
   const named = [...refresh, ...fullRefresh];
   if (fullRefreshAll && named.length > 0)
     throw new UsageError('a full refresh of everything takes no list of tables; give one or the other');
-  if ([named.length > 0 || fullRefreshAll, optimize, prune, rewind, reload].filter(Boolean).length > 1)
-    throw new UsageError('an update refreshes, optimizes, prunes, rewinds or reloads; ask for one of these');
+  if ([named.length > 0 || fullRefreshAll, optimize, prune, rewind, reload, erase].filter(Boolean).length > 1)
+    throw new UsageError('an update refreshes, optimizes, prunes, rewinds, reloads or erases; ask for one of these');
   if (cascade && fullRefresh.length === 0 && !fullRefreshAll)
     throw new UsageError('cascade goes with a full refresh; name the tables to rebuild');
   const unknown = [...named, ...(optimize ?? []), ...(rewind?.tables ?? [])].find((name) => !names.includes(name));
@@ -42,6 +37,7 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
       `there is no table "${unknown}" to ${optimize ? 'optimize' : rewind ? 'rewind' : 'refresh'}${suggest(unknown, names)}`,
     );
   if (rewind) checkRewind(graph, rewind);
+  if (erase) checkErase(graph, erase.table);
   const stranded = cascade ? fullRefresh.flatMap((name) => streamingDependants(graph, name)) : [];
   const guarded = [...fullRefresh, ...stranded].find((name) => !mayReset(datasetNamed(graph, name)));
   if (guarded)
@@ -63,6 +59,15 @@ export function select(graph: Graph, request: Omit<UpdateRequest, 'updateId' | '
       refreshed.add(dataset.name);
   }
   return { refreshed, rebuilt: rebuiltTables(graph, request) };
+}
+
+function checkErase({ datasets }: Graph, table: string): void {
+  const tables = datasets.filter(isTable).map(({ name }) => name);
+  if (tables.includes(table)) return;
+  const owner = datasets.find(({ quarantine }) => quarantine === table)?.name;
+  if (owner)
+    throw new UsageError(`${table} is the quarantine of ${owner}, and is cleared with it; erase from ${owner}`);
+  throw new UsageError(`there is no table "${table}" to erase from${suggest(table, tables)}`);
 }
 
 function checkBackfill({ flows }: Graph, table: string, sql: string): void {

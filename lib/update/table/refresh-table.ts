@@ -6,6 +6,8 @@ import type { TableState } from '../../state/format/table.js';
 import type { Table } from '../../state/tables.js';
 import type { Occasion } from '../batch/recovery.js';
 import { recoverBatch, runBatch, saveCheckpoint } from '../batch/run.js';
+import { resumeDeletion } from '../erase/deletion.js';
+import { resumeExpiry } from '../maintenance/expiry.js';
 import { resumeUpkeep } from '../maintenance/upkeep.js';
 import { resumeWidening } from '../maintenance/widening.js';
 import { inputsByKey } from '../plan/input-keys.js';
@@ -25,6 +27,8 @@ export type Failures = Map<string, NewEvent>;
 /** Finishes whatever was left half done on a table. */
 export async function recoverTable(update: Update, table: Table, occasion: Occasion = 'interrupted'): Promise<void> {
   await resumeUpkeep(update, table);
+  await resumeExpiry(update, table);
+  await resumeDeletion(update, table);
   await resumeWidening(update, table);
   await recoverBatch(update, table, occasion);
   if (table.state.swapping) await swapInNext(update, table);
@@ -108,15 +112,18 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
   return failures;
 }
 
-/** A rewind runs no stream. A reload brings the readers of its tables up to date, and takes nothing new from any source. */
+/** A rewind or an erasure gives no stream new input. A reload brings the readers of its tables up to date, and takes nothing new from any source. */
 function takesNewInput({ graph, request }: Update, { kind }: Dataset, flow: Flow): boolean {
   if (kind === 'materialized_view' || !isRepair(request)) return true;
   const streamsSource = [...inputsByKey(graph, flow).values()].some(({ kind, stream }) => stream && kind !== 'dataset');
-  return !request.rewind && !streamsSource;
+  return request.reload !== undefined && !streamsSource;
 }
 
 function checkNoOpenBatch({ state: { intent, chore } }: Table): void {
-  if (chore) throw new UserError('its change of column types is unfinished; the next update takes it up again');
+  if (chore)
+    throw new UserError(
+      `its ${chore.kind === 'widening' ? 'change of column types' : chore.kind} is unfinished; the next update takes it up again`,
+    );
   if (intent)
     throw new UserError(
       `batch ${intent.batch} of flow ${intent.flow} is unfinished; the next update takes it up again`,

@@ -9,15 +9,17 @@ import { executions } from '../stack-cases/executions.js';
 import { faults } from '../stack-cases/faults.js';
 import { lineage } from '../stack-cases/lineage.js';
 import { loading } from '../stack-cases/loading.js';
+import { stackRepairs } from '../stack-cases/repairs.js';
 import { unconfirmed } from '../stack-cases/unconfirmed.js';
 import { upkeep } from '../stack-cases/upkeep.js';
-import { deployPool, withStack } from './stack-pool.js';
 import { tpch } from '../tpch/scenario.js';
+import { deployPool, withStack } from './stack-pool.js';
 
 const examples = { clickstream, cdc };
 /** The long cases come first, so that the run does not end with one stack at work. */
 const GROUPS = {
   cdcAtScale,
+  stackRepairs,
   executions,
   faults,
   tpch,

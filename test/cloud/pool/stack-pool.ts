@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { expect } from 'vitest';
 import { awsPorts } from '../../../lib/aws/runtime.js';
 import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
-import { companionHelper, quarantineName } from '../../../lib/state/keys.js';
+import { companionHelper, erasedHelper, generationHelper, quarantineName } from '../../../lib/state/keys.js';
 import { readTableStates } from '../../../lib/state/tables.js';
 import { applyStack, DeployedDriver, freshStackName } from '../deployed-driver.js';
 
@@ -25,10 +25,17 @@ export const destroyPool = (context: Record<string, string>) => applyPool('destr
 
 async function expectNoLeftovers(pipeline: DeployedDriver) {
   const { deployment } = pipeline;
-  const companions = [...(await readTableStates(awsPorts(deployment).state))].flatMap(([name, { live }]) =>
-    Object.keys(live?.companions ?? {}).flatMap((role) =>
-      quarantineName(role) ? [] : [companionHelper(name, live, role).name],
-    ),
+  const companions = [...(await readTableStates(awsPorts(deployment).state))].flatMap(
+    ([name, { live, former = [], erased }]) => [
+      ...Object.keys(live?.companions ?? {}).flatMap((role) =>
+        quarantineName(role) ? [] : [companionHelper(name, live, role).name],
+      ),
+      ...former.flatMap((generation) => [
+        generationHelper(name, generation).name,
+        ...Object.keys(generation.companions).map((role) => companionHelper(name, generation, role).name),
+      ]),
+      ...(erased ? [erasedHelper(name).name] : []),
+    ],
   );
   expect((await pipeline.glueTables(deployment.helperDatabase)).map(({ Name }) => Name).sort()).toEqual(
     companions.sort(),

@@ -20,9 +20,10 @@ export const fileDefinition: SourceDefinition<FileRead> = {
   placeholder: ({ source, standsFor }) => standsFor?.name ?? source.path,
   lineageNames: ({ source }, naming) => [naming.ofAddress(naming.locate(source.path))],
   standIn: (input) => input,
-  traits: ({ source: { schemaEvolutionMode, rescuedDataColumn, format } }) => ({
+  traits: ({ source: { schemaEvolutionMode, rescuedDataColumn, columnNameOfCorruptRecord, format } }) => ({
     widensTypes: schemaEvolutionMode === 'addNewColumnsWithTypeWidening',
     rescueColumn: rescuedDataColumn,
+    corruptColumn: columnNameOfCorruptRecord ?? '_corrupt_record',
     changeFormat: format && FORMATS[format].changeFormat,
     hasFileMetadata: true,
   }),

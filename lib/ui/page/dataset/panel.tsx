@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import type { MapNode } from '../../../lineage/map.js';
 import { isTable } from '../../../pipeline/graph.js';
+import { mayReset } from '../../../pipeline/settings/properties.js';
 import { identifier } from '../../../sql/quote.js';
-import { mayReset } from '../../../update/run/selection.js';
 import { isBusy } from '../live-status.js';
 import { linkTo } from '../location.js';
 import { Failures } from '../parts/failures.js';

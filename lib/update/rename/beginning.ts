@@ -1,0 +1,23 @@
+import { RepairRefused } from '../../common/errors.js';
+import { publicTable } from '../../ports/catalog.js';
+import { recoverEarlierWork } from '../run/earlier-work.js';
+import type { Update } from '../runtime.js';
+import { applyRenames, pendingRenames } from './renames.js';
+
+/** Makes the definition's renames, once no open batch names a table by its old name. */
+export async function beginRenames(update: Update): Promise<void> {
+  const { graph, tables, engine } = update;
+  const pending = pendingRenames(graph, tables).filter(({ table }) => !table.state.renaming);
+  if (pending.length > 0) await recoverEarlierWork(update, new Set(), true);
+  for (const { table, to } of pending) {
+    if (table.state.intent ?? table.state.chore)
+      throw new RepairRefused(
+        `${table.name} cannot be renamed while a batch of it is half written; finish that under the old definition`,
+      );
+    if (to !== table.name && (await engine.columnsOf(publicTable(to))))
+      throw new RepairRefused(
+        `${table.name} cannot be renamed, because a table named ${to} exists; drop that, or choose another name`,
+      );
+  }
+  await applyRenames(update);
+}
