@@ -3,13 +3,11 @@ import { UserError } from '../common/errors.js';
 import { isSameVersion, type ObjectStore, type StoredFile } from '../ports/object-store.js';
 import type { LedgerEntry } from '../state/format/pipeline.js';
 import type { Extent } from '../state/format/repair.js';
-import { lookUp } from '../state/ledger.js';
+import { lookUp, MOST_LOOKED_UP } from '../state/ledger.js';
 import type { PlanContext, PositionContext } from './interface/planner.js';
 import type { Loss, PastRead } from './interface/replay.js';
 
 // Every source that keeps a ledger compares its loaded files with their present state in this way.
-
-const MOST_LOOKED_UP = 20;
 
 /** Lists all of a source's files, which is cheaper than asking for many of them one by one. */
 type ListAll = () => Promise<StoredFile[]>;
@@ -19,6 +17,11 @@ interface LoadedFile {
   path: string;
   now: StoredFile | undefined;
   how: Loss['how'] | undefined;
+}
+
+/** The advance Lambda may list the sources and not read them, which `stat` would need. */
+export async function listedFile(store: ObjectStore, path: string): Promise<StoredFile | undefined> {
+  return (await store.list(path)).find((file) => file.path === path);
 }
 
 export function extentOfFiles(files: StoredFile[]): Extent {
@@ -49,7 +52,7 @@ async function loadedFiles(
   const paths = wanted.map(({ path }) => path);
   const entries = await lookUp(state, ledger, paths);
   const found =
-    paths.length > MOST_LOOKED_UP ? await listAll() : await Promise.all(paths.map((path) => sources.stat(path)));
+    paths.length > MOST_LOOKED_UP ? await listAll() : await Promise.all(paths.map((path) => listedFile(sources, path)));
   const present = new Map(found.flatMap((file) => (file ? [[file.path, file]] : [])));
 
   const lossOf = async ({ batch, isDoubted }: PastRead, path: string): Promise<Loss['how'] | undefined> => {

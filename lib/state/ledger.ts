@@ -3,7 +3,7 @@ import type { StateStore } from '../ports/state-store.js';
 import type { Intent } from './format/batch.js';
 import type { LedgerEntry } from './format/pipeline.js';
 
-const MOST_LOOKED_UP = 20;
+export const MOST_LOOKED_UP = 20;
 
 /** Returns the ledger's entries from the first of these paths on, in byte order. */
 export function readLedger(state: StateStore, ledger: string, paths: string[]): Promise<Map<string, LedgerEntry>> {

@@ -14,12 +14,13 @@ export async function advanceHere(
   { deployment, graph }: DeployedDriver,
   updateId: string,
   tamper: (runtime: Runtime) => Runtime,
+  options: object = {},
 ) {
   const lease = new Lease(deployment.stateTable, updateId);
   if (!(await lease.acquire())) throw new Error('the lease is taken');
   const tasks = (ports) => localTasks({ ...ports, scratch: tmpdir() });
   const runtime = awsRuntime(deployment, graph, { lease, tasks });
-  return advanceUpdate(tamper(runtime), requestFrom(updateId, {}, 'production'));
+  return advanceUpdate(tamper(runtime), requestFrom(updateId, options, 'production'));
 }
 
 /** Expires the lease, as if twenty minutes had passed. */

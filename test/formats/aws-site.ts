@@ -14,7 +14,10 @@ import type { Site } from './site.js';
 import type { Documents } from './stored.js';
 
 /** Runs a sample in this process, on empty resources of the rig. No stack is deployed. */
-export async function awsSite({ name, definition }: Sample): Promise<Site & { pipeline: DeployedDriver }> {
+export async function awsSite({
+  name,
+  definition,
+}: Pick<Sample, 'name' | 'definition'>): Promise<Site & { pipeline: DeployedDriver }> {
   const deployment = deploymentNamed(`format_${name}`);
   const { buckets, stateTable, eventTable, database, helperDatabase } = deployment;
   const pipeline = Object.assign(new DeployedDriver(deployment), { graph: withRecordedMessages(graphOf(definition)) });
@@ -27,8 +30,8 @@ export async function awsSite({ name, definition }: Sample): Promise<Site & { pi
   return {
     kind: 'aws',
     pipeline,
-    update: (tamper = (runtime) => runtime) =>
-      advanceHere(pipeline, randomUUID(), tamper).finally(() => expireLease(pipeline)),
+    update: (tamper = (runtime) => runtime, options = {}) =>
+      advanceHere(pipeline, randomUUID(), tamper, options).finally(() => expireLease(pipeline)),
     async feed(round) {
       await pipeline.land(round.files);
       await feedExistingTables(round, await existingTables(), deployment);

@@ -10,14 +10,14 @@ import { ids, type Sample } from './samples/sample.js';
 import type { Site } from './site.js';
 import type { Documents } from './stored.js';
 
-export async function localSite({ definition }: Sample): Promise<Site> {
+export async function localSite({ definition }: Pick<Sample, 'definition'>): Promise<Site> {
   const pipeline = new LocalDriver();
   const { folder } = pipeline;
   await pipeline.define(definition);
   return {
     kind: 'local',
     pipeline,
-    update: (tamper) => pipeline.update({}, tamper),
+    update: (tamper, options = {}) => pipeline.update(options, tamper),
     async feed({ files, iceberg = {} }) {
       const standIns = Object.entries(iceberg).map(([table, rows]) => [
         `theirs/${table}/${rows[0]}.json`,

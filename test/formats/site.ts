@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
+import type { Driver, RunOptions } from '../support/driver.js';
 import type { LocalDriver } from '../support/local-driver.js';
-import type { Driver } from '../support/driver.js';
 import type { Round } from './samples/sample.js';
 import type { Documents } from './stored.js';
 
@@ -10,7 +10,7 @@ export type Tamper = NonNullable<Parameters<LocalDriver['update']>[1]>;
 export interface Site {
   kind: 'local' | 'aws';
   pipeline: Driver;
-  update(tamper?: Tamper): ReturnType<Driver['update']>;
+  update(tamper?: Tamper, options?: RunOptions): ReturnType<Driver['update']>;
   feed(round: Round): Promise<void>;
   documents(): Promise<Documents>;
   /** Returns the files that batches have staged and not yet removed. */

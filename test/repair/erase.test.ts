@@ -134,7 +134,7 @@ it('it clears what it can, and names each table that it could not clear, each ti
 
   await p.run({ prune: [] });
   await erase(p, 'raw.street', ANN);
-  await p.run({ fullRefresh: ['once'] });
+  await p.run({ fullRefresh: ['once', 'named'] });
   await expectErased(p, 'raw.email', ANN);
   expect(await storedCopies(p, [ANN])).toEqual([]);
 });

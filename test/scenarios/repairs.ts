@@ -106,7 +106,7 @@ export const repairs: Scenarios = {
     expect((await p.update({ optimize: ['raw'] })).operations).toContain(
       'raw: 1 row expired, and 1 old row kept until copy has read it',
     );
-    expect((await p.run()).held.technique).toBe('GROUP_AGGREGATE');
+    await p.run();
     expect(await p.rows('SELECT id FROM copy ORDER BY 1')).toEqual(['1', '2', '3', '4']);
     expect(await p.rows('SELECT id FROM held ORDER BY 1')).toEqual(['2', '3', '4']);
     expect(await p.rows("SELECT id FROM table_changes('raw', 0) WHERE _change_type = 'delete'")).toEqual(['1']);

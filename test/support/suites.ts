@@ -13,6 +13,7 @@ export const SLOW_FILES = [
   'test/docs/guides.test.ts',
   'test/docs/unit-tests.test.ts',
   'test/faults/processes.test.ts',
+  'test/repair/command.test.ts',
   'test/testing/command.test.ts',
   'test/ui/server.test.ts',
   // These run the compiler or the bundler.
@@ -23,6 +24,7 @@ export const SLOW_FILES = [
   'test/formats/fingerprints.test.ts',
   'test/formats/upgrade.test.ts',
   'test/lineage/corpus.test.ts',
+  'test/repair/released.test.ts',
   'test/sources/change-logs.test.ts',
   'test/sources/column-limits.test.ts',
   'test/sources/file-intake.test.ts',

@@ -2,6 +2,7 @@ import { UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import { flowsInto, isTable, type Flow } from '../../pipeline/graph.js';
 import type { Loss } from '../../sources/interface/replay.js';
+import { listedFile } from '../../sources/loaded-files.js';
 import { sourcePlanner } from '../../sources/registry/planner.js';
 import type { SourceInput } from '../../sources/source.js';
 import { tableFingerprint } from '../../state/fingerprints.js';
@@ -157,7 +158,7 @@ async function staleFiles(
     if (written?.definition !== definition)
       for (const path of extents[key]?.files ?? []) if (named.has(path)) stale.add(path);
   for (const { path, entry, isNamed } of files) {
-    const file = isNamed && entry.skipped ? await update.sources.stat(path) : undefined;
+    const file = isNamed && entry.skipped ? await listedFile(update.sources, path) : undefined;
     if (file && isDue(file, entry, false)) stale.add(path);
   }
   return stale;

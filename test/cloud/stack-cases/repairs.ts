@@ -2,15 +2,21 @@ import { randomUUID } from 'node:crypto';
 import { expect } from 'vitest';
 import { awsPorts } from '../../../lib/aws/runtime.js';
 import { S3Store } from '../../../lib/aws/s3/object-store.js';
+import { checkRepairs } from '../../repair/model.js';
 import { checkErasure, OF_ANN } from '../../scenarios/erasure.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { jsonLines } from '../../support/folder.js';
+import { SEED } from '../../support/sampling.js';
 import { statementsOf, type StackCases } from './stack-case.js';
 import { storedCopies } from './stored-copies.js';
 
 export const stackRepairs: StackCases = {
+  'random mistakes and repairs leave the tables that the right input gives': (p) => checkRepairs(p, SEED + 1, 4, 2),
+
   async 'after an erasure the value is only in the landing files, and in no statement'(p) {
     await checkErasure(p, async (erase) => {
+      // Athena keeps each query's result in the work bucket, which the rig's front does not.
+      await new S3Store(p.deployment.buckets.work).write('athena-results/earlier.csv', OF_ANN[0]);
       const before = await storedCopies(p, OF_ANN);
       const kinds = [
         /^bronze .*parquet$/,
