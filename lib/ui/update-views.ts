@@ -12,6 +12,7 @@ const MOST_KEPT = 2 * UPDATES_IN_TREND;
 /** Builds updates as the page shows them. An ended update is read once, and a running one only for its new events. */
 export class UpdateViews {
   private readonly ended = new Map<string, UpdateView>();
+  private newestSeen?: string;
   private running?: { updateId: string; events: PipelineEvent[] };
 
   constructor(private readonly reader: PipelineReader) {}
@@ -33,6 +34,7 @@ export class UpdateViews {
   }
 
   async named(updateId: string): Promise<UpdateView> {
+    this.forgetQuoting();
     const view = await this.of(updateId);
     if (view.lastSequence === 0) throw new UsageError(`there is no update ${updateId}; choose one from the history`);
     return view;
@@ -41,12 +43,20 @@ export class UpdateViews {
   /** Returns the newest run first. */
   async runsOf(dataset: string): Promise<DatasetRun[]> {
     const updates = await this.reader.history(UPDATES_IN_TREND);
+    const newest = `${updates[0]?.updateId} ${updates[0]?.state}`;
+    if (newest !== this.newestSeen) this.forgetQuoting();
+    this.newestSeen = newest;
     const views = await Promise.all(updates.map(({ updateId }) => this.of(updateId)));
     return views.flatMap(({ updateId, startedAt = '', datasets }) => {
       const report = datasets.find(({ name, status }) => name === dataset && status !== 'EXCLUDED');
       const expectations = ruleCountsOf(dataset, datasets);
       return report || expectations.length > 0 ? [{ updateId, startedAt, report, expectations }] : [];
     });
+  }
+
+  /** A failure may quote a record, which an erasure has since removed from the events. */
+  private forgetQuoting(): void {
+    for (const [updateId, { failures }] of this.ended) if (failures.length > 0) this.ended.delete(updateId);
   }
 }
 
