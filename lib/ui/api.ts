@@ -1,8 +1,9 @@
 import type { Description } from '../lineage/description.js';
 import type { ExpectationCount, PipelineEvent, Violation } from '../ports/events.js';
 import type { UpdateOutcome } from '../state/format/pipeline.js';
+import type { RepairStep } from '../update/repair/describe.js';
 import type { DatasetReport, UpdateReport } from '../update/report/summary.js';
-import type { Selection } from '../update/runtime.js';
+import type { Rewind, Selection } from '../update/runtime.js';
 
 export type { Description, Selection };
 
@@ -56,6 +57,16 @@ export interface Rows {
   isCut: boolean;
 }
 
+/** An erasure's values are given in the body, so that no address or log holds them. */
+export type Repair =
+  { rewind: Rewind } | { reload: string[] } | { erase: { table: string; column: string; values: string[] } };
+
+/** Says what a repair would do. The server words each step, since the code that does so needs Node. */
+export interface DryRun {
+  steps: (RepairStep & { text: string })[];
+  warnings: string[];
+}
+
 type Nothing = Record<string, never>;
 
 /** A GET takes its arguments from the query string, and a POST from a JSON body. */
@@ -69,6 +80,8 @@ export interface Routes {
   'POST /api/query': { takes: { sql: string }; gives: Rows };
   'POST /api/saved-query': { takes: { name: string }; gives: Rows };
   'POST /api/start': { takes: Selection; gives: Nothing };
+  'POST /api/dry-run': { takes: Repair; gives: DryRun };
+  'POST /api/repair': { takes: Repair; gives: Nothing };
   'POST /api/stop': { takes: Nothing; gives: Nothing };
 }
 

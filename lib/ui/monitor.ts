@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import { messageOf, UsageError } from '../common/errors.js';
 import type { PipelineReader } from '../update/report/reader.js';
 import { hasEnded } from '../update/report/summary.js';
-import type { Selection, Status, UpdateView } from './api.js';
+import type { Repair, Selection, Status, UpdateView } from './api.js';
 import type { PipelineHost } from './host.js';
 import type { UpdateViews } from './update-views.js';
+
+const UNDER_WAY = 'an update is under way; wait for it, or stop it';
 
 interface Stored {
   mark?: string;
@@ -51,22 +53,30 @@ export class Monitor {
   }
 
   async start(selection: Selection): Promise<void> {
-    const { activity, latest } = await this.status();
-    if (activity !== 'idle' && activity !== 'interrupted')
-      throw new UsageError('an update is under way; wait for it, or stop it');
-    // Another request may have got here first.
-    if (this.own?.after === latest?.updateId && this.own) return;
-    const own = (this.own = { after: latest?.updateId });
-    this.refusal = undefined;
-    void this.host
-      .runUpdate(selection)
-      .catch((error: unknown) => (this.refusal = { ...own, message: messageOf(error), editMark: this.host.editMark() }))
-      .finally(() => this.own === own && (this.own = undefined));
+    await this.begin(() => this.host.runUpdate(selection));
+  }
+
+  async repair(repair: Repair): Promise<void> {
+    // Two presses of Start may share an update, but a repair must never be dropped in silence.
+    if (!(await this.begin(() => this.host.runRepair(repair)))) throw new UsageError(UNDER_WAY);
   }
 
   async stop(): Promise<void> {
     this.isStopping = true;
     await this.host.stop().finally(() => (this.isStopping = false));
+  }
+
+  /** Returns false if another request got here first. */
+  private async begin(run: () => Promise<void>): Promise<boolean> {
+    const { activity, latest } = await this.status();
+    if (activity !== 'idle' && activity !== 'interrupted') throw new UsageError(UNDER_WAY);
+    if (this.own?.after === latest?.updateId && this.own) return false;
+    const own = (this.own = { after: latest?.updateId });
+    this.refusal = undefined;
+    void run()
+      .catch((error: unknown) => (this.refusal = { ...own, message: messageOf(error), editMark: this.host.editMark() }))
+      .finally(() => this.own === own && (this.own = undefined));
+    return true;
   }
 
   // Locally a reader shuts out a writer, so the state is opened only when it has changed.

@@ -5,13 +5,15 @@ import { suggest } from '../common/suggest.js';
 import { isNumeric } from '../sql/coercion.js';
 import { typeName } from '../sql/types.js';
 import { toText } from '../sql/values.js';
+import { stepText } from '../update/repair/describe.js';
 import type { Description, Routes, Rows } from './api.js';
 import type { PipelineHost } from './host.js';
 import { Monitor } from './monitor.js';
+import { repairFrom, TABLE } from './requests.js';
 import { UpdateViews } from './update-views.js';
 
 const MOST_ROWS = 1000;
-const TABLES = z.array(z.string().regex(/^\w+$/, 'must be the name of a table')).default([]);
+const TABLES = z.array(TABLE).default([]);
 
 /** `signal` aborts when the page no longer waits for the answer. */
 export type Handlers = { [Route in keyof Routes]: Handler<Routes[Route]['gives']> };
@@ -57,9 +59,22 @@ export async function handlersFor(host: PipelineHost): Promise<Handlers> {
       return rowsOf(saved.query.sql, false, signal);
     }),
     'POST /api/start': taking(
-      { refresh: TABLES, fullRefresh: TABLES, fullRefreshAll: z.boolean().default(false) },
+      {
+        refresh: TABLES,
+        fullRefresh: TABLES,
+        fullRefreshAll: z.boolean().default(false),
+        cascade: z.boolean().optional(),
+      },
       (selection) => monitor.start(selection).then(() => ({})),
     ),
+    'POST /api/dry-run': async (given, signal) => {
+      const { steps, warnings } = await host.previewRepair(repairFrom(given), signal);
+      return { steps: steps.map((step) => ({ ...step, text: stepText(step) })), warnings };
+    },
+    'POST /api/repair': async (given) => {
+      await monitor.repair(repairFrom(given));
+      return {};
+    },
     'POST /api/stop': taking({}, () => monitor.stop().then(() => ({}))),
   };
 }

@@ -22,6 +22,8 @@ async function shownDuringUpdate(runner: Runner) {
       stateMark: () => undefined,
       describe: expect.unreachable,
       runUpdate: () => expect.unreachable(),
+      runRepair: () => expect.unreachable(),
+      previewRepair: () => expect.unreachable(),
       stop: expect.unreachable,
       close: expect.unreachable,
     };

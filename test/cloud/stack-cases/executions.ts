@@ -132,6 +132,10 @@ export const executions: StackCases = {
         async () => expect(await statementsOf(p, 'SELECT 41')).toMatchObject([{ state: 'CANCELLED' }]),
         patiently(300),
       );
+
+      await ui.ask('repair', { erase: { table: 'raw', column: 'id', values: ['2'] } });
+      const { latest } = await ui.statusWhen(({ activity }) => activity === 'idle');
+      expect([latest.repair, await p.rows('SELECT count(*) FROM raw')]).toEqual(['erase from raw.id', ['0']]);
     } finally {
       await ui.end();
     }

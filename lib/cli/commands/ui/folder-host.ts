@@ -1,20 +1,20 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { UserError } from '../../../common/errors.js';
-import type { Description, Place, Selection } from '../../../ui/api.js';
+import type { Description, Place, Repair, Selection } from '../../../ui/api.js';
 import type { PipelineHost, Runner } from '../../../ui/host.js';
+import type { RepairPreview } from '../../../update/repair/plan.js';
 import type { PipelineReader } from '../../../update/report/reader.js';
-import { ownFolder } from '../../manifest.js';
 import { askRuns } from '../../running/run-socket.js';
 import { describePipeline } from '../../target/description.js';
 import { readerOf } from '../../target/reader.js';
 import { stopUpdates } from '../stop.js';
+import { repairCommand, runCommand, startCommand, type ChildCommand } from './child-commands.js';
 import { filesToWatch } from './watched-files.js';
 
-/** Hosts a local pipeline. Updates run as `lakeline run` in another process, so that they cannot hold up the page. */
+/** Hosts a local pipeline. Updates and dry runs are commands in another process, so that they cannot hold up the page. */
 export class FolderHost implements PipelineHost {
   readonly place: Place;
   private watched: string[];
@@ -55,19 +55,23 @@ export class FolderHost implements PipelineHost {
     return kinds.includes('continuous') ? 'continuous' : kinds.length > 0 ? 'possible' : 'none';
   }
 
-  async runUpdate({ refresh, fullRefresh, fullRefreshAll }: Selection): Promise<void> {
-    const flags = [
-      ...refresh.map((table) => `--refresh=${table}`),
-      ...fullRefresh.map((table) => `--full-refresh=${table}`),
-      ...(fullRefreshAll ? ['--full-refresh-all'] : []),
-      ...Object.entries(this.configuration).map(([key, value]) => `--conf=${key}=${value}`),
-    ];
-    const command = [join(ownFolder(), 'dist/bin/lakeline.js'), 'run', '--json', ...flags, '--', this.folder];
-    // In its own process group the child misses the terminal's Ctrl-C, so its only signal comes from `close`.
-    const child = spawn(process.execPath, command, { detached: true, windowsHide: true, stdio: 'pipe' });
-    this.update = child;
-    const [report, said] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
-    if (report === '' && !child.killed) throw new UserError(said.trim() || 'the update was killed');
+  runUpdate(selection: Selection): Promise<void> {
+    return this.run(runCommand(selection));
+  }
+
+  runRepair(repair: Repair): Promise<void> {
+    return this.run(repairCommand(repair));
+  }
+
+  async previewRepair(repair: Repair, signal: AbortSignal): Promise<RepairPreview> {
+    const command = repairCommand(repair);
+    const dryRun = { ...command, flags: [...command.flags, '--dry-run'] };
+    const { child, ended } = startCommand(dryRun, this.folder, this.configuration, signal);
+    const { printed, said } = await ended;
+    if (child.exitCode !== 0)
+      throw new UserError(/^error: (.+)/m.exec(said)?.[1] ?? (said || 'the dry run was killed'));
+    // The definition may print lines of its own before the answer.
+    return JSON.parse(printed.slice(printed.lastIndexOf('{\n  "steps"'))) as RepairPreview;
   }
 
   async stop(): Promise<void> {
@@ -81,6 +85,13 @@ export class FolderHost implements PipelineHost {
     if (child?.exitCode !== null || child.signalCode !== null) return;
     if (!child.killed) child.kill('SIGTERM');
     await once(child, 'exit');
+  }
+
+  private async run(command: ChildCommand): Promise<void> {
+    const { child, ended } = startCommand(command, this.folder, this.configuration);
+    this.update = child;
+    const { printed, said } = await ended;
+    if (printed === '' && !child.killed) throw new UserError(said || 'the update was killed');
   }
 
   private statOf(path: string): { size: number; mtimeMs: number } | undefined {
