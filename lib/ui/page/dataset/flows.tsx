@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { counted } from '../../../common/formatting.js';
 import type { Changes, ColumnChoice } from '../../../pipeline/cdc/changes.js';
 import { flowsInto, type Dataset, type Flow, type Graph } from '../../../pipeline/graph.js';
 import { partitionName } from '../../../sql/layout.js';
@@ -10,6 +11,7 @@ export function Flows({ dataset, graph }: { dataset: Dataset; graph: Graph }): J
     'Clustered by': dataset.clusterBy?.join(', '),
     'Duplicates dropped by': dataset.dropDuplicates?.join(', '),
     'Change feed': dataset.changeFeed ? 'on' : undefined,
+    Retention: dataset.retention && `${counted(dataset.retention.days, 'day')}, by ${dataset.retention.column}`,
     ...dataset.properties,
   };
   return (
@@ -21,6 +23,7 @@ export function Flows({ dataset, graph }: { dataset: Dataset; graph: Graph }): J
             <span class="dim">{[`${flow.location.file}:${flow.location.line}`, ...traitsOf(flow)].join(' · ')}</span>
           </h3>
           <SqlText sql={flow.query.sql} />
+          {flow.replaceWhere && <Settings settings={{ 'Replaces the rows where': flow.replaceWhere.sql }} />}
           {flow.changes && <ChangeRules {...flow.changes} />}
         </>
       ))}
@@ -29,7 +32,7 @@ export function Flows({ dataset, graph }: { dataset: Dataset; graph: Graph }): J
   );
 }
 
-function ChangeRules({ scdType, columns, tracked, ignoreNulls }: Changes): JSX.Element {
+function ChangeRules({ scdType, columns, tracked, ignoreNulls, replaces }: Changes): JSX.Element {
   const settings = {
     Columns: choiceText(columns),
     'History tracked on': scdType === 2 ? choiceText(tracked) : undefined,
@@ -37,7 +40,11 @@ function ChangeRules({ scdType, columns, tracked, ignoreNulls }: Changes): JSX.E
   };
   return (
     <>
-      <p class="dim">Lakeline writes this query to read the changes, which it then applies by key.</p>
+      <p class="dim">
+        {replaces
+          ? 'Lakeline writes this query to read the new rows. Each key keeps all the rows of its highest sequence.'
+          : 'Lakeline writes this query to read the changes, which it then applies by key.'}
+      </p>
       <Settings settings={settings} />
     </>
   );
@@ -63,6 +70,8 @@ function Settings({ settings }: { settings: Record<string, string | undefined> }
   );
 }
 
-function traitsOf({ once, changes }: Flow): string[] {
-  return [...(changes ? [`SCD ${changes.scdType} by ${changes.keys.join(', ')}`] : []), ...(once ? ['runs once'] : [])];
+function traitsOf({ once, changes, replaceWhere }: Flow): string[] {
+  const keyed =
+    changes && `${changes.replaces ? 'REPLACE USING' : `SCD ${changes.scdType} by`} ${changes.keys.join(', ')}`;
+  return [...(keyed ? [keyed] : []), ...(replaceWhere ? ['REPLACE WHERE'] : []), ...(once ? ['runs once'] : [])];
 }
