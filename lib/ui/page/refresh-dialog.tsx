@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { counted } from '../../common/formatting.js';
-import { isTable, streamingDependants, type Graph } from '../../pipeline/graph.js';
+import { counted, someOf } from '../../common/formatting.js';
+import { downstreamNames, isTable, streamingDependants, type Graph } from '../../pipeline/graph.js';
 import { mayReset } from '../../pipeline/settings/properties.js';
 import type { Selection } from '../api.js';
 import { Notice } from './parts/notice.js';
@@ -18,6 +18,7 @@ export function RefreshDialog({ graph, offered, onConfirm, onClose }: Props): JS
   const dialog = useRef<HTMLDialogElement>(null);
   const [isFull, setFull] = useState(offered.fullRefresh !== undefined);
   const [ticked, setTicked] = useState(new Set(offered.fullRefresh ?? offered.refresh));
+  const [wantsCascade, setCascade] = useState(false);
   const [search, setSearch] = useState('');
   useLayoutEffect(() => dialog.current!.showModal(), []);
 
@@ -25,13 +26,16 @@ export function RefreshDialog({ graph, offered, onConfirm, onClose }: Props): JS
   const allowed = tables.filter((table) => !isFull || mayReset(table)).map(({ name }) => name);
   const chosen = allowed.filter((name) => ticked.has(name));
   const listed = tables.filter(({ name }) => name.includes(search.trim().toLowerCase()));
-  const readers = isFull ? new Set(chosen.flatMap((name) => streamingDependants(graph, name))) : [];
+  const reached = downstreamNames(graph, isFull ? chosen : []);
+  const downstream = allowed.filter((name) => reached.has(name) && !chosen.includes(name));
+  const cascade = wantsCascade && downstream.length > 0;
+  const readers = isFull && !cascade ? new Set(chosen.flatMap((name) => streamingDependants(graph, name))) : [];
   const stranded = [...readers].filter((name) => !chosen.includes(name));
   const tick = (names: string[], on: boolean): void =>
     setTicked(new Set(on ? [...ticked, ...names] : [...ticked].filter((name) => !names.includes(name))));
   const confirm = (): void => {
     const isAll = chosen.length === allowed.length;
-    onConfirm(isFull ? (isAll ? { fullRefreshAll: true } : { fullRefresh: chosen }) : { refresh: chosen });
+    onConfirm(isFull ? (isAll ? { fullRefreshAll: true } : { fullRefresh: chosen, cascade }) : { refresh: chosen });
     dialog.current!.close();
   };
 
@@ -83,8 +87,17 @@ export function RefreshDialog({ graph, offered, onConfirm, onClose }: Props): JS
           </label>
         ))}
       </div>
+      {downstream.length > 0 && (
+        <label>
+          <input type="checkbox" checked={cascade} onChange={(event) => setCascade(event.currentTarget.checked)} />
+          Also rebuild all that is downstream: {someOf(downstream)}
+        </label>
+      )}
       {isFull && chosen.length > 0 && (
-        <Notice tone="warn">Rows and history that the sources no longer hold will be lost.</Notice>
+        <Notice tone="warn">
+          Rows and history that the sources no longer hold will be lost. For a day, a full refresh can be rewound with
+          Repair.
+        </Notice>
       )}
       {stranded.length > 0 && (
         <Notice tone="warn">
@@ -95,7 +108,7 @@ export function RefreshDialog({ graph, offered, onConfirm, onClose }: Props): JS
       <div class="bar end">
         <button onClick={() => dialog.current!.close()}>Cancel</button>
         <button class={isFull ? 'danger' : 'primary'} disabled={chosen.length === 0} onClick={confirm}>
-          {isFull ? 'Rebuild' : 'Refresh'} {counted(chosen.length, 'table')}
+          {isFull ? 'Rebuild' : 'Refresh'} {counted(chosen.length + (cascade ? downstream.length : 0), 'table')}
         </button>
       </div>
     </dialog>
