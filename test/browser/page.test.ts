@@ -107,6 +107,7 @@ it('follows a running update and stops it, and refreshes only what is confirmed'
   expect([(await ui.ask('status')).activity, (await ui.ask('updates')).length]).toEqual(['idle', 1]);
 
   await press(page, 'Full refresh…');
+  await page.getByLabel('Also rebuild all that is downstream: silver_orders, gold_notes').waitFor();
   await press(page, 'Choose them too');
   await press(page, 'Rebuild 2 tables');
   await textOf(page.getByRole('status')).toContain('completed');
@@ -118,6 +119,35 @@ it('follows a running update and stops it, and refreshes only what is confirmed'
   await press(page, 'Refresh 1 table');
   await textOf(box(page, 'gold_notes')).toContain('updated 2 rows');
   await textOf(box(page, 'bronze_orders')).toContain('excluded');
+});
+
+it('starts a repair only after a dry run of the same choices, and shows what it did', async () => {
+  const { page, ui } = await opened(SHOP);
+  await ui.update();
+  await press(page, 'Repair…');
+  const dryRun = page.getByRole('region', { name: 'Dry run' });
+  await page.getByRole('checkbox', { name: 'silver_orders' }).check();
+  await page.getByLabel('Number of updates').fill('2');
+  await press(page, 'Dry run');
+  await textOf(dryRun).toBe('only 1 update that wrote to silver_orders can be rewound');
+  expect(await page.getByRole('button', { name: 'Rewind' }).isDisabled()).toBe(true);
+
+  await page.getByRole('radio', { name: 'Some data must not be kept' }).check();
+  await textOf(page.getByRole('dialog')).toContain('An erasure cannot be undone');
+  await page.getByLabel('Table', { exact: true }).selectOption('bronze_orders');
+  await page.getByLabel('Column').fill('id');
+  await page.getByLabel('Values').fill('1');
+  await press(page, 'Dry run');
+  await textOf(dryRun).toMatch(/bronze_orders erase from batch \d+ \(1 row\)/);
+  await page.getByLabel('Values').fill('1\n2\n');
+  await dryRun.waitFor({ state: 'detached' });
+  expect(await page.getByRole('button', { name: 'Erase for good' }).isDisabled()).toBe(true);
+  await press(page, 'Dry run');
+  await press(page, 'Erase for good');
+
+  await textOf(page.getByRole('region', { name: 'History' })).toContain('erase from bronze_orders.id completed');
+  await textOf(page.getByRole('list', { name: 'What it did' })).toContain('bronze_orders');
+  expect((await ui.ask('query', { sql: 'SELECT id FROM bronze_orders' })).rows).toEqual([['3']]);
 });
 
 it('works by keyboard alone, in the dark', async () => {

@@ -2,12 +2,13 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { counted } from '../../common/formatting.js';
 import { formatProblem, type Problem } from '../../pipeline/problems.js';
-import type { Place, Selection } from '../api.js';
+import type { Place, Repair, Selection } from '../api.js';
 import { Header } from './header.js';
 import { isBusy, useLiveStatus } from './live-status.js';
-import { useWhereabouts } from './location.js';
+import { goTo, useWhereabouts } from './location.js';
 import { Notice } from './parts/notice.js';
 import { RefreshDialog } from './refresh-dialog.js';
+import { RepairDialog } from './repair/dialog.js';
 import { ask, useLoaded } from './server.js';
 import type { Shown } from './shown.js';
 import { VIEWS } from './views/index.js';
@@ -27,6 +28,7 @@ export function App(): JSX.Element {
     past ?? '',
   );
   const [offered, setOffered] = useState<Partial<Selection>>();
+  const [isRepairing, setRepairing] = useState(false);
   const [actionError, setActionError] = useState<Error>();
   const dataVersion = useRef<string>(undefined);
   const lastSeen = useRef<string>(undefined);
@@ -48,6 +50,11 @@ export function App(): JSX.Element {
   };
   const start = (selection: Partial<Selection>): void =>
     act(ask('POST /api/start', { refresh: [], fullRefresh: [], fullRefreshAll: false, ...selection }));
+  const repair = (asked: Repair): void => {
+    act(ask('POST /api/repair', asked));
+    // The graph cannot show all that a repair does, since an erasure queues no flows.
+    goTo({ view: 'updates' });
+  };
   const shown: Shown = {
     at,
     definition,
@@ -59,7 +66,12 @@ export function App(): JSX.Element {
   const { View } = VIEWS.find(({ name }) => name === at.view) ?? VIEWS[0]!;
   return (
     <>
-      <Header shown={shown} onStart={() => start({})} onStop={() => act(ask('POST /api/stop', {}))} />
+      <Header
+        shown={shown}
+        onStart={() => start({})}
+        onStop={() => act(ask('POST /api/stop', {}))}
+        onRepair={() => setRepairing(true)}
+      />
       {error && <Notice tone="bad">{error.message}</Notice>}
       {status.refusal && (
         <Notice tone="bad" title="The update did not begin">
@@ -78,6 +90,7 @@ export function App(): JSX.Element {
           onClose={() => setOffered(undefined)}
         />
       )}
+      {isRepairing && <RepairDialog shown={shown} onConfirm={repair} onClose={() => setRepairing(false)} />}
     </>
   );
 }

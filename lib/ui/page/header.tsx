@@ -11,9 +11,15 @@ interface Props {
   shown: Shown;
   onStart: () => void;
   onStop: () => void;
+  onRepair: () => void;
 }
 
-export function Header({ shown: { at, definition, status, offerRefresh }, onStart, onStop }: Props): JSX.Element {
+export function Header({
+  shown: { at, definition, status, offerRefresh },
+  onStart,
+  onStop,
+  onRepair,
+}: Props): JSX.Element {
   const { latest, activity } = status;
   const busy = isBusy(status);
   return (
@@ -44,6 +50,9 @@ export function Header({ shown: { at, definition, status, offerRefresh }, onStar
       </span>
       <button disabled={busy} onClick={() => offerRefresh({})}>
         Refresh tables…
+      </button>
+      <button disabled={busy || !latest} onClick={onRepair}>
+        Repair…
       </button>
       {/* Start and Stop are one button, so that the focus stays on it. */}
       <button class={busy ? 'danger' : 'primary'} onClick={busy ? onStop : onStart}>

@@ -2,9 +2,9 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { count, dollars } from '../../../common/formatting.js';
 import { linkTo } from '../location.js';
-import { Failures } from '../parts/failures.js';
 import { duration, moment, words } from '../parts/format.js';
 import { WhenLoaded } from '../parts/notice.js';
+import { Outcome } from '../parts/outcome.js';
 import { Badge, updateState } from '../parts/states.js';
 import { ask, useLoaded } from '../server.js';
 import type { Shown } from '../shown.js';
@@ -37,7 +37,7 @@ export function UpdatesView({ at, definition, status, update }: Shown): JSX.Elem
                 </thead>
                 <tbody>
                   {updates.map(
-                    ({ updateId, startedAt, cause = '', state, durationMs, rowsWritten, estimatedCostUsd }) => {
+                    ({ updateId, startedAt, cause = '', repair, state, durationMs, rowsWritten, estimatedCostUsd }) => {
                       const hasEnded = state !== 'RUNNING';
                       return (
                         <tr key={updateId} class={updateId === update?.updateId ? 'chosen' : undefined}>
@@ -49,6 +49,11 @@ export function UpdatesView({ at, definition, status, update }: Shown): JSX.Elem
                               {moment(startedAt)}
                             </a>
                             <div class="dim">{words(cause)}</div>
+                            {repair && (
+                              <div class="repair-name" title={repair}>
+                                {repair}
+                              </div>
+                            )}
                           </td>
                           <td>
                             <Badge
@@ -85,7 +90,7 @@ export function UpdatesView({ at, definition, status, update }: Shown): JSX.Elem
             </a>
           </div>
           <div class="capped">
-            <Failures failures={update.failures} />
+            <Outcome update={update} />
           </div>
           <EventLog key={at.dataset} update={update} dataset={at.dataset} />
         </section>
