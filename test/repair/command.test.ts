@@ -35,17 +35,27 @@ it('erase takes its values from standard input, and the history says what was do
   expect(await lakeline(['run', p.folder, '--replace-where', 'large=id = 1'])).toMatchObject({ exitCode: 0 });
   expect(await p.rows('SELECT id FROM large ORDER BY 1')).toEqual(['1', '2']);
 
-  const erased = await lakeline(['erase', p.folder, 'raw.who', '--values-from', '-'], { input: `\uFEFF${ANN}\r\n` });
+  const erased = await lakeline(['erase', p.folder, 'raw.who', '--values-from', '-'], {
+    stdin: 'pipe',
+    input: `\uFEFF${ANN}\r\n`,
+  });
   expect(erased).toMatchObject({ exitCode: 0, stdout: expect.stringContaining('large: erased 1 row') });
   expect((await lakeline(['history', p.folder])).stdout).toContain('erase from raw.who');
   expect(await lakeline(['erase', p.folder, 'nowhere.who', ANN])).toMatchObject({ exitCode: 2 });
   expect(await storedCopies(p, [ANN])).toEqual([]);
 });
 
-it('plan warns of what a full refresh would lose', async () => {
+it('plan warns of what a full refresh would lose, and a terminal asks first', async () => {
   const p = await loaded();
   await p.remove('landing/1.json');
   const { stderr } = await lakeline(['plan', p.folder, '--full-refresh', 'raw', '--cascade']);
   expect(stderr).toContain('a full refresh of raw loses the rows of landing/1.json');
   expect(stderr).toContain('a full refresh of large loses all its rows outside the range');
+
+  const env = { NODE_OPTIONS: '--import=data:text/javascript,process.stdin.isTTY=process.stderr.isTTY=true' };
+  const answering = (input: string) => lakeline(['run', p.folder, '--full-refresh-all'], { env, stdin: 'pipe', input });
+  expect(await answering('\n')).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('nothing was changed') });
+  expect(await p.rows('SELECT count(*) FROM ids')).toEqual(['2']);
+  expect(await answering('y\n')).toMatchObject({ exitCode: 0 });
+  expect(await p.rows('SELECT count(*) FROM ids')).toEqual(['0']);
 });

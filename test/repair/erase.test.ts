@@ -142,6 +142,7 @@ it('it clears what it can, and names each table that it could not clear, each ti
 it.each([
   ['a number', 'BIGINT', 7, ['+007'], 70],
   ['a decimal', 'DECIMAL(5,2)', -0.5, ['-0.500'], 0.5],
+  ['a whole number in a double', 'DOUBLE', 17850, ['17850.0'], 17850.4],
   ['a date', 'DATE', '2024-02-29', ['2024-02-29'], '2024-02-28'],
   ['text with quotes', 'STRING', `O'Neil "\\ é`, [`O'Neil "\\ é`], "O'Neil"],
 ])('%s in a struct is erased, and followed into the column that takes it', async (_, type, value, given, other) => {
@@ -187,7 +188,7 @@ it('the rows of a very wide table are purged from their own file', async () => {
 it.each([
   ['raw.emial', ANN, 'raw has no column "emial"; did you mean "email"?'],
   ['rwa.email', ANN, 'there is no table "rwa" to erase from'],
-  ['raw.id', ANN, 'value 1 is no bigint, as id is; nothing was erased'],
+  ['raw.id', ANN, 'value 1 is no whole number, which id needs; nothing was erased'],
   ['raw.email', '', 'value 1 is empty'],
 ])('a mistake in %s erases nothing, and leaves no value behind', async (place, value, message) => {
   const p = await loaded(RAW, [bob(1)]);

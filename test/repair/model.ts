@@ -125,7 +125,11 @@ class Story {
 
   /** Locally, one update in three is killed at a random write, and then resumed or asked for again. */
   private async update(what: string, request: () => RunOptions | Promise<RunOptions>) {
-    const [{ p }, killedAt, resumes] = [this, this.below(3) === 0 ? this.below(150) : Infinity, this.below(2) === 0];
+    const [{ p }, killedAt, resumes] = [
+      this,
+      this.below(3) === 0 ? 1 + this.below(150) : Infinity,
+      this.below(2) === 0,
+    ];
     this.log.push(
       `${what}${killedAt < Infinity ? `, killed at write ${killedAt} and ${resumes ? 'resumed' : 'repeated'}` : ''}`,
     );

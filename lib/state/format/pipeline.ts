@@ -12,6 +12,8 @@ export interface PipelineState {
   format: number;
   /** This update has begun and has not been wound up. Its flows are queued for `pass`: in a repair, those into `repaired`. */
   open?: { updateId: string; startedAt: string; pass?: string; repaired?: string[] };
+  /** The open update was asked to erase the values in this work object. */
+  erasedValues?: string;
   /** A repair is saved, and its tables have not all been marked. */
   hasRepair?: boolean;
   sweptAt: string;

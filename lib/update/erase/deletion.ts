@@ -4,7 +4,7 @@ import { helperTable } from '../../ports/catalog.js';
 import type { Engine } from '../../ports/engine.js';
 import { identifier } from '../../sql/quote.js';
 import { BATCH_COLUMN } from '../../sql/storage.js';
-import { joined } from '../../state/batch-ranges.js';
+import { amongBatches, joined } from '../../state/batch-ranges.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import type { DeletedPart, Deletion, Erasing, Touched } from '../../state/format/erasure.js';
 import type { BatchRange } from '../../state/format/repair.js';
@@ -19,6 +19,7 @@ import type { Update } from '../runtime.js';
 import { afterRemoval, withRowsRemoved } from '../table/removal.js';
 
 const MOST_KEYS_LISTED = 100;
+const MOST_BATCHES_NAMED = 1000;
 
 /** A finding counts the rows of one batch in one part that are to go. */
 export interface Finding {
@@ -49,6 +50,12 @@ export function rowsIn(findings: Finding[]): number {
 
 function batchesOf(findings: Finding[]): BatchRange[] {
   return findings.map(({ batch }) => [batch, batch]);
+}
+
+/** Naming the batches spares the other rows their hashing. A row that someone else has inserted has no batch. */
+function inBatches(findings: Finding[]): string {
+  const isNamed = findings.length <= MOST_BATCHES_NAMED && findings.every(({ batch }) => batch > 0);
+  return isNamed ? `${amongBatches(joined(batchesOf(findings)))} AND ` : '';
 }
 
 function isQuarantine({ role }: DeletedPart): boolean {
@@ -101,7 +108,7 @@ export async function resumeDeletion(update: Update, table: Table): Promise<void
   const { findings = [], listed = [] } = (await attempt(() => search(journal, chore))) ?? {};
   const deleted = deletesNothing ? [] : findings;
   for (const part of parts.filter((each) => deleted.some((finding) => finding.part === each))) {
-    const sql = `DELETE FROM ${engine.sqlName(part.table)} WHERE ${part.condition}`;
+    const sql = `DELETE FROM ${engine.sqlName(part.table)} WHERE ${inBatches(deleted.filter((finding) => finding.part === part))}${part.condition}`;
     await attempt(() => journal.run(STEPS.clear(part.table.name), { kind: 'write', sql }));
   }
   if (keys) {

@@ -7,7 +7,7 @@ import { originsOfBatches } from '../repair/origins.js';
 import { streamsOf } from '../repair/records.js';
 import type { Erasure } from './parts.js';
 
-const MOST_ORIGINS = 100;
+const MOST_ORIGINS = 50;
 
 /** Says where the erased rows, or what was made from them, may be that the erasure does not reach. */
 export async function outOfReach(erasure: Erasure): Promise<string[]> {
@@ -26,7 +26,7 @@ export async function outOfReach(erasure: Erasure): Promise<string[]> {
       : []),
     ...(upstream.length > 0 ? [`the erasure changes no table upstream of ${trace.root}: ${upstream.join(', ')}`] : []),
     ...doubts,
-    `out of its reach are also source files and topics, backups, logs, the copies that other readers have made${update.engine.keepsDeletedRows ? ", and earlier statements in Athena's history" : ''}`,
+    `out of its reach are also source files and topics, backups, logs, ${update.engine.keepsDeletedRows ? "earlier statements in Athena's history, " : ''}and the copies that other readers have made`,
   ];
 }
 

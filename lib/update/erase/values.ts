@@ -36,7 +36,7 @@ export function spelledAs({ path, type }: Omit<ErasedColumn, 'salt'>, values: st
     const own = value === '' ? undefined : spelling(value, type);
     if (own !== undefined) return own;
     throw new UsageError(
-      `value ${index + 1} is ${value === '' ? 'empty' : `no ${typeName(type)}, as ${path} is`}; nothing was erased`,
+      `value ${index + 1} is ${value === '' ? 'empty' : `no ${isInteger(type) ? 'whole number' : typeName(type)}, which ${path} needs`}; nothing was erased`,
     );
   });
   return [...new Set(spelled)];

@@ -70,6 +70,7 @@ export async function previewRepair(runtime: Runtime, request: UpdateRequest): P
   const { steps, warnings } = await planRepair(runtime, request);
   const changed = [...new Set(steps.filter(({ action }) => action !== 'REFRESH').map(({ table }) => table))];
   const outside = `a stream in another pipeline that reads ${changed.join(' or ')} will see rows deleted`;
+  if (request.rewind && changed.length === 0) return { steps: [], warnings };
   return { steps, warnings: changed.length > 0 ? [...warnings, outside] : warnings };
 }
 

@@ -2,6 +2,7 @@ import { flowsInto } from '../../pipeline/graph.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import { historyEntry } from '../../state/history.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
+import { dropStrayValues } from '../erase/stray-values.js';
 import { flowProgress, updateProgress } from '../report/events.js';
 import { outcomeOf } from '../report/outcome.js';
 import { Recorder } from '../report/recorder.js';
@@ -9,7 +10,7 @@ import { hasEnded, type UpdateReport } from '../report/summary.js';
 import type { Runtime, UpdateRequest } from '../runtime.js';
 
 /** Makes an update the pipeline's open one, unless it has ended. An update that was left open is ended first. */
-export async function takeOver(runtime: Runtime, { updateId, cause }: UpdateRequest): Promise<Recorder> {
+export async function takeOver(runtime: Runtime, { updateId, cause, erase }: UpdateRequest): Promise<Recorder> {
   const pipeline = await readPipelineState(runtime.state);
   const recorder = await Recorder.resuming(runtime, updateId);
   const { report } = recorder;
@@ -20,18 +21,24 @@ export async function takeOver(runtime: Runtime, { updateId, cause }: UpdateRequ
       { ...runtime, cost: undefined },
       await Recorder.resuming({ ...runtime, onEvent: undefined }, pipeline.open.updateId),
       ending,
+      erase?.values,
     );
   }
   const startedAt = new Date().toISOString();
   await recorder.commit([
-    pipelineEntry({ ...pipeline, open: { updateId, startedAt } }),
+    pipelineEntry({ ...pipeline, open: { updateId, startedAt }, erasedValues: erase?.values }),
     historyEntry(startedAt, outcomeOf({ ...report, state: 'RUNNING', cause })),
   ]);
   return recorder;
 }
 
 /** Logs an update's last event, if it has none yet, and winds the update up. It is safe to repeat. */
-export async function endUpdate(runtime: Runtime, recorder: Recorder, ending?: NewEvent): Promise<UpdateReport> {
+export async function endUpdate(
+  runtime: Runtime,
+  recorder: Recorder,
+  ending?: NewEvent,
+  wantedValues?: string,
+): Promise<UpdateReport> {
   const { state, datasets } = recorder.report;
   if (ending && !hasEnded(state)) {
     const stopped = datasets
@@ -43,8 +50,10 @@ export async function endUpdate(runtime: Runtime, recorder: Recorder, ending?: N
   }
 
   const { report } = recorder;
-  const { open, ...pipeline } = await readPipelineState(runtime.state);
+  const { open, erasedValues, ...pipeline } = await readPipelineState(runtime.state);
   if (open?.updateId !== recorder.updateId) return report;
+  // A redriven execution names the same values as the one that it takes over from.
+  if (erasedValues !== undefined && erasedValues !== wantedValues) await dropStrayValues(runtime, erasedValues);
   await runtime.state.exportEvents(recorder.events);
   await runtime.onEnded?.(report);
   await recorder.commit([pipelineEntry(pipeline), historyEntry(open.startedAt, outcomeOf(report))]);

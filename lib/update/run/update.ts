@@ -10,7 +10,7 @@ import { keepUp } from '../maintenance/upkeep.js';
 import { updateProgress } from '../report/events.js';
 import type { Recorder } from '../report/recorder.js';
 import { hasEnded, type UpdateReport } from '../report/summary.js';
-import { isRepair, type Erase, type Runtime, type Update, type UpdateRequest } from '../runtime.js';
+import { isRepair, type Runtime, type Update, type UpdateRequest } from '../runtime.js';
 import { abandonNext } from '../table/generations.js';
 import { begin } from './beginning.js';
 import { runDatasets } from './dag.js';
@@ -35,16 +35,9 @@ export async function advanceUpdate(runtime: Runtime, request: UpdateRequest): P
   } catch (error) {
     if (error instanceof Suspended) return runtime.signal?.aborted ? stopUpdate(runtime, request) : undefined;
     if (!(error instanceof UsageError || error instanceof RepairRefused)) throw error;
-    if (request.erase) await dropValues(runtime, request.erase);
     const errorClass = error instanceof UsageError ? INVALID_SELECTION : 'REPAIR_REFUSED';
     return endUpdate(runtime, recorder, updateProgress('FAILED', error.message, errorClass));
   }
-}
-
-/** The values of an erasure that never began must not stay behind. */
-async function dropValues({ state, work }: Runtime, { values }: Erase): Promise<void> {
-  const states = [...(await readTableStates(state)).values()];
-  if (!states.some(({ erasing }) => erasing?.request?.values === values)) await work.removeFolder(values);
 }
 
 /** Ends an update that cannot go on. What it left open is finished by the next update. */
@@ -66,7 +59,6 @@ export async function stopUpdate(runtime: Runtime, request: UpdateRequest): Prom
     if (next && chore) await table.save({ chore: undefined });
     await abandonNext(table);
   }
-  if (request.erase) await dropValues(runtime, request.erase);
   return endUpdate(runtime, recorder, updateProgress('CANCELED', 'Update was stopped.'));
 }
 

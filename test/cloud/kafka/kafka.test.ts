@@ -1,6 +1,6 @@
-import kafkajs, { type Admin, type Kafka, type Message, type Producer } from 'kafkajs';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import kafkajs, { type Admin, type Kafka, type Message, type Producer } from 'kafkajs';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -14,9 +14,9 @@ import { kafkaTable, MESSAGES, warningsOf } from '../../support/kafka.js';
 import { LocalDriver } from '../../support/local-driver.js';
 import { patiently } from '../../support/time-limits.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
-import { describeExampleStacks } from './example-stacks.js';
 import { athenaFront } from '../rig/index.js';
 import { KAFKA_USER, startKafka, type Broker } from '../rig/kafka.js';
+import { describeExampleStacks } from './example-stacks.js';
 
 let [broker, kafka, admin, producer]: [Broker, Kafka, Admin, Producer] = [] as never;
 const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
@@ -101,6 +101,11 @@ async function followsTopics(pipeline: Driver, prefix: string, reach: string) {
   expect(await pipeline.rows(`SELECT timestamptype, _rescued_data FROM raw WHERE topic = '${second}'`)).toEqual([
     '1,"{""id"":""x""}"',
   ]);
+  expect(await pipeline.rows('SELECT count(*) FROM raw GROUP BY __batch ORDER BY __batch')).toEqual(['3', '2']);
+
+  await pipeline.run({ rewind: { tables: ['raw'], back: 1 } });
+  expect(await pipeline.rows('SELECT count(*) FROM raw')).toEqual(['0']);
+  await pipeline.run();
   expect(await pipeline.rows('SELECT count(*) FROM raw GROUP BY __batch ORDER BY __batch')).toEqual(['3', '2']);
 }
 

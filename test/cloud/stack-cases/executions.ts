@@ -133,7 +133,9 @@ export const executions: StackCases = {
         patiently(300),
       );
 
-      await ui.ask('repair', { erase: { table: 'raw', column: 'id', values: ['2'] } });
+      const erasure = { erase: { table: 'raw', column: 'id', values: ['2'] } };
+      expect((await ui.ask('dry-run', erasure)).steps).toMatchObject([{ table: 'raw', action: 'ERASE', rows: 1 }]);
+      await ui.ask('repair', erasure);
       const { latest } = await ui.statusWhen(({ activity }) => activity === 'idle');
       expect([latest.repair, await p.rows('SELECT count(*) FROM raw')]).toEqual(['erase from raw.id', ['0']]);
     } finally {

@@ -61,6 +61,9 @@ it('streams the appends of an Iceberg table past compaction and new columns, and
   await pipeline.run();
   expect(await pipeline.rows('SELECT * FROM copy ORDER BY id')).toEqual(['1,1', '2,2', '3,3']);
 
+  await pipeline.run({ rewind: { tables: ['lenient'], back: 1 } });
+  expect(await pipeline.rows('SELECT id FROM lenient')).toEqual(['1']);
+
   await upstream(`UPDATE ${db}.orders SET id = 20 WHERE id = 2`, insert('(4, NULL)'));
   expect((await pipeline.runFailing()).copy.errors[0]).toMatch(
     /updated or deleted \(in snapshot \d+\).*--full-refresh copy/,
@@ -130,6 +133,10 @@ it("streams the files of a Hive table's known partitions, and fails when one goe
     '1,2024-01-31 10:00:00.123000,a',
     '2,2024-01-31 10:00:00.123000,b',
   ]);
+  await put('logs/day=b/2.json', 22);
+  await pipeline.run({ reload: [] });
+  expect(await pipeline.rows('SELECT id FROM copy ORDER BY id')).toEqual(['1', '22']);
+
   await s3.send(new DeleteObjectCommand({ Bucket: db, Key: 'logs/day=b/2.json' }));
   expect((await pipeline.runFailing()).copy.errors[0]).toContain('day=b/2.json is gone');
   expect(await pipeline.rows('SELECT n FROM total')).toEqual(['1']);
