@@ -13,6 +13,7 @@ import { history } from './cases/history.js';
 import { kafka } from './cases/kafka.js';
 import { limits } from './cases/limits.js';
 import { json, parquet } from './cases/one-file.js';
+import { repairs } from './cases/repairs.js';
 import { tests } from './cases/tests.js';
 import type { Settings } from './settings.js';
 
@@ -24,6 +25,7 @@ const CASES: Record<string, (settings: Settings) => void> = {
   avro,
   kafka,
   history,
+  repairs,
   changes,
   graph,
   aging,

@@ -56,6 +56,16 @@ function median(measurements: Measurement[]): Measurement {
   return measurements.toSorted((a, b) => a.seconds - b.seconds)[Math.floor(measurements.length / 2)]!;
 }
 
+/** Returns what two commands of Node take, when one runs after the other. */
+export function together(first: Measurement, second: Measurement): Measurement {
+  return {
+    seconds: first.seconds + second.seconds,
+    cpuSeconds: first.cpuSeconds! + second.cpuSeconds!,
+    megabytes: Math.max(first.megabytes!, second.megabytes!),
+    stdout: first.stdout + second.stdout,
+  };
+}
+
 /** Returns each job's median. The jobs take turns, so that a busy spell of the machine falls on all alike. */
 export function inTurns(rounds: number, jobs: (() => Measurement)[], beforeRound?: () => void): Measurement[] {
   const results = Array.from({ length: rounds }, () => {

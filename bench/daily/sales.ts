@@ -19,6 +19,7 @@ export type SalesFormat = 'csv' | 'json';
 export class Landing {
   days = 0;
   rows = 0;
+  private corrections = 0;
   private readonly source: Source;
 
   constructor(
@@ -33,13 +34,30 @@ export class Landing {
 
   addDays(count: number): void {
     for (const end = this.days + count; this.days < end; this.days++) {
-      const date = new Date(Date.UTC(2010, 11, 1 + this.days)).toISOString().slice(0, 10);
-      const lines = this.source(this.days, date);
-      const written = this.format === 'csv' ? [HEADER, ...lines] : lines.map(jsonLine);
-      writeFileSync(join(this.folder, `${date}.${this.format}`), `${written.join('\n')}\n`);
+      const lines = this.source(this.days, dateOf(this.days));
+      this.write(this.days, lines);
       this.rows += lines.length;
     }
   }
+
+  /** Gives a day other sales, and a row more than the source has, so that a stale file shows in counts and in sums. */
+  correct(day: number): void {
+    const lines = this.source(day + DAYS + ++this.corrections, dateOf(day));
+    this.write(day, [...lines, lines[0]!]);
+  }
+
+  pathOf(day: number): string {
+    return join(this.folder, `${dateOf(day)}.${this.format}`);
+  }
+
+  private write(day: number, lines: string[]): void {
+    const written = this.format === 'csv' ? [HEADER, ...lines] : lines.map(jsonLine);
+    writeFileSync(this.pathOf(day), `${written.join('\n')}\n`);
+  }
+}
+
+export function dateOf(day: number): string {
+  return new Date(Date.UTC(2010, 11, 1 + day)).toISOString().slice(0, 10);
 }
 
 const KEYS = HEADER.split(',');
