@@ -59,8 +59,12 @@ function isNamed(node: Node): node is Expression & { kind: 'column' | 'field' } 
   return node.kind === 'column' || node.kind === 'field';
 }
 
+export function isClockCall(node: Node): node is Call {
+  return node.kind === 'call' && CLOCKS.has(node.name);
+}
+
 export function readsClock(root: Node): boolean {
-  return descendants(root).some((node) => node.kind === 'call' && CLOCKS.has(node.name));
+  return descendants(root).some(isClockCall);
 }
 
 /** Tells whether two runs over the same rows may give different results. */

@@ -1,5 +1,8 @@
 import type { Dialect } from './ast.js';
 
+/** The limit is documented at https://docs.aws.amazon.com/athena/latest/ug/other-notable-limitations.html */
+export const MOST_ARRAY_ITEMS = 254;
+
 /** Quotes a name for Athena's queries and for DuckDB. */
 export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;

@@ -113,6 +113,25 @@ it('rows expire by themselves once a day, and a view follows in part', async () 
   expect(await p.rows('SELECT id FROM n')).toEqual(['3']);
 });
 
+it.each(['current_date', 'current_timestamp', 'now()', 'localtimestamp', 'current_timestamp(0)'])(
+  'a range that moves with %s is fixed once for all the statements of its batch',
+  async (clock) => {
+    const p = new LocalDriver();
+    const recent = `at > ${clock} - INTERVAL '2' DAY`;
+    await p.define({
+      'pipeline.ts': `import { pipeline } from 'lakeline';
+        const p = pipeline();
+        p.materializedView('times', { query: "SELECT n, date_add('day', n, TIMESTAMP '2100-01-01 12:00:00') AS at FROM (VALUES 0, 10) AS v (n)" });
+        p.streamingTable('t', { query: "SELECT *, at < ${clock} AS past FROM times", replaceWhere: "${recent}" });
+        export default p;`,
+    });
+    // Only the planner's clock is moved, so a statement that read its own would give other rows.
+    later((Date.parse('2100-01-12T12:00Z') - Date.now()) / 3600_000);
+    await p.run();
+    expect(await p.rows('SELECT n, past FROM t')).toEqual(['10,true']);
+  },
+);
+
 it('TypeScript declares both flows that replace, and renames a target with its flow', async () => {
   const p = new LocalDriver();
   const define = (name: string, options = '') =>

@@ -2,6 +2,7 @@ import { SqlError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
 import type { Expression, ExpressionOf } from '../ast.js';
 import { isFloating } from '../coercion.js';
+import { MOST_ARRAY_ITEMS } from '../quote.js';
 import { arrayOf, BOOLEAN, isNested, typeName, UNKNOWN, type SqlType } from '../types.js';
 import { arithmetic, negate } from './arithmetic.js';
 import { isSimple } from './binding.js';
@@ -17,9 +18,6 @@ import type { Scope } from './scope.js';
 import { translateSubquery } from './subqueries.js';
 import { subscript } from './subscript.js';
 import { fieldOf, rowOf, typed, type Typed } from './values.js';
-
-/** The limit is documented at https://docs.aws.amazon.com/athena/latest/ug/other-notable-limitations.html */
-const MOST_ARRAY_ITEMS = 254;
 
 export function translateExpression(expression: Expression, scope: Scope): Typed {
   const key = scope.select.groups?.keyFor(expression, scope);
