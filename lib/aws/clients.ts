@@ -12,12 +12,6 @@ export function backOff(tries: number): Promise<void> {
   return sleep(Math.random() * 50 * 2 ** tries);
 }
 
-export function chunked<Item>(items: Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
-}
-
 /** Rethrows an error. An error that no retry can cure fails the flow that met it, rather than crash the update. */
 export function rethrowRefusal(doing: string, error: unknown): never {
   const lasting = [

@@ -13,6 +13,8 @@ export interface RunPipelineProps extends Omit<TaskStateBaseProps, 'integrationP
   readonly fullRefresh?: string[];
   /** Rebuilds every table that allows it. @default false */
   readonly fullRefreshAll?: boolean;
+  /** Also rebuilds all that is downstream of `fullRefresh`. @default false */
+  readonly cascade?: boolean;
 }
 
 /**
@@ -23,14 +25,14 @@ export class RunPipeline extends StepFunctionsStartExecution {
   constructor(
     scope: Construct,
     id: string,
-    { pipeline, refresh, fullRefresh, fullRefreshAll, ...props }: RunPipelineProps,
+    { pipeline, refresh, fullRefresh, fullRefreshAll, cascade, ...props }: RunPipelineProps,
   ) {
     super(scope, id, {
       ...props,
       stateMachine: pipeline.stateMachine,
       integrationPattern: IntegrationPattern.RUN_JOB,
       associateWithParent: true,
-      input: TaskInput.fromObject({ refresh, fullRefresh, fullRefreshAll }),
+      input: TaskInput.fromObject({ refresh, fullRefresh, fullRefreshAll, cascade }),
     });
   }
 }

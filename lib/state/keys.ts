@@ -146,7 +146,7 @@ export const STEPS = {
   forgetRemovedRows: 'forget removed rows',
   find: (table: string): string => `find in ${table}`,
   listKeys: 'list keys',
-  addHashes: (from: number): string => `add hashes from ${from}`,
+  addHashes: (index: number): string => `add hashes ${index}`,
   upkeep: (kind: 'optimize' | 'vacuum', table: string, run: number): string => `${kind} ${table} ${run}`,
 };
 

@@ -198,3 +198,32 @@ it.each([
   });
   expect(await storedCopies(p, [ANN])).toEqual([]);
 });
+
+it("a table that takes a pruned table's name keeps its own erased values out, and not the other's", async () => {
+  const p = await loaded(`${RAW} ${RAW.replace('raw', 'other')}`, [ann(1), bob(2)]);
+  await expectErased(p, 'raw.email', ANN);
+  await expectErased(p, 'other.email', BOB);
+  await p.define(RAW);
+  await p.run({ prune: [] });
+  await p.define(RAW.replace('raw', "other TBLPROPERTIES (lakeline.renamedFrom = 'raw')"));
+  await p.land({ 'landing/2.json': jsonLines(ann(3), bob(4)) });
+  await p.run();
+  expect(await p.rows('SELECT n FROM other ORDER BY 1')).toEqual(['2', '4']);
+});
+
+it('more columns of text than an ARRAY takes are searched, in tables and in remembered rows', async () => {
+  const names = Array.from({ length: 260 }, (_, index) => `c${index}`);
+  const wide = Object.fromEntries(names.map((name) => [name, name]));
+  const raw = `read_files('landing', format => 'json', schema => 'email STRING, ${names.map((name) => `${name} STRING`)}')`;
+  const p = await loaded(
+    `CREATE STREAMING TABLE raw AS SELECT * FROM (SELECT DISTINCT * FROM STREAM ${raw}) WHERE c0 = 'c0'`,
+    [
+      { email: ANN, ...wide },
+      { email: BOB, ...wide, c259: ANN },
+    ],
+  );
+  expect((await erase(p, 'raw.email', ANN)).failedOperations).toEqual([
+    expect.stringContaining('raw still holds an erased value in c259'),
+  ]);
+  expect(await p.rows('SELECT email FROM raw')).toEqual([BOB]);
+});

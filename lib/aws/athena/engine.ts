@@ -1,6 +1,6 @@
 import type { Table } from '@aws-sdk/client-glue';
 import { createHash, randomUUID } from 'node:crypto';
-import { StaleAttempt, StatementError, Suspended } from '../../common/errors.js';
+import { StaleAttempt, StatementError, Suspended, UserError } from '../../common/errors.js';
 import {
   helperTable,
   publicTable,
@@ -239,6 +239,9 @@ export class AthenaEngine implements Engine {
     const current = await this.glue.get(table);
     if (!current) return;
     await this.glue.create({ ...table, name }, contentOf(current));
+    // The name may have been taken already, by this very rename or by someone else.
+    if (locationOf((await this.glue.get({ ...table, name }))!) !== locationOf(current))
+      throw new UserError(`${table.name} cannot be renamed, because another table is named ${name}; drop that`);
     await this.glue.remove(table);
   }
 

@@ -8,12 +8,13 @@ import {
   type BatchWriteCommandInput,
   type QueryCommandInput,
 } from '@aws-sdk/lib-dynamodb';
+import { chunked } from '../../common/chunked.js';
 import { StateError } from '../../common/errors.js';
 import type { PipelineEvent } from '../../ports/events.js';
 import { UPDATE_KEPT_MS, type StateEntry, type StateStore } from '../../ports/state-store.js';
 import type { UpdateOutcome } from '../../state/format/pipeline.js';
 import { PARTITIONS, WORK_FOLDERS } from '../../state/keys.js';
-import { backOff, chunked, isNamed } from '../clients.js';
+import { backOff, isNamed } from '../clients.js';
 import type { Deployment } from '../contract/deployment.js';
 import { S3Store } from '../s3/object-store.js';
 import { meter } from '../telemetry/meter.js';

@@ -10,11 +10,12 @@ import {
   type Table,
   type TableInput,
 } from '@aws-sdk/client-glue';
+import { chunked } from '../../common/chunked.js';
 import { UserError } from '../../common/errors.js';
 import type { TableRef } from '../../ports/catalog.js';
 import type { Field } from '../../sql/types.js';
 import { hiveType, typeFromHive } from '../athena/hive-ddl.js';
-import { chunked, CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
+import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
 import type { Deployment } from '../contract/deployment.js';
 
 const FILE_FORMATS = {

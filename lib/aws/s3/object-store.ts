@@ -10,8 +10,9 @@ import { Upload } from '@aws-sdk/lib-storage';
 import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
+import { chunked } from '../../common/chunked.js';
 import type { ByteRange, ObjectStore, StoredFile } from '../../ports/object-store.js';
-import { chunked, CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
+import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
 import { meter } from '../telemetry/meter.js';
 
 const DELETES_PER_CALL = 1000;

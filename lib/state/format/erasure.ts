@@ -1,5 +1,6 @@
 import type { TableRef } from '../../ports/catalog.js';
 import type { SqlType } from '../../sql/types.js';
+import type { Steps } from './batch.js';
 import type { BatchRange } from './repair.js';
 
 // No value is ever stored here. An erasure's values lie in one work object, and their salted hashes in a helper table.
@@ -19,8 +20,8 @@ export interface Touched {
   other: BatchRange[];
 }
 
-/** Records how far an erasure has come in one table. It is removed when the whole erasure has ended. */
-export interface Erasing {
+/** Records how far an erasure has come in one table, until all of it has ended. Its own steps add the hashes. */
+export interface Erasing extends Partial<Steps> {
   /** Only the table that was named has the request. */
   request?: { id: string; column: ErasedColumn; values: string };
   stage: 'asked' | 'prepared' | 'searched' | 'marked' | 'replayed' | 'cleared' | 'purged' | 'checked' | 'reported';

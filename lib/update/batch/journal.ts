@@ -17,8 +17,8 @@ function asOutcome(choice: unknown): Outcome {
   return { rowsWritten: 0, rows: [[JSON.stringify(choice)]] };
 }
 
-/** Runs the statements of a table's open batch or maintenance, and records each so that whoever resumes it can pick it up. */
-export class Journal<Slot extends 'intent' | 'chore'> implements Batch {
+/** Runs the statements of a table's open batch, maintenance or erasure, and records each so that whoever resumes it can pick it up. */
+export class Journal<Slot extends 'intent' | 'chore' | 'erasing'> implements Batch {
   readonly engine: Engine;
   /** Finished steps are saved with the next write, since one that goes unsaved is merely repeated. */
   private steps: Steps['steps'];

@@ -163,6 +163,7 @@ async function dropRemovedRows({ update }: Erasure, table: Table): Promise<void>
   // The companion stays on record until it is gone, but no view may count on it any longer.
   const emptied = { ...companions, [ROLES.removed]: { ...removed!, columns: [] } };
   await table.save({ live: { ...live, companions: emptied, removedAfter: undefined } });
+  await update.engine.forgetPast(companionTable(table, ROLES.removed), true);
   await update.engine.drop(companionTable(table, ROLES.removed));
   await table.save({ live: { ...table.state.live!, companions } });
 }

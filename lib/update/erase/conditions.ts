@@ -1,6 +1,7 @@
+import { chunked } from '../../common/chunked.js';
 import { columnAt, pathsIn, type ColumnAtPath } from '../../pipeline/columns/column-paths.js';
 import { isNumeric } from '../../sql/coercion.js';
-import { identifier, literal } from '../../sql/quote.js';
+import { identifier, literal, MOST_ARRAY_ITEMS } from '../../sql/quote.js';
 import { sameType, typeName, type Field } from '../../sql/types.js';
 import type { ErasedColumn } from '../../state/format/erasure.js';
 import { DISTINCTIVE_LENGTH } from './values.js';
@@ -59,7 +60,8 @@ export class ErasedValues {
   /** An operator remembers its input under the input's names, so a distinctive text is looked for in every column. */
   inRememberedRows(columns: Field[], paths: string[]): string[] {
     const texts = textColumns(columns).map(({ sql }) => sql);
-    const hashes = `transform(filter(ARRAY[${texts.join(', ')}], token -> length(token) >= ${DISTINCTIVE_LENGTH}), token -> ${this.hashOf('token')})`;
+    const array = chunked(texts, MOST_ARRAY_ITEMS).map((some) => `ARRAY[${some.join(', ')}]`);
+    const hashes = `transform(filter(${array.join(' || ')}, token -> length(token) >= ${DISTINCTIVE_LENGTH}), token -> ${this.hashOf('token')})`;
     const inAny = `coalesce(arrays_overlap(${hashes}, (SELECT array_agg(hash) FROM ${this.hashes})), false)`;
     return [...this.atPaths(columns, paths), ...(texts.length > 0 ? [inAny] : [])];
   }

@@ -1,10 +1,12 @@
-import { randomUUID } from 'node:crypto';
+import { chunked } from '../../common/chunked.js';
+import { failsFlow } from '../../common/errors.js';
 import type { Dataset } from '../../pipeline/graph.js';
 import { literal } from '../../sql/quote.js';
 import { VARCHAR } from '../../sql/types.js';
 import type { Erasing } from '../../state/format/erasure.js';
-import { erasedHelper } from '../../state/keys.js';
+import { erasedHelper, STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
+import { Journal } from '../batch/journal.js';
 import { recoverBatch } from '../batch/run.js';
 import { sweep } from '../maintenance/sweep.js';
 import { noteRevisions } from '../repair/revisions.js';
@@ -13,7 +15,7 @@ import { recoverEarlierWork } from '../run/earlier-work.js';
 import { rebuildCommand, type Update } from '../runtime.js';
 import { retireFormer } from '../table/former.js';
 import { abandonNext } from '../table/generations.js';
-import { noticeOutsideWrites } from '../table/outside-writes.js';
+import { noteOwnWrites, noticeOutsideWrites } from '../table/outside-writes.js';
 import { clearTable } from './clearing.js';
 import { ErasedValues } from './conditions.js';
 import type { Erasure } from './parts.js';
@@ -66,6 +68,7 @@ async function eraseAndReport(update: Update, root: Table): Promise<void> {
       table,
       (spelled ?? []).map((value) => [...value].length),
     );
+  for (const [table] of ready) await noteOwnWrites(update, table);
   const quotations = new Quotations([...(given ?? []), ...(spelled ?? [])]);
   await redactMessages(erasure, quotations);
   await sweep(update);
@@ -113,9 +116,8 @@ function faultsOf(update: Update, { name, state: { live, erasing } }: Table, isR
   return reasons.map((reason) => `${name} is not cleared: ${reason}`);
 }
 
-/** A hash that is added twice does no harm, so these statements need no record. */
-async function keepHashes({ engine }: Update, root: Table, { layer }: Dataset, spelled: string[]): Promise<void> {
-  const { erased = [], erasing } = root.state;
+async function keepHashes(update: Update, root: Table, { layer }: Dataset, spelled: string[]): Promise<void> {
+  const [{ engine }, { erased = [], erasing }] = [update, root.state];
   const [{ column }, helper] = [erasing!.request!, erasedHelper(root.name)];
   if (!(await engine.columnsOf(helper)))
     await engine.createTable(helper, {
@@ -124,12 +126,17 @@ async function keepHashes({ engine }: Update, root: Table, { layer }: Dataset, s
       partitionBy: [],
       layer,
     });
-  const [hashes, name] = [hashesOf(column, spelled), engine.sqlName(helper)];
-  for (let from = 0; from < hashes.length; from += HASHES_AT_ONCE) {
-    const listed = hashes.slice(from, from + HASHES_AT_ONCE).map((hash) => `(${literal(hash)})`);
+  const [journal, name] = [new Journal(update, root, 'erasing'), engine.sqlName(helper)];
+  for (const [index, hashes] of chunked(hashesOf(column, spelled), HASHES_AT_ONCE).entries()) {
+    const listed = hashes.map((hash) => `(${literal(hash)})`);
     const sql = `INSERT INTO ${name} (hash) SELECT hash FROM (VALUES ${listed.join(', ')}) AS given (hash) WHERE hash NOT IN (SELECT hash FROM ${name})`;
-    await engine.execute({ kind: 'write', sql }, { token: randomUUID(), remember: () => Promise.resolve() });
+    await journal.run(STEPS.addHashes(index), { kind: 'write', sql }).catch(async (error: unknown) => {
+      // The next update must send the statement again, and not just learn that this one has failed.
+      if (failsFlow(error)) await journal.save({ attempt: undefined });
+      throw error;
+    });
   }
+  await journal.save({ attempt: undefined });
   if (!erased.some(({ salt }) => salt === column.salt)) await root.save({ erased: [...erased, column] });
 }
 
@@ -149,7 +156,7 @@ async function prepare(update: Update, table: Table): Promise<void> {
   await noticeOutsideWrites(update, table);
   await noteRevisions(update, table);
   const begun: Erasing = {
-    ...erasing,
+    request: erasing?.request,
     stage: 'prepared',
     after: table.state.lastBatch,
     touched: {},

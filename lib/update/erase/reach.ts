@@ -26,6 +26,11 @@ export async function outOfReach(erasure: Erasure): Promise<string[]> {
       : []),
     ...(upstream.length > 0 ? [`the erasure changes no table upstream of ${trace.root}: ${upstream.join(', ')}`] : []),
     ...doubts,
+    ...(update.engine.keepsDeletedRows
+      ? [
+          `the erasure copies each table that it reaches, so a stream of another pipeline that reads one needs a full refresh: ${someOf(trace.tables.map(({ name }) => name))}`,
+        ]
+      : []),
     `out of its reach are also source files and topics, backups, logs, ${update.engine.keepsDeletedRows ? "earlier statements in Athena's history, " : ''}and the copies that other readers have made`,
   ];
 }

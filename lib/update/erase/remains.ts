@@ -1,8 +1,9 @@
+import { chunked } from '../../common/chunked.js';
 import { failsFlow } from '../../common/errors.js';
 import { someOf } from '../../common/formatting.js';
 import { shellWord } from '../../common/shell-word.js';
 import { columnAt } from '../../pipeline/columns/column-paths.js';
-import { literal } from '../../sql/quote.js';
+import { literal, MOST_ARRAY_ITEMS } from '../../sql/quote.js';
 import { STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
 import { Journal } from '../batch/journal.js';
@@ -11,8 +12,6 @@ import { textColumns } from './conditions.js';
 import { partName } from './deletion.js';
 import { partsOf, type Erasure, type Part } from './parts.js';
 import { DISTINCTIVE_LENGTH } from './values.js';
-
-const COLUMNS_AT_ONCE = 500;
 
 /** Looks again: for the values in the traced columns, and for the distinctive ones in every other column of text. */
 export async function lookAgain(erasure: Erasure, table: Table, lengths: number[]): Promise<void> {
@@ -63,9 +62,7 @@ function searches({ update, values }: Erasure, { table, columns, paths }: Part, 
   const others = (long.length > 0 ? textColumns(columns) : [])
     .filter(({ path }) => !paths.includes(path))
     .map(({ path, sql }) => ({ path, sql: `if(length(${sql}) BETWEEN ${shortest} AND ${longest}, ${sql})` }));
-  const all = [...traced, ...others];
-  return Array.from({ length: Math.ceil(all.length / COLUMNS_AT_ONCE) }, (_, index) => {
-    const some = all.slice(index * COLUMNS_AT_ONCE, (index + 1) * COLUMNS_AT_ONCE);
+  return chunked([...traced, ...others], MOST_ARRAY_ITEMS).map((some) => {
     const cells = `UNNEST(ARRAY[${literal(some.map(({ path }) => path))}], ARRAY[${some.map(({ sql }) => sql).join(', ')}]) AS cells ("__path", "__text")`;
     return `SELECT DISTINCT "__path" FROM ${update.engine.sqlName(table)} CROSS JOIN ${cells} WHERE "__text" IS NOT NULL AND ${values.isErased('"__text"')} ORDER BY 1`;
   });

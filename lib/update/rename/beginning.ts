@@ -1,7 +1,10 @@
 import { RepairRefused } from '../../common/errors.js';
 import { publicTable } from '../../ports/catalog.js';
+import { erasedHelper } from '../../state/keys.js';
+import type { Table } from '../../state/tables.js';
 import { recoverEarlierWork } from '../run/earlier-work.js';
 import type { Update } from '../runtime.js';
+import { removeDiscarded } from '../table/generations.js';
 import { applyRenames, pendingRenames } from './renames.js';
 
 /** Makes the definition's renames, once no open batch names a table by its old name. */
@@ -19,5 +22,13 @@ export async function beginRenames(update: Update): Promise<void> {
         `${table.name} cannot be renamed, because a table named ${to} exists; drop that, or choose another name`,
       );
   }
+  for (const { table, to } of pending) if (to !== table.name) await vacate(update, tables.named(to));
   await applyRenames(update);
+}
+
+/** A pruned table leaves the hashes of its erased values, which are not those of the table that takes its name. */
+async function vacate(update: Update, pruned: Table): Promise<void> {
+  if (pruned.state.erased) await pruned.save({ erased: undefined });
+  await update.engine.drop(erasedHelper(pruned.name));
+  await removeDiscarded(update, pruned);
 }

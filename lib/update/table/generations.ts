@@ -167,8 +167,13 @@ export async function removeDiscarded({ engine, state }: Update, table: Table): 
   const { discarded = [] } = table.state;
   for (const generation of discarded) {
     await engine.drop(generationHelper(table.name, generation));
-    for (const role of Object.keys(generation.companions))
-      await engine.drop(companionHelper(table.name, generation, role));
+    for (const helper of Object.keys(generation.companions).map((role) =>
+      companionHelper(table.name, generation, role),
+    )) {
+      // A companion that has been copied has older files, which nothing would look for once it is gone.
+      await engine.forgetPast(helper, true);
+      await engine.drop(helper);
+    }
     for (const [flow, { positions }] of Object.entries(generation.checkpoints)) {
       const ledgers = Object.keys(positions).filter((input) => positions[input]!.streamed);
       for (const input of ledgers) await clearPartition(state, ledgerName(table.name, generation.number, flow, input));

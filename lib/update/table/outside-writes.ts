@@ -37,6 +37,12 @@ export async function watchingTable<Result>(
 ): Promise<Result> {
   await noticeOutsideWrites(update, table);
   const result = await work();
+  await noteOwnWrites(update, table);
+  return result;
+}
+
+/** Takes a table as it is now to be the pipeline's own work. */
+export async function noteOwnWrites(update: Update, table: Table): Promise<void> {
   const { live, lastBatch } = table.state;
   let marked = live;
   for (const part of settledParts(table)) {
@@ -45,7 +51,6 @@ export async function watchingTable<Result>(
       marked = withPart(marked!, part, { sighted: { mark, lastBatch } });
   }
   if (marked !== live) await table.save({ live: marked });
-  return result;
 }
 
 export async function noticeOutsideWrites({ engine, graph }: Update, table: Table): Promise<void> {

@@ -59,6 +59,10 @@ export const stackRepairs: StackCases = {
     expect((await p.update({})).warnings).toEqual([expect.stringMatching(/^raw was written to from outside/)]);
     expect(await p.rows('SELECT * FROM gold')).toEqual(['2']);
     expect((await p.update({})).warnings).toEqual([]);
+
+    await p.run(await p.erasing('raw', 'id', ['2']));
+    await outside({ kind: 'write', sql: `DELETE FROM ${engine.sqlName(raw)}` });
+    expect((await p.update({})).warnings).toEqual([expect.stringMatching(/^raw was written to from outside/)]);
   },
 
   async 'a renamed table keeps its files beside a new one of its old name, and optimize leaves no others'(p) {

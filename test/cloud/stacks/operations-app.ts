@@ -26,6 +26,7 @@ watched.onUpdateEnded('Ended', { target: new SqsQueue(heard) });
 const run = new RunPipeline(stack, 'Run', {
   pipeline: watched,
   fullRefresh: JsonPath.listAt('$.tables'),
+  cascade: true,
   outputPath: '$.Output',
 });
 const own = new StateMachine(stack, 'Own', { definitionBody: DefinitionBody.fromChainable(run) });
