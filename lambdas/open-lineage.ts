@@ -1,5 +1,5 @@
 import { secretFromAws } from '../lib/aws/secrets.js';
-import { openLineageRuns, postRuns } from '../lib/lineage/open-lineage/index.js';
+import { openLineageRuns, postRuns } from '../lib/open-lineage/index.js';
 import type { UpdateReport } from '../lib/update/report/summary.js';
 import type { Runtime } from '../lib/update/runtime.js';
 

@@ -19,17 +19,21 @@ const MAY_IMPORT = {
   'lib/sources/*/planner{.ts,/**}': { folders: CORE, facets: ['definition', 'planner'] },
   'lib/sources/*/cdk{.ts,/**}': { folders: [...CORE, 'aws', 'cdk'], facets: ['definition', 'cdk'] },
   'lib/write': { folders: [...BASE, 'pipeline', 'state'] },
-  'lib/update': { folders: [...CORE, 'write'], facets: ['definition', 'planner'], knowsNoSource: true },
+  'lib/lineage': { folders: CORE, facets: ['definition'], knowsNoSource: true },
+  'lib/update': { folders: [...CORE, 'write', 'lineage'], facets: ['definition', 'planner'], knowsNoSource: true },
   'lib/local': { folders: [...CORE, 'update'], facets: ['worker'], knowsNoSource: true },
   'lib/aws': { folders: [...BASE, 'pipeline', 'state', 'update'] },
   'lib/cdk': { folders: [...CORE, 'aws'], facets: ['cdk'] },
-  'lib/lineage': { folders: [...CORE, 'update'], facets: ['definition'], knowsNoSource: true },
+  'lib/open-lineage': { folders: [...CORE, 'update', 'lineage'], facets: ['definition'], knowsNoSource: true },
   'lib/ui': { folders: [...CORE, 'update', 'lineage'], knowsNoSource: true },
   'lib/testing': { folders: [...CORE, 'update', 'local'], facets: ['definition', 'testing'] },
-  'lib/cli': { folders: [...CORE, 'update', 'local', 'aws', 'lineage', 'ui', 'testing'], facets: ['definition'] },
-  lambdas: { folders: [...CORE, 'update', 'aws', 'lineage'], facets: ['planner', 'worker'] },
+  'lib/cli': {
+    folders: [...CORE, 'update', 'local', 'aws', 'lineage', 'open-lineage', 'ui', 'testing'],
+    facets: ['definition'],
+  },
+  lambdas: { folders: [...CORE, 'update', 'aws', 'open-lineage'], facets: ['planner', 'worker'] },
 };
-const FOLDERS = Object.keys(MAY_IMPORT).flatMap((part) => /^lib\/(\w+)$/.exec(part)?.[1] ?? []);
+const FOLDERS = Object.keys(MAY_IMPORT).flatMap((part) => /^lib\/([\w-]+)$/.exec(part)?.[1] ?? []);
 const FACETS = ['definition', 'planner', 'worker', 'cdk', 'testing'];
 const IMPORT = ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)';
 const LIB = join(import.meta.dirname, '../lib');

@@ -2,7 +2,7 @@ import { readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
-import { openLineageRuns, postRuns } from '../../lib/lineage/open-lineage/index.js';
+import { openLineageRuns, postRuns } from '../../lib/open-lineage/index.js';
 import { loadLocalPipeline } from '../../lib/pipeline/load/stand-ins.js';
 import { lakeline } from '../support/cli.js';
 import { jsonLines, tempFolder, writeFiles } from '../support/folder.js';

@@ -1,7 +1,7 @@
 import { appendFile, mkdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../../common/errors.js';
-import { openLineageRuns, postRuns, type UpdateRuns } from '../../lineage/open-lineage/index.js';
+import { openLineageRuns, postRuns, type UpdateRuns } from '../../open-lineage/index.js';
 import { secretFromEnvironment } from '../../local/secrets.js';
 import type { OpenLineageSettings } from '../../pipeline/settings/open-lineage.js';
 import type { UpdateReport } from '../../update/report/summary.js';

@@ -64,7 +64,8 @@ class Wanted {
 
 /** Finds the batches that a reload reads again, and the tables that read its files whole. */
 export async function reloadRoots(update: Update, paths: string[]): Promise<Roots> {
-  const [roots, wanted]: [Roots, Wanted] = [new Map(), new Wanted(update, paths)];
+  const roots: Roots = new Map();
+  const wanted = new Wanted(update, paths);
   for (const { name } of update.graph.datasets.filter(isTable)) {
     const table = update.tables.named(name);
     if (!table.state.live) continue;

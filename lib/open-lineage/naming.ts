@@ -1,9 +1,9 @@
 // Names follow https://openlineage.io/docs/spec/naming, so that other tools' events refer to the same datasets.
-import type { Graph } from '../../pipeline/graph.js';
-import type { ObjectStore } from '../../ports/object-store.js';
-import { sourceDefinition } from '../../sources/registry/definition.js';
-import type { SourceRead } from '../../sources/source.js';
-import { nodeRead } from '../map.js';
+import { nodeRead } from '../lineage/map.js';
+import type { Graph } from '../pipeline/graph.js';
+import type { ObjectStore } from '../ports/object-store.js';
+import { sourceDefinition } from '../sources/registry/definition.js';
+import type { SourceRead } from '../sources/source.js';
 import type { Name } from './format.js';
 
 /** A site is where a pipeline runs. */

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
-import { messageOf, UserError } from '../../common/errors.js';
-import type { OpenLineageSettings } from '../../pipeline/settings/open-lineage.js';
+import { messageOf, UserError } from '../common/errors.js';
+import type { OpenLineageSettings } from '../pipeline/settings/open-lineage.js';
 import type { RunEvent } from './format.js';
 import type { UpdateRuns } from './runs.js';
 

@@ -1,7 +1,7 @@
-import type { Dataset as Declared, Graph } from '../../pipeline/graph.js';
-import type { ColumnLineage } from '../columns.js';
-import { isSource, pipelineMap } from '../map.js';
-import { isDirect, type Role } from '../sql/origin.js';
+import type { ColumnLineage } from '../lineage/columns.js';
+import { isSource, pipelineMap } from '../lineage/map.js';
+import { isDirect, type Role } from '../lineage/sql/origin.js';
+import type { Dataset as Declared, Graph } from '../pipeline/graph.js';
 import { facets, type Dataset, type Name } from './format.js';
 import { makingsOf, type Making } from './makings.js';
 import { namerOf, type Site } from './naming.js';

@@ -1,8 +1,8 @@
-import { readTableStates } from '../../state/tables.js';
-import { storedColumns } from '../../update/inspect/stored-columns.js';
-import type { UpdateReport } from '../../update/report/summary.js';
-import { isAutomatic, type Runtime } from '../../update/runtime.js';
-import { columnLineage } from '../columns.js';
+import { columnLineage } from '../lineage/columns.js';
+import { readTableStates } from '../state/tables.js';
+import { storedColumns } from '../update/inspect/stored-columns.js';
+import type { UpdateReport } from '../update/report/summary.js';
+import { isAutomatic, type Runtime } from '../update/runtime.js';
 import { Datasets } from './datasets.js';
 import type { Site } from './naming.js';
 import { runsOf, type UpdateRuns } from './runs.js';

@@ -1,8 +1,8 @@
-import { dialectOf } from '../../pipeline/dialects.js';
-import { flowsInto, type Dataset as Declared, type Graph } from '../../pipeline/graph.js';
-import { detailsOf, type FlowProgress, type PipelineEvent } from '../../ports/events.js';
-import { faultsOf, type DatasetReport, type UpdateReport } from '../../update/report/summary.js';
-import { grouped } from '../trace.js';
+import { grouped } from '../lineage/trace.js';
+import { dialectOf } from '../pipeline/dialects.js';
+import { flowsInto, type Dataset as Declared, type Graph } from '../pipeline/graph.js';
+import { detailsOf, type FlowProgress, type PipelineEvent } from '../ports/events.js';
+import { faultsOf, type DatasetReport, type UpdateReport } from '../update/report/summary.js';
 import type { Datasets } from './datasets.js';
 import { EVENT_HEADING, facets, runIdOf, type Dataset, type Facets, type RunEvent } from './format.js';
 

@@ -1,7 +1,7 @@
-import type { ColumnEdge, ColumnLineage } from '../columns.js';
-import type { PipelineMap } from '../map.js';
-import { isDirect, type Role } from '../sql/origin.js';
-import { grouped, keyOf } from '../trace.js';
+import type { ColumnEdge, ColumnLineage } from '../lineage/columns.js';
+import type { PipelineMap } from '../lineage/map.js';
+import { isDirect, type Role } from '../lineage/sql/origin.js';
+import { grouped, keyOf } from '../lineage/trace.js';
 
 /** A making says which stored data a node is made from. */
 export interface Making {
