@@ -11,6 +11,7 @@ import { S3Store } from '../../lib/aws/s3/object-store.js';
 import { createResources, deploymentNamed } from '../formats/aws-resources.js';
 import { awsSite } from '../formats/aws-site.js';
 import { checkGoesOn, DEFINITION, record } from '../formats/pipeline.js';
+import { checkRepairedGoesOn, REPAIRED } from '../formats/repaired.js';
 import { SAMPLES } from '../formats/samples/index.js';
 import { Upgrade } from '../formats/upgrade.js';
 import { DeployedDriver, graphOf } from './deployed-driver.js';
@@ -73,3 +74,6 @@ it.each(SAMPLES)('AWS state of format 1 of the sample $name goes on, and then co
   await upgrade.findNothingNew();
   expect((await statements()).slice(before).map(({ sql }) => sql)).toEqual([]);
 });
+
+it('AWS state of format 2 opens, and its unfinished repairs are finished', async () =>
+  checkRepairedGoesOn(await awsSite(REPAIRED)));

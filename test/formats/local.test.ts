@@ -4,7 +4,9 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { withLocalPipeline } from '../../lib/cli/target/local-pipeline.js';
 import { lakeline } from '../support/cli.js';
 import { LocalDriver } from '../support/local-driver.js';
+import { localSite } from './local-site.js';
 import { checkGoesOn, DEFINITION, record } from './pipeline.js';
+import { checkRepairedGoesOn, REPAIRED } from './repaired.js';
 
 const file = 'test/formats/local-1.tar.gz';
 
@@ -38,3 +40,6 @@ it('local state of a newer format is refused by every command, and left as it is
     });
   expect(stored() === before).toBe(true);
 });
+
+it('local state of format 2 opens, and its unfinished repairs are finished', async () =>
+  checkRepairedGoesOn(await localSite(REPAIRED)));
