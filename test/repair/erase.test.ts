@@ -108,6 +108,9 @@ it('a copy of the column finds what was made from rows that have expired', async
   await p.land({ 'landing/2.json': jsonLines(bob(3)) });
   await p.run();
   expect(await p.rows('SELECT * FROM counts')).toEqual([`${BOB},2`]);
+  expect((await p.update({ fullRefresh: ['numbers'] })).warnings).toEqual([
+    expect.stringMatching(/^a full refresh of numbers loses what it made from the expired rows of raw\./),
+  ]);
 });
 
 it('it clears what it can, and names each table that it could not clear, each time', async () => {
@@ -121,7 +124,7 @@ it('it clears what it can, and names each table that it could not clear, each ti
   const faults = [
     expect.stringMatching(/^raw is not cleared: raw still holds an erased value in street; .* erase \S+ raw.street$/),
     expect.stringMatching(
-      /^once is not cleared: it has no copy of the erased column, and its flow backfill .* --full-refresh once --cascade$/,
+      /^once is not cleared: it has no copy of the erased column, and its flow backfill .* --full-refresh once --cascade, and erase again/,
     ),
     expect.stringMatching(/^gone is not cleared: it has left the definition; drop it/),
   ];
@@ -129,6 +132,7 @@ it('it clears what it can, and names each table that it could not clear, each ti
     const report = await erase(p, 'raw.email', ANN);
     expect([report.state, report.error.class]).toEqual(['FAILED', 'ERASURE_INCOMPLETE']);
     expect(report.failedOperations).toEqual(expect.arrayContaining(faults));
+    expect(report.warnings.filter((warning) => warning.includes('is not cleared'))).toEqual([]);
   }
   expect(await p.rows('SELECT * FROM named')).toEqual([BOB]);
 
@@ -226,4 +230,47 @@ it('more columns of text than an ARRAY takes are searched, in tables and in reme
     expect.stringContaining('raw still holds an erased value in c259'),
   ]);
   expect(await p.rows('SELECT email FROM raw')).toEqual([BOB]);
+});
+
+it('a replay warns where it changes other rows too', async () => {
+  const sql = (n: string) => `${RAW} CREATE MATERIALIZED VIEW ids AS SELECT DISTINCT id FROM raw;
+    CREATE STREAMING TABLE s AS SELECT ${n} AS n FROM STREAM(raw) JOIN ids USING (id);`;
+  const p = await loaded(sql('n'), [ann(1), bob(2)]);
+  await p.define(sql('n * 10'));
+  expect((await expectErased(p, 'raw.email', ANN)).warnings).toEqual(
+    expect.arrayContaining([
+      expect.stringMatching(/^the definition of s has changed since the batches that are replayed/),
+      expect.stringMatching(/^the replay of s meets ids as of now/),
+    ]),
+  );
+  expect(await p.rows('SELECT n FROM s')).toEqual(['20']);
+});
+
+it.each([
+  ["rescuedDataColumn => 'rest'", 'warnings'],
+  ["mode => 'FAILFAST'", 'errors'],
+])('with %s, %s about later records quote no erased value, but do quote others', async (option, kind) => {
+  const p = new LocalDriver();
+  await p.define(`CREATE STREAMING TABLE raw AS SELECT * FROM STREAM
+    read_files('landing', format => 'csv', header => true, schema => 'email STRING, n INT', ${option})`);
+  const told = async (record: string) => {
+    await p.land({ [`landing/${kind === 'errors' ? 'bad' : record.length}.csv`]: `email,n\n${record}\n` });
+    return (await p.update({})).datasets[0][kind].join('\n');
+  };
+  await p.land({ 'landing/first.csv': `email,n\n${ANN},1\n` }).then(() => p.run());
+  await expectErased(p, 'raw.email', ANN);
+  expect(await told(`${ANN},2,12 Elm Row`)).toMatch(/\.csv: 1 record .*it quotes an erased value/);
+  expect(await storedCopies(p, OF_ANN)).toEqual([]);
+  expect(await told(`${BOB},2,3`)).toContain(BOB);
+});
+
+it('a corrupt record goes though it has the value in escapes', async () => {
+  const p = new LocalDriver();
+  await p.define(RAW.replace("'json'", "'json', rescuedDataColumn => 'rest'"));
+  const broken = ['00eb', '00EB'].map((code) => `{"id":3,"email":"zo\\u${code}@example.com", broken\n`);
+  await p.land({ 'landing/1.json': `${jsonLines(bob(1))}\n${broken.join('')}` }).then(() => p.run());
+  expect(await p.rows('SELECT count(rest) FROM raw')).toEqual(['2']);
+  await expectErased(p, 'raw.email', 'zoë@example.com');
+  expect(await p.rows('SELECT email FROM raw')).toEqual([BOB]);
+  expect(await storedCopies(p, ['00eb@example', '00EB@example'])).toEqual([]);
 });

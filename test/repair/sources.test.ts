@@ -84,6 +84,35 @@ it('a flow that runs once keeps its rows, and the rewind says so', async () => {
   expect(await p.rows('SELECT * FROM t')).toEqual(['-1']);
 });
 
+it('a rewind refreshes a range at once, and a reload says that it replays what was rewound', async () => {
+  const p = new LocalDriver();
+  await p.define(`${jsonTable('t', 'id INT')}
+    CREATE STREAMING TABLE ranged FLOW REPLACE WHERE id > 0 BY NAME SELECT * FROM t;
+    CREATE MATERIALIZED VIEW total AS SELECT sum(id) AS n FROM ranged;`);
+  for (const id of [1, 2]) await p.land({ [`landing/${id}.json`]: jsonLines({ id }) }).then(() => p.run());
+  expect((await p.update({ rewind: { tables: ['t'], to: '2999-01-01' } })).error.message).toContain('still to come');
+  await p.run(back('t'));
+  expect(await p.rows('SELECT n FROM total')).toEqual(['1']);
+  await p.land({ 'landing/1.json': jsonLines({ id: 10 }) });
+  expect((await p.update({ reload: [] })).warnings).toContainEqual(
+    expect.stringMatching(/^the reload also replays the batches of t that were rewound/),
+  );
+  expect(await p.rows('SELECT n FROM total')).toEqual(['12']);
+});
+
+it('a rename that leaves a table behind is warned of, and one in a new pipeline is not', async () => {
+  const p = new LocalDriver();
+  const warningsAs = async (name: string, from: string) => {
+    await p.define(
+      `CREATE MATERIALIZED VIEW ${name} TBLPROPERTIES (lakeline.renamedFrom = '${from}') AS SELECT 1 AS n`,
+    );
+    return (await p.update({})).warnings;
+  };
+  expect(await warningsAs('old', 'older')).toEqual([]);
+  expect((await warningsAs('new', 'odl'))[0]).toMatch(/^new is built anew, .* may have meant old$/);
+  expect(await warningsAs('new', 'old')).toEqual([expect.stringMatching(/^old is not renamed, .* prune \S+ new, /)]);
+});
+
 it('a full refresh can be rewound for a day', async () => {
   const p = new LocalDriver();
   await p.define(jsonTable('t', 'id INT'));

@@ -35,6 +35,7 @@ interface Named {
 }
 
 function checkHeir({ name, renamedFrom }: Named, all: Named[]): void {
+  if (renamedFrom === '') throw new UserError('renamedFrom is empty; give the earlier name, or remove it');
   checkName(renamedFrom!);
   if (all.some((other) => other.name === renamedFrom))
     throw new UserError(

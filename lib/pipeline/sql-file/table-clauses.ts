@@ -143,7 +143,7 @@ export function parseClauses(cursor: Cursor, dataset: DatasetDeclaration, notice
 }
 
 function parseRetention(cursor: Cursor): Retention {
-  if (!/^\d{1,5}$/.test(cursor.peek().text)) cursor.fail('a whole number of days');
+  if (!/^\d{1,5}$/.test(cursor.peek().text)) cursor.fail('a whole number of days up to 99999');
   const days = Number(cursor.next().text);
   cursor.expectOneOf('DAYS AFTER', 'DAY AFTER');
   return { column: cursor.list(() => cursor.looseName().value, '.').join('.'), days };

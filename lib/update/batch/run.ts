@@ -8,6 +8,7 @@ import type { Table } from '../../state/tables.js';
 import { batchCountSql } from '../../write/append.js';
 import { ExpectationViolation } from '../../write/expectations.js';
 import { write } from '../../write/write.js';
+import { withoutErasedQuotes } from '../erase/unquoting.js';
 import { withOrigin } from '../repair/origins.js';
 import type { Update } from '../runtime.js';
 import { Journal } from './journal.js';
@@ -87,7 +88,10 @@ async function finish(update: Update, table: Table, plan: BatchPlan): Promise<vo
   const journal = new Journal(update, table, 'intent');
   const { flow } = journal.open;
   try {
-    if (phaseOf(journal.open) === 'planned') await journal.save(await stageInput(update, flow, plan));
+    if (phaseOf(journal.open) === 'planned') {
+      const staged = await stageInput(update, flow, plan);
+      await journal.save({ ...staged, warnings: await withoutErasedQuotes(update, table, staged.warnings!) });
+    }
     if (phaseOf(journal.open) !== 'written')
       await journal.save({ result: await write(journal, plan.write), attempt: undefined });
     await publish(update, table, plan, journal);

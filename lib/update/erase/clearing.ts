@@ -7,8 +7,9 @@ import type { BatchRecord } from '../../state/format/repair.js';
 import type { Companion, Generation } from '../../state/format/table.js';
 import { ROLES } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
+import { replayCaveats } from '../repair/describe.js';
 import { completeRecords } from '../repair/records.js';
-import { operationEnded } from '../report/events.js';
+import { operationEnded, updateWarning } from '../report/events.js';
 import { companionTable } from '../table/companions.js';
 import { refreshTable } from '../table/refresh-table.js';
 import { resumeDeletion, runDeletion, withTouched } from './deletion.js';
@@ -58,10 +59,13 @@ async function mark(erasure: Erasure, table: Table, dataset: Dataset): Promise<v
   const isDue = backlog !== undefined && backlog.due.length > backlog.rewound.length;
   const all = new Set(backlog?.due);
   const due = isDue ? (await completeRecords(erasure.update, table)).filter(({ batch }) => all.has(batch)) : [];
-  await table.save({
-    live: { ...table.state.live!, backlog },
-    erasing: { ...withReplays(table.state.erasing!, { ...replays, due }), stage: isDue ? 'marked' : 'replayed' },
-  });
+  await table.save(
+    {
+      live: { ...table.state.live!, backlog },
+      erasing: { ...withReplays(table.state.erasing!, { ...replays, due }), stage: isDue ? 'marked' : 'replayed' },
+    },
+    replayCaveats(erasure.update, table.name, due).map((caveat) => updateWarning(caveat)),
+  );
 }
 
 export function withReplays(erasing: Erasing, { due, unreplayed }: Replays): Erasing {

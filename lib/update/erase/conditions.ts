@@ -7,7 +7,7 @@ import type { ErasedColumn } from '../../state/format/erasure.js';
 import { DISTINCTIVE_LENGTH } from './values.js';
 
 /** Rescued text is JSON or a record as it came, so a value stands between such marks. */
-const TOKEN = String.raw`[^",;|{}\[\]<>\t\r\n]+`;
+export const TOKEN = String.raw`[^",;|{}\[\]<>\t\r\n]+`;
 
 /** Writes the conditions that a row holds an erased value. They compare hashes, so no statement shows a value. */
 export class ErasedValues {

@@ -24,12 +24,10 @@ import { outOfReach, untracedReaders } from './reach.js';
 import { redactMessages } from './redaction.js';
 import { lookAgain } from './remains.js';
 import { traceErasure } from './trace.js';
-import { hashesOf, Quotations, readValues, spelledAs } from './values.js';
+import { HASHES_AT_ONCE, hashesOf, Quotations, readValues, spelledAs } from './values.js';
 
 // An erasure keeps its progress in each table's state, and runs before all other work. So whichever update comes next
 // finishes it. It is never refused: what fails is noted, and the rest goes on.
-
-const HASHES_AT_ONCE = 3000;
 
 export async function finishErasure(outer: Update, root: Table): Promise<void> {
   const { id, column, values: path } = root.state.erasing!.request!;
@@ -111,7 +109,7 @@ function faultsOf(update: Update, { name, state: { live, erasing } }: Table, isR
             `a batch of it is half written, or it is not stored as it is declared; run an update or ${rebuild}, and erase again`,
           ]
         : []),
-    ...(live?.uncleared ? [`${live.uncleared}; ${rebuild}`] : []),
+    ...(live?.uncleared ? [`${live.uncleared}; ${rebuild}, and erase again to be rid of its old rows`] : []),
   ];
   return reasons.map((reason) => `${name} is not cleared: ${reason}`);
 }

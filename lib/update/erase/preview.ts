@@ -1,11 +1,11 @@
 import { UsageError } from '../../common/errors.js';
 import { count } from '../../common/formatting.js';
-import { flowsInto, type Dataset } from '../../pipeline/graph.js';
+import type { Dataset } from '../../pipeline/graph.js';
 import { literal } from '../../sql/quote.js';
 import type { Erasing } from '../../state/format/erasure.js';
 import type { Table } from '../../state/tables.js';
 import { dryRunUpdate } from '../inspect/dry-run.js';
-import { readsThePresent, type RepairStep } from '../repair/describe.js';
+import { replayCaveats, type RepairStep } from '../repair/describe.js';
 import type { RepairPreview } from '../repair/plan.js';
 import type { Runtime, UpdateRequest } from '../runtime.js';
 import { withRecompute, withReplays } from './clearing.js';
@@ -33,7 +33,9 @@ export async function previewErasure(
   const column = erasedColumn(root, request.erase!.column);
   const hashes = hashesOf(column, spelledAs(column, given));
   if (hashes.length > MOST_VALUES)
-    throw new UsageError(`a dry run takes up to ${count(MOST_VALUES)} values; try some of them`);
+    throw new UsageError(
+      `a dry run takes up to ${count(MOST_VALUES)} values, or fewer if they are not ASCII; try some of them`,
+    );
   const erasure = {
     update,
     trace: await traceErasure(update, root.name, column.path),
@@ -90,7 +92,7 @@ async function previewTable(
       'REPLAY',
       replays.due.map(({ batch }) => batch),
     );
-    warnings.push(...flowsInto(update.graph, name).flatMap((flow) => readsThePresent(update, flow)));
+    warnings.push(...replayCaveats(update, name, replays.due));
   }
   if (replays.unreplayed)
     warnings.push(

@@ -1,10 +1,9 @@
 import { someOf } from '../../common/formatting.js';
 import { datasetNamed, flowsInto, isTable, upstreamNames } from '../../pipeline/graph.js';
 import { INPUT_SUBJECTS, parseInputKey, ROLES } from '../../state/keys.js';
-import { readRecords } from '../../state/records.js';
 import type { Table } from '../../state/tables.js';
+import { thinnedInputs } from '../repair/losses.js';
 import { originsOfBatches } from '../repair/origins.js';
-import { streamsOf } from '../repair/records.js';
 import type { Erasure } from './parts.js';
 
 const MOST_ORIGINS = 50;
@@ -42,16 +41,10 @@ async function doubtsAbout({ update, trace }: Erasure, { name, state: { live } }
     doubts.push(
       `the change feed of ${name} keeps earlier versions of its rows, which no column ties to the erased ones; a full refresh of ${name} starts it anew`,
     );
-  for (const [, read] of flowsInto(update.graph, name).flatMap((flow) => streamsOf(update, flow))) {
-    const input = read.kind === 'dataset' && trace.copies.has(read.name) ? update.tables.named(read.name) : undefined;
-    if (
-      input?.state.live &&
-      (await readRecords(update.state, input.name, input.state.live)).some(({ thinned }) => thinned)
-    )
-      doubts.push(
-        `${name} keeps what it made from rows of ${input.name} that have expired, since it has no copy of the erased column to find that by`,
-      );
-  }
+  for (const input of (await thinnedInputs(update, name)).filter((each) => trace.copies.has(each)))
+    doubts.push(
+      `${name} keeps what it made from rows of ${input} that have expired, since it has no copy of the erased column to find that by; if it tells who they were, erase from it by a column of its own`,
+    );
   return doubts;
 }
 

@@ -10,6 +10,8 @@ import type { ErasedColumn } from '../../state/format/erasure.js';
 
 /** Text of this length is taken to mean the same wherever it stands. A shorter one, such as 42, may be anything. */
 export const DISTINCTIVE_LENGTH = 8;
+/** So many hashes fit in one statement. */
+export const HASHES_AT_ONCE = 3000;
 
 /** Returns undefined if the work object is gone. */
 export async function readValues(work: ObjectStore, path: string): Promise<string[] | undefined> {
@@ -24,7 +26,7 @@ export async function readValues(work: ObjectStore, path: string): Promise<strin
   throw new UsageError(`${work.locate(path)} must hold the values to erase as a JSON list of strings`);
 }
 
-/** Returns the values as the engines spell them in a column of this type, each once. */
+/** Returns the values as the engines spell them in a column of this type, and as JSON may, each once. */
 export function spelledAs({ path, type }: Omit<ErasedColumn, 'salt'>, values: string[]): string[] {
   if (!isInteger(type) && !['varchar', 'varbinary', 'decimal', 'date'].includes(type.kind)) {
     throw new UsageError(
@@ -39,7 +41,17 @@ export function spelledAs({ path, type }: Omit<ErasedColumn, 'salt'>, values: st
       `value ${index + 1} is ${value === '' ? 'empty' : `no ${isInteger(type) ? 'whole number' : typeName(type)}, which ${path} needs`}; nothing was erased`,
     );
   });
-  return [...new Set(spelled)];
+  return [...new Set(spelled.flatMap((value) => [value, ...escapedForms(value)]))];
+}
+
+/** Many writers of JSON escape all that is not ASCII. A corrupt record keeps that, and rescued text escapes it once more. */
+function escapedForms(value: string): string[] {
+  const escaped = (prefix: string, isUpper: boolean): string =>
+    value.replace(/[\u0080-\uffff]/g, (unit) => {
+      const digits = unit.charCodeAt(0).toString(16).padStart(4, '0');
+      return `${prefix}u${isUpper ? digits.toUpperCase() : digits}`;
+    });
+  return ['\\', '\\\\'].flatMap((prefix) => [escaped(prefix, false), escaped(prefix, true)]);
 }
 
 function spelling(value: string, type: SqlType): string | undefined {

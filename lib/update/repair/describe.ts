@@ -3,6 +3,7 @@ import { queryOf } from '../../pipeline/dialects.js';
 import { flowsInto, isStreaming, type Dataset, type Flow } from '../../pipeline/graph.js';
 import { rowsChange } from '../../pipeline/resolve/streams.js';
 import { isVolatile } from '../../sql/analysis.js';
+import { tableFingerprint } from '../../state/fingerprints.js';
 import type { BatchRecord } from '../../state/format/repair.js';
 import { parseInputKey } from '../../state/keys.js';
 import { inputsByKey, withViews } from '../plan/input-keys.js';
@@ -15,7 +16,7 @@ export interface RepairStep {
   table: string;
   /**
    * `RESTORE` undoes a full refresh. `TAKE_BACK` removes batches until the next update reads them again, and `REPLAY` reads
-   * them again in place. `REFRESH` brings a materialized view up to date, `REBUILD` leaves a full refresh due, and
+   * them again in place. `REFRESH` brings a materialized view or a range up to date, `REBUILD` leaves a full refresh due, and
    * `ERASE` deletes rows by a column.
    */
   action: 'RESTORE' | 'TAKE_BACK' | 'REPLAY' | 'REFRESH' | 'REBUILD' | 'ERASE';
@@ -27,7 +28,7 @@ export interface RepairStep {
 }
 
 export function stepsOf(
-  { tables }: Update,
+  { graph, tables }: Update,
   { name: table, kind }: Dataset,
   root: Root,
   { rewound, due }: Redoing,
@@ -41,6 +42,7 @@ export function stepsOf(
   });
   if (kind === 'materialized_view') return [plain('REFRESH')];
   if (root.rebuilt) return [plain('REBUILD')];
+  if (root.restored === undefined && flowsInto(graph, table)[0]?.replaceWhere) return [plain('REFRESH')];
   const ofBatches = (action: RepairStep['action'], all: BatchRecord[]): RepairStep[] => {
     const records = all.filter(({ idle }) => !idle);
     const rows = records.every(({ written }) => written)
@@ -99,14 +101,33 @@ export function caveatsOf(
         `an earlier release wrote ${name} with no records of its batches, so all that it read then is read again as one batch`,
       ]
     : [];
-  const ofFlows = flowsInto(update.graph, name).flatMap((flow) => [
-    ...(due.some((record) => record.flow === flow.name) ? readsThePresent(update, flow) : []),
-    ...missesRepair(update, flow, redone),
-  ]);
-  return [...keeping, ...merged, ...ofFlows];
+  const pending =
+    update.request.reload && update.tables.named(name).state.live?.backlog?.rewound.length
+      ? [`the reload also replays the batches of ${name} that were rewound, with the definition as it is now`]
+      : [];
+  const missed = flowsInto(update.graph, name).flatMap((flow) => missesRepair(update, flow, redone));
+  return [...keeping, ...merged, ...pending, ...replayCaveats(update, name, due), ...missed];
 }
 
-export function readsThePresent({ graph }: Update, flow: Flow): string[] {
+/** Says why a replay of these batches may change rows that the repair is not about. */
+export function replayCaveats(update: Update, table: string, due: BatchRecord[]): string[] {
+  const definition = tableFingerprint(update.graph, table).current;
+  // To replay under another definition is what a rewind is for.
+  const isRedefined =
+    !update.request.rewind && due.some(({ written }) => (written?.definition ?? definition) !== definition);
+  return [
+    ...(isRedefined
+      ? [
+          `the definition of ${table} has changed since the batches that are replayed, and all their rows follow the new one`,
+        ]
+      : []),
+    ...flowsInto(update.graph, table)
+      .filter((flow) => due.some((record) => record.flow === flow.name))
+      .flatMap((flow) => readsThePresent(update, flow)),
+  ];
+}
+
+function readsThePresent({ graph }: Update, flow: Flow): string[] {
   const whole = [...inputsByKey(graph, flow)]
     .filter(([, { stream }]) => !stream)
     .map(([key]) => parseInputKey(key).subject);
@@ -131,7 +152,7 @@ function missesRepair({ graph, tables, commandFor }: Update, flow: Flow, redone:
       ];
     if (flow.replaceWhere)
       return [
-        `${flow.target} keeps its rows outside the range of its REPLACE WHERE; repair those with ${commandFor('run')} --replace-where`,
+        `${flow.target} keeps any rows outside the range of its REPLACE WHERE; repair those with ${commandFor('run')} --replace-where "${flow.target}=PREDICATE"`,
       ];
     return flow.changes?.scdType === 2
       ? [`${flow.target} keeps the versions that it took from snapshots of ${input.name}`]

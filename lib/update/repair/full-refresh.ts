@@ -5,7 +5,7 @@ import type { Table } from '../../state/tables.js';
 import { dryRunUpdate } from '../inspect/dry-run.js';
 import { rebuiltTables } from '../run/selection.js';
 import type { Runtime, Update, UpdateRequest } from '../runtime.js';
-import { lostInSources } from './losses.js';
+import { lostInSources, thinnedInputs } from './losses.js';
 import { recordsOf } from './records.js';
 
 /** Returns the warnings with which a request's full refresh would begin. It writes nothing. */
@@ -19,11 +19,18 @@ export async function lossWarnings(update: Update, rebuilt: Set<string>): Promis
   for (const table of update.tables.all) {
     if (!rebuilt.has(table.name) || table.state.live?.kind !== 'streaming_table') continue;
     const gone = await goneInput(update, table);
-    const isRanged = table.state.live.published > 0 && flowsInto(update.graph, table.name)[0]!.replaceWhere;
-    if (gone.length === 0 && !isRanged) continue;
-    const lost = isRanged
-      ? 'all its rows outside the range of its REPLACE WHERE'
-      : `the rows of ${someOf(gone)}, which no longer ${gone.length === 1 ? 'exists' : 'exist'}`;
+    const hasRows = table.state.live.published > 0;
+    const thinned = (hasRows ? await thinnedInputs(update, table.name) : []).filter((input) => !rebuilt.has(input));
+    const lost = [
+      hasRows &&
+        flowsInto(update.graph, table.name)[0]!.replaceWhere &&
+        'all its rows outside the range of its REPLACE WHERE',
+      gone.length > 0 && `the rows of ${someOf(gone)}, which no longer ${gone.length === 1 ? 'exists' : 'exist'}`,
+      thinned.length > 0 && `what it made from the expired rows of ${someOf(thinned)}`,
+    ]
+      .filter(Boolean)
+      .join(', and ');
+    if (!lost) continue;
     warnings.push(
       `a full refresh of ${table.name} loses ${lost}. For a day it can be undone with ${update.commandFor('rewind')} --tables ${table.name} --back 1`,
     );

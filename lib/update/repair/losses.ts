@@ -46,6 +46,17 @@ export async function lostInTables(
   return losses.flat();
 }
 
+/** Names the tables that a table streams, and of which some rows have expired. */
+export async function thinnedInputs(update: Update, table: string): Promise<string[]> {
+  const reads = flowsInto(update.graph, table).flatMap((flow) => streamsOf(update, flow));
+  const thinned: string[] = [];
+  for (const name of new Set(reads.flatMap(([, read]) => (read.kind === 'dataset' && !read.part ? read.name : [])))) {
+    const { live } = update.tables.named(name).state;
+    if (live && (await readRecords(update.state, name, live)).some((record) => record.thinned)) thinned.push(name);
+  }
+  return thinned;
+}
+
 async function lostInTable(
   update: Update,
   read: Read,

@@ -69,7 +69,7 @@ export type RepairPreview = Pick<RepairPlan, 'steps' | 'warnings'>;
 export async function previewRepair(runtime: Runtime, request: UpdateRequest): Promise<RepairPreview> {
   const { steps, warnings } = await planRepair(runtime, request);
   const changed = [...new Set(steps.filter(({ action }) => action !== 'REFRESH').map(({ table }) => table))];
-  const outside = `a stream in another pipeline that reads ${changed.join(' or ')} will see rows deleted`;
+  const outside = `a stream in another pipeline that reads ${changed.length > 2 ? 'any of these tables' : changed.join(' or ')} will see rows deleted`;
   if (request.rewind && changed.length === 0) return { steps: [], warnings };
   return { steps, warnings: changed.length > 0 ? [...warnings, outside] : warnings };
 }

@@ -53,7 +53,7 @@ class Wanted {
     const stray = this.paths.find((path) => !found.has(this.addressOf(path)));
     if (stray === undefined) return;
     throw new UsageError(
-      `no table has loaded ${stray}${suggest(stray, this.loaded) || '; write the path as the definition does, or run an update to load a new file'}`,
+      `no table has loaded ${stray}, and a new file is loaded by an ordinary update${suggest(stray, this.loaded) || '; write the path as the definition does'}`,
     );
   }
 

@@ -50,7 +50,7 @@ function generationAt(update: Update, { name, state: { live, former = [] } }: Ta
   const found = [...former, live!].findLast(({ rebuilt }) => !rebuilt || !isLater(rebuilt));
   if (found) return found;
   throw new RepairRefused(
-    `the full refresh of ${name} can no longer be rewound, because its old rows were kept only for a day, or until the table was optimized; to build it once more, run ${rebuildCommand(update, name)} --cascade`,
+    `the full refresh of ${name} can no longer be rewound, because its old rows were kept only for a day, or until an erasure or an optimize reached the table; to build it once more, run ${rebuildCommand(update, name)} --cascade`,
   );
 }
 

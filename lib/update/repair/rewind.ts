@@ -98,6 +98,8 @@ async function pointOf({ state }: Update, to: string): Promise<Write & { endedAt
     // JavaScript would take the 30th of February for a day in March.
     if (Number.isNaN(time.getTime()) || !new Date(day).toISOString().startsWith(day))
       throw new UsageError(`there is no such time as ${to}`);
+    if (time.getTime() > Date.now())
+      throw new UsageError(`${to} is still to come; a time is in UTC unless it ends in an offset, such as +02:00`);
     return { updateId: '', at: time.toISOString(), endedAt: time.toISOString() };
   }
   const history = [...(await state.list<UpdateOutcome>(PARTITIONS.history)).values()];

@@ -95,7 +95,10 @@ export function summarize(updateId: string, events: PipelineEvent[]): UpdateRepo
     durationMs: elapsed(events[0], events.at(-1)),
     datasets: [...byDataset].flatMap(([name, about]) => (name === undefined ? [] : (datasetReport(name, about) ?? []))),
     error: exception && { class: exception.error_class, message: exception.message },
-    warnings: messages(own, 'WARN'),
+    warnings: messages(
+      own.filter((event) => !operations.includes(event)),
+      'WARN',
+    ),
   };
 }
 

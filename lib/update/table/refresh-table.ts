@@ -7,6 +7,7 @@ import type { Table } from '../../state/tables.js';
 import type { Occasion } from '../batch/recovery.js';
 import { recoverBatch, runBatch, saveCheckpoint } from '../batch/run.js';
 import { resumeDeletion } from '../erase/deletion.js';
+import { withoutErasedQuotes } from '../erase/unquoting.js';
 import { resumeExpiry } from '../maintenance/expiry.js';
 import { resumeUpkeep } from '../maintenance/upkeep.js';
 import { resumeWidening } from '../maintenance/widening.js';
@@ -74,6 +75,7 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
       await work();
     } catch (error) {
       if (!failsFlow(error) || (mayRetry && isRetryable(error))) throw error;
+      error.message = (await withoutErasedQuotes(update, table, [error.message]))[0]!;
       for (const flow of blamed) if (!failures.has(flow.name)) failures.set(flow.name, flowFailed(flow, error));
       await table.save({ failed: { ...earlier, flows: [...failures] } });
     }
@@ -114,7 +116,7 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
 
 /** A rewind or an erasure gives no stream new input. A reload brings the readers of its tables up to date, and takes nothing new from any source. */
 function takesNewInput({ graph, request }: Update, { kind }: Dataset, flow: Flow): boolean {
-  if (kind === 'materialized_view' || !isRepair(request)) return true;
+  if (kind === 'materialized_view' || !isRepair(request) || (request.rewind && flow.replaceWhere)) return true;
   const streamsSource = [...inputsByKey(graph, flow).values()].some(({ kind, stream }) => stream && kind !== 'dataset');
   return request.reload !== undefined && !streamsSource;
 }

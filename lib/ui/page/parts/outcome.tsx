@@ -24,11 +24,9 @@ export function Outcome({ update }: { update: UpdateView }): JSX.Element {
           ))}
         </ul>
       )}
-      {[...new Set(warnings)]
-        .filter((warning) => !failedOperations.includes(warning))
-        .map((warning) => (
-          <Notice tone="warn">{warning}</Notice>
-        ))}
+      {[...new Set(warnings)].map((warning) => (
+        <Notice tone="warn">{warning}</Notice>
+      ))}
     </>
   );
 }
