@@ -69,7 +69,8 @@ it('commands name scripts, flags and settings that exist', () => {
       const program = new Command().exitOverride().configureOutput({ writeErr() {} });
       declareCommands(program, () => {});
       for (const command of program.commands) command.action(() => {});
-      program.parse(line.match(/"[^"]*"|\S+/g), { from: 'user' });
+      const words = line.match(/"[^"]*"|\S+/g).map((word) => word.replace(/^"(.*)"$/, '$1'));
+      program.parse(words, { from: 'user' });
     }
     const named = (pattern: RegExp) => [...code.matchAll(pattern)].map(([, name]) => name);
     return [

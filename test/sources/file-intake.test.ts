@@ -127,7 +127,7 @@ describe('a file that changes while it is read', () => {
 
 describe('a file that has changed since it was loaded', () => {
   const CHANGED = [
-    expect.stringMatching(/^(t: )?in\/a has changed since it was loaded.*allowOverwrites.*--full-refresh/),
+    expect.stringMatching(/^(t: )?in\/a has changed since it was loaded.*allowOverwrites.*lakeline reload \S+ in\/a$/),
   ];
   let clock = 1_700_000_000;
   const rewrite = (p: LocalDriver, path: string, content: string | Buffer) => {

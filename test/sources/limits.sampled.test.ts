@@ -56,6 +56,7 @@ it('rows of a megabyte lie in parts, which follow their table through every chan
   expect(parts()).toHaveLength(before);
   await pipeline.remove('in/small.csv');
   await pipeline.run({ fullRefreshAll: true });
+  await pipeline.run({ optimize: [] });
   expect(await totals()).toEqual(['21,20000005,new']);
   expect(parts()).toHaveLength(2);
 

@@ -53,6 +53,9 @@ it('a table keeps its rows as it grows wide, and leaves no copy behind', async (
   await pipeline.remove('in/0.json');
   await pipeline.run({ fullRefreshAll: true });
   expect(await rows()).toEqual(['1,1,449,', '2,,,new']);
+  // The rows from before the full refresh stay, so that it can be rewound.
+  expect(await bulkyTables()).toHaveLength(2);
+  await pipeline.run({ optimize: [] });
   expect(await bulkyTables()).toHaveLength(1);
 
   await pipeline.remove('.lakeline/bulky.duckdb');

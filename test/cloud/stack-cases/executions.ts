@@ -132,12 +132,6 @@ export const executions: StackCases = {
         async () => expect(await statementsOf(p, 'SELECT 41')).toMatchObject([{ state: 'CANCELLED' }]),
         patiently(300),
       );
-
-      const erasure = { erase: { table: 'raw', column: 'id', values: ['2'] } };
-      expect((await ui.ask('dry-run', erasure)).steps).toMatchObject([{ table: 'raw', action: 'ERASE', rows: 1 }]);
-      await ui.ask('repair', erasure);
-      const { latest } = await ui.statusWhen(({ activity }) => activity === 'idle');
-      expect([latest.repair, await p.rows('SELECT count(*) FROM raw')]).toEqual(['erase from raw.id', ['0']]);
     } finally {
       await ui.end();
     }
@@ -189,13 +183,13 @@ export const executions: StackCases = {
 
   async 'state from a newer Lakeline is refused and left as it is, and the state machine raises the alarm'(p) {
     const before = await failuresReported(p);
-    await new DynamoStateStore(p.deployment).putMany([{ partition: 'pipeline', key: 'state', value: { format: 2 } }]);
+    await new DynamoStateStore(p.deployment).putMany([{ partition: 'pipeline', key: 'state', value: { format: 999 } }]);
     expect(await execute(p, {})).toMatchObject({
       status: 'FAILED',
       cause: expect.stringContaining('upgrade Lakeline'),
     });
     expect(await failuresReported(p)).toBe(before + 1);
     await expect(p.query('SELECT 1')).rejects.toThrow('upgrade Lakeline');
-    expect((await p.stateItems()).map(({ json }) => json)).toEqual(['{"format":2}']);
+    expect((await p.stateItems()).map(({ json }) => json)).toEqual(['{"format":999}']);
   },
 };

@@ -122,8 +122,11 @@ export const faults: StackCases = {
       expect((await p.run()).raw.files).toBe(0);
     });
     expect(await p.rows('SELECT count(*), count(DISTINCT id) FROM raw')).toEqual(['90,90']);
-    expect(await p.workFiles('state')).not.toEqual([]);
+    // The batch's record names all the files too, and is the only large document that is still in use.
+    const inUse = (await p.stateItems()).flatMap(({ file }) => file ?? []);
+    const stored = async () => (await p.workFiles('state')).map(({ path }) => path);
+    expect([inUse.length, (await stored()).length > 1]).toEqual([1, true]);
     await p.run({ optimize: [] });
-    expect(await p.workFiles('state')).toEqual([]);
+    expect(await stored()).toEqual(inUse);
   },
 };

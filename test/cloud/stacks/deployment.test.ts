@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, it, vi } from 'vitest';
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { filesOf } from '../../../examples/retail/data.js';
 import { fetchedLinuxBinding } from '../../../lib/cdk/duckdb-binding.js';
 import { monitor } from '../../docs/monitoring.js';
@@ -8,6 +8,7 @@ import { expectRetail } from '../../examples/retail.js';
 import { lakeline } from '../../support/cli.js';
 import { tempFolder } from '../../support/folder.js';
 import { LocalDriver } from '../../support/local-driver.js';
+import { serve } from '../../support/served.js';
 import { patiently } from '../../support/time-limits.js';
 import { deploy, type DeployedDriver } from '../deployed-driver.js';
 import { athenaFront, rig } from '../rig/index.js';
@@ -100,6 +101,25 @@ it("finds a scheduled update's files by their S3 events, with no new listing", a
   );
   expect((await deployed.run({ cause: 'SCHEDULE' })).bronze_orders).toMatchObject({ files: 1, rows: 200 });
   expect(await listedAt()).toBe(before);
+});
+
+it('is repaired from the command line and from the page', async () => {
+  expect(await onStack('rewind', '--tables', 'bronze_orders', '--back', '1', '--dry-run')).toMatchObject({
+    exitCode: 0,
+    stdout: expect.stringMatching(/bronze_orders.* take back batch 3 \(200 rows\)/),
+  });
+  const table = 'gold_customer_lifetime_value';
+  const customers = () => deployed.rows(`SELECT customer_id FROM ${table} ORDER BY 1`);
+  const [first, second, ...others] = await customers();
+  expect(await onStack('erase', `${table}.customer_id`, first)).toMatchObject({ exitCode: 0 });
+
+  const ui = await serve(['--stack', deployed.deployment.stack], rig.env);
+  onTestFinished(async () => void (await ui.end()));
+  const erasure = { erase: { table, column: 'customer_id', values: [second] } };
+  expect((await ui.ask('dry-run', erasure)).steps).toMatchObject([{ table, action: 'ERASE', rows: 1 }]);
+  await ui.ask('repair', erasure);
+  const { latest } = await ui.statusWhen(({ activity }) => activity === 'idle');
+  expect([latest.repair, await customers()]).toEqual([`erase from ${table}.customer_id`, others]);
 });
 
 it('tells a wrong selection and a failed query by their exit codes', async () => {
