@@ -4,6 +4,7 @@ import { availableParallelism, cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { aging } from './cases/aging.js';
 import { avro } from './cases/avro.js';
+import { builds } from './cases/builds.js';
 import { changes } from './cases/changes.js';
 import { daily } from './cases/daily.js';
 import { files } from './cases/files.js';
@@ -26,6 +27,7 @@ const CASES: Record<string, (settings: Settings) => void> = {
   kafka,
   history,
   repairs,
+  builds,
   changes,
   graph,
   aging,
@@ -46,6 +48,7 @@ const command = new Command('npm run bench --')
   .option('--scale <factor>', 'the size, as a part of the full one', positive, 1)
   .option('--rounds <count>', 'how often to repeat a short measurement', (text) => Math.ceil(positive(text)), 5)
   .option('--data <folder>', 'daily CSV files with the columns of UCI Online Retail, instead of generated ones')
+  .option('--against <folder>', 'another built checkout, for the case builds')
   .option('--no-peers', 'leave out dbt and Spark, even if they are on the PATH')
   .parse();
 const chosen = command.processedArgs[0] as string[];

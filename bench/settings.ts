@@ -7,6 +7,8 @@ export interface Settings {
   rounds: number;
   /** The daily sales in this folder are used instead of generated ones. */
   data?: string;
+  /** This checkout holds the build to compare with. */
+  against?: string;
   peers: boolean;
 }
 

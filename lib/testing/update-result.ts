@@ -16,10 +16,10 @@ export class UpdateError extends UserError {
 export const COMMAND = 'an update with';
 
 function inTestTerms(message: string): string {
-  return message.replace(
-    /--full-refresh ([\w,]*\w)/g,
-    (_, tables: string) => `fullRefresh: ['${tables.split(',').join("', '")}']`,
-  );
+  // A test's given rows are in no file that its author could correct.
+  return message
+    .replace(/; or correct the file, and run .*$/, '')
+    .replace(/--full-refresh ([\w,]*\w)/g, (_, tables: string) => `fullRefresh: ['${tables.split(',').join("', '")}']`);
 }
 
 export function resultOf(report: UpdateReport, graph: Graph, isGiven: (name: string) => boolean): UpdateResult {

@@ -67,7 +67,7 @@ it('prints missing, unexpected and changed rows, and every other kind of failure
             tests/a.test.yaml:11: silver, positive failed: expected 1, got 0
             tests/a.test.yaml:12: no warning holds "rescued"
       FAIL  fails
-            tests/a.test.yaml:15: the update failed: silver: a record breaks the expectation has_id of silver: {"id":null,"amount":null}. It came from given://bronze/000001.json. Correct the rule or the query, and run again; or correct the file, and run an update with given://bronze/000001.json
+            tests/a.test.yaml:15: the update failed: silver: a record breaks the expectation has_id of silver: {"id":null,"amount":null}. It came from given://bronze/000001.json. Correct the rule or the query, and run again
       FAIL  passes
             tests/a.test.yaml:17: the update was to fail with "has_id", but passed
 
