@@ -49,7 +49,6 @@ export function repairs(settings: Settings): void {
   };
   const medians = inTurns(settings.rounds, Object.values(steps));
   // An erasure comes last, because every later update has to keep its value out.
-  // It takes a product, because a customer's id is inferred as a double, by which rows cannot be erased.
   const product = reference.eraseProduct();
   const erasure = checked('an erasure', lakeline('erase', folder, 'bronze.StockCode', product));
 

@@ -78,6 +78,16 @@ it('where the column is a value of changes, every version of its keys goes, and 
   expect(await p.rows('SELECT * FROM streets')).toEqual(['3 Oak Way']);
 });
 
+it('an erasure shows as running while it works', async () => {
+  const p = await loaded(RAW, [ann(1)]);
+  const told = [];
+  await p.update(await p.erasing('raw', 'email', [ANN]), (runtime) => ({
+    ...runtime,
+    onEvent: ({ details }) => told.push(JSON.parse(details).update_progress?.state ?? 'other'),
+  }));
+  expect(told.join()).toMatch(/INITIALIZING,RUNNING,other(,other|,RUNNING)*,COMPLETED$/);
+});
+
 it('a joined copy of the column leads to the batches to make anew', async () => {
   const p = await loaded(
     `${RAW} CREATE MATERIALIZED VIEW people AS SELECT DISTINCT id, email FROM raw;
@@ -273,4 +283,12 @@ it('a corrupt record goes though it has the value in escapes', async () => {
   await expectErased(p, 'raw.email', 'zoë@example.com');
   expect(await p.rows('SELECT email FROM raw')).toEqual([BOB]);
   expect(await storedCopies(p, ['00eb@example', '00EB@example'])).toEqual([]);
+});
+
+it('an id that was inferred as a double is erased as a whole number', async () => {
+  const p = new LocalDriver();
+  await p.define("CREATE STREAMING TABLE raw AS SELECT * FROM STREAM read_files('landing', format => 'json')");
+  await p.land({ 'landing/1.json': '{"id":17850.0}\n{"id":17850.5}\n' }).then(() => p.run());
+  await expectErased(p, 'raw.id', '17850');
+  expect(await p.rows('SELECT id FROM raw')).toEqual(['17850.5']);
 });

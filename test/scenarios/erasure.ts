@@ -58,6 +58,10 @@ export async function checkErasure(p: Driver, whileErasing: (erase: () => Promis
   await p.land({
     'landing/3.csv': csv(`${ANN},9 Ash Close,1,7`, `again,9 Ash Close,${ANN},8`, 'bob@example.com,3 Oak Way,2,9'),
   });
-  expect((await p.update({})).warnings).toEqual([]);
+  const { warnings, datasets } = await p.update({});
+  expect([warnings, datasets[0].warnings]).toEqual([
+    [],
+    [expect.stringMatching(/^landing.3.csv: 1 record [^@]* erased value$/)],
+  ]);
   expect(await p.rows('SELECT *, (SELECT count(*) FROM bronze) FROM gold')).toEqual(['bob@example.com,2,2']);
 }

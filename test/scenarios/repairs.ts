@@ -118,7 +118,7 @@ export const repairs: Scenarios = {
   ) {
     const source = "read_files('landing', format => 'csv', schema => 'day DATE, shop STRING, v BIGINT')";
     await p.define(`
-      CREATE STREAMING TABLE daily FLOW REPLACE WHERE day >= DATE '2024-01-02' BY NAME SELECT day, sum(v) AS total FROM ${source} GROUP BY day;
+      CREATE STREAMING TABLE daily FLOW REPLACE WHERE day >= DATE '2024-01-02' AND day < current_date AND day < now() BY NAME SELECT day, sum(v) AS total FROM ${source} GROUP BY day;
       CREATE STREAMING TABLE stock;
       CREATE FLOW counts AS INSERT INTO stock BY NAME REPLACE USING (shop) SEQUENCE BY day SELECT * FROM STREAM ${source};`);
     await p.land({ 'landing/a.csv': 'day,shop,v\n2024-01-01,a,1\n2024-01-02,a,2\n2024-01-02,b,2\n2024-01-03,c,3\n' });

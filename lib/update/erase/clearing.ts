@@ -64,7 +64,7 @@ async function mark(erasure: Erasure, table: Table, dataset: Dataset): Promise<v
       live: { ...table.state.live!, backlog },
       erasing: { ...withReplays(table.state.erasing!, { ...replays, due }), stage: isDue ? 'marked' : 'replayed' },
     },
-    replayCaveats(erasure.update, table.name, due).map((caveat) => updateWarning(caveat)),
+    replayCaveats(erasure.update, table.name, due).map((caveat) => updateWarning(caveat, 'RUNNING')),
   );
 }
 

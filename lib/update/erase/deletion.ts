@@ -168,6 +168,6 @@ function deletionEvents(table: string, deleted: Finding[], keyNames: string[], k
   const warning = `${table} has lost every version of the keys that held an erased value, which are ${keyNames.join('/')} ${listed}. To keep their other changes out too, erase them by that key where they come in`;
   return [
     operationEnded(table, 'REPAIR', 'COMPLETED', `${table}: erased ${amounts.join(', ')}`),
-    ...(keys.length > 0 ? [updateWarning(warning)] : []),
+    ...(keys.length > 0 ? [updateWarning(warning, 'RUNNING')] : []),
   ];
 }

@@ -91,7 +91,7 @@ async function eraseAndReport(update: Update, root: Table): Promise<void> {
             `${root.name}: no row has such a value in ${column.path}; any that comes is kept out`,
           ),
         ]),
-    ...(await outOfReach(erasure)).map((warning) => updateWarning(quotations.masked(warning))),
+    ...(await outOfReach(erasure)).map((warning) => updateWarning(quotations.masked(warning), 'RUNNING')),
     ...[...faults, ...untracedReaders(erasure)].map((fault) =>
       operationEnded(undefined, 'REPAIR', 'FAILED', quotations.masked(fault)),
     ),
@@ -146,7 +146,7 @@ async function prepare(update: Update, table: Table): Promise<void> {
     if (next) await recoverBatch(update, table, 'discarded');
     await abandonNext(table);
     await update.recorder.log(
-      updateWarning(`the unfinished full refresh of ${table.name} is called off; ask for it again`),
+      updateWarning(`the unfinished full refresh of ${table.name} is called off; ask for it again`, 'RUNNING'),
     );
   }
   await retireFormer(update, table, true);

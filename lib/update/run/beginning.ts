@@ -24,6 +24,8 @@ export async function begin(update: Update): Promise<void> {
   if (hasRepair) await applyRepair(update);
   const selected = select(graph, request);
   await beginRenames(update);
+  // An erasure does all its work here, which may take long.
+  if (request.erase && recorder.report.state !== 'RUNNING') await recorder.log(updateProgress('RUNNING'));
   await runErasures(update);
   if (request.rewind ?? request.reload) selected.refreshed = await beginRepair(update);
   if (request.prune) namesToPrune(inactiveNames(graph, tables.states), request.prune);
@@ -39,7 +41,7 @@ export async function begin(update: Update): Promise<void> {
   const pipeline = await readPipelineState(update.state);
   await recorder.commit(
     [pipelineEntry({ ...pipeline, open: { ...pipeline.open!, pass } })],
-    [updateProgress('RUNNING')],
+    request.erase ? [] : [updateProgress('RUNNING')],
   );
 }
 
