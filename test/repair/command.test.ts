@@ -25,7 +25,7 @@ it('a dry run lists the tables, batches and rows, and changes nothing', async ()
     return JSON.parse(stdout).steps.map(({ table, action, batches, rows }) => [table, action, batches, rows].join(' '));
   };
   expect(await steps('rewind', '--tables', 'ids', '--back', '1')).toEqual(['ids TAKE_BACK 1 2']);
-  expect(await steps('reload')).toEqual(['raw REPLAY 1 2', 'ids REPLAY 1 2']);
+  expect(await steps('reload')).toEqual(['raw REPLAY 1 2', 'ids REPLAY 1 2', 'large REFRESH  ']);
   expect(await steps('erase', 'raw.who', ANN)).toEqual(['raw ERASE 1 1', 'ids REPLAY 1 ']);
   expect(await p.reader.history(9)).toHaveLength(1);
 });
