@@ -8,6 +8,9 @@ import type { FlowPlanner } from './flow-plan.js';
 import { outputRows } from './output.js';
 import { askForRemovedRows, planRefresh, type ViewQuery } from './refresh.js';
 
+/** The keys of this many changed rows can usually be listed, which takes one statement where storing them takes two. */
+const FEW_ROWS = 100;
+
 /** Plans the refresh of a materialized view: none, an incremental one, or a complete recompute. */
 export function planMaterializedView(next: NextBatch): ReturnType<FlowPlanner> {
   const { update, dataset, sql, given, expansion, previous, checkpoint } = next;
@@ -22,14 +25,22 @@ export function planMaterializedView(next: NextBatch): ReturnType<FlowPlanner> {
     isDue: true,
     columns,
     writing(isEmpty) {
-      const { derivation, ...refresh }: ReturnType<typeof planRefresh> =
-        reason === undefined
-          ? planRefresh(update, view, previous!, checkpoint, changed)
-          : { technique: 'COMPLETE_RECOMPUTE', reason };
+      const {
+        derivation,
+        changedRows = Infinity,
+        ...refresh
+      }: ReturnType<typeof planRefresh> = reason === undefined
+        ? planRefresh(update, view, previous!, checkpoint, changed)
+        : { technique: 'COMPLETE_RECOMPUTE', reason };
       if (derivation?.technique === 'APPEND_ONLY')
         return { method: 'extend', output: outputRows(next, 'extend', derivation.added), refresh };
       const method = isEmpty ? 'fill' : 'replace';
-      return { method, output: outputRows(next, method), keyed: derivation && keyedRefresh(next, derivation), refresh };
+      return {
+        method,
+        output: outputRows(next, method),
+        keyed: derivation && keyedRefresh(next, derivation, changedRows),
+        refresh,
+      };
     },
   };
 }
@@ -37,6 +48,7 @@ export function planMaterializedView(next: NextBatch): ReturnType<FlowPlanner> {
 function keyedRefresh(
   { table, dataset, expansion, given }: NextBatch,
   derivation: Exclude<Derivation, { technique: 'APPEND_ONLY' }>,
+  changedRows: number,
 ): KeyedRefresh {
   const { columns, rowCount } = table.working!;
   const keys = columns.filter(({ name }) => derivation.keys.includes(name));
@@ -45,7 +57,7 @@ function keyedRefresh(
     sql: rowsAs(columns, derivation.sql, given).sql,
     timeBounds: derivation.timeBounds,
     helper: expansion.newHelper(),
-    expectsFew: derivation.technique !== 'ROW_BASED',
+    expectsFew: derivation.technique !== 'ROW_BASED' || changedRows <= FEW_ROWS,
     mostKeys: (dataset.refreshPolicy ?? 'auto') === 'auto' ? Math.ceil(rowCount / 2) : undefined,
   };
 }

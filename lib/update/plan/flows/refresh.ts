@@ -137,7 +137,7 @@ export function planRefresh(
   previous: Checkpoint,
   next: Checkpoint,
   changed: string[],
-): Refresh & { derivation?: Derivation } {
+): Refresh & { derivation?: Derivation; changedRows?: number } {
   const { refreshPolicy = 'auto' } = view.dataset;
   const complete = (reason: string): Refresh => ({ technique: 'COMPLETE_RECOMPUTE', reason });
   if (refreshPolicy === 'full') return complete('its refresh policy is FULL');
@@ -175,5 +175,5 @@ export function planRefresh(
   const { technique } = derivation;
   if (refreshPolicy === 'auto' && technique !== 'APPEND_ONLY' && changedRows > MOST_CHANGED * allRows)
     return { ...complete(`${extent}, so this is cheaper`), rejected: technique };
-  return { technique, reason: extent, rejected: 'COMPLETE_RECOMPUTE', derivation };
+  return { technique, reason: extent, rejected: 'COMPLETE_RECOMPUTE', derivation, changedRows };
 }
