@@ -42,19 +42,26 @@ export async function changesIn(
   const id = snapshot['snapshot-id'];
   const manifests = await recordsIn<Manifest>(store, snapshot['manifest-list']);
   const written = manifests.filter((manifest) => (manifest.added_snapshot_id ?? id) === id);
+  const { operation, 'deleted-data-files': deletedFiles } = snapshot.summary ?? {};
+  // PyIceberg up to 0.11 leaves a deleted file the id of the snapshot that added it. An append deletes nothing.
+  const isOwn = ({ snapshot_id, status }: Entry): boolean =>
+    (snapshot_id ?? id) === id || (status === DELETED && operation !== 'append');
   const entries = (await Promise.all(written.map(({ manifest_path }) => recordsIn<Entry>(store, manifest_path))))
     .flat()
-    .filter((entry) => (entry.snapshot_id ?? id) === id);
+    .filter(isOwn);
   return {
     added: entries
       .filter(({ status, data_file }) => status === ADDED && !data_file.content)
       .map(({ data_file }) => data_file.file_path)
       .sort(),
-    removesRows: entries.some(({ status, data_file }) => status === (data_file.content ? ADDED : DELETED)),
+    // A writer may drop a file with no entry for it, and may leave the counts out of a summary, so both are asked.
+    removesRows:
+      Number(deletedFiles) > 0 ||
+      entries.some(({ status, data_file }) => status === (data_file.content ? ADDED : DELETED)),
   };
 }
 
-async function recordsIn<Item>(store: ObjectStore, address: string): Promise<Item[]> {
+export async function recordsIn<Item>(store: ObjectStore, address: string): Promise<Item[]> {
   const bytes = await readTableFile(store, address);
   const decoder = new avro.streams.BlockDecoder({
     codecs: CODECS,

@@ -23,10 +23,11 @@ export interface Snapshot {
   'parent-snapshot-id'?: string;
   'schema-id'?: string;
   'manifest-list': string;
-  summary?: { operation?: string };
+  summary?: { operation?: string; 'deleted-data-files'?: string };
 }
 
 export interface IcebergMetadata {
+  'format-version'?: string;
   'current-snapshot-id'?: string | null;
   'current-schema-id'?: string;
   schemas?: { 'schema-id': string; fields: IcebergField[] }[];
@@ -34,6 +35,8 @@ export interface IcebergMetadata {
   schema?: { fields: IcebergField[] };
   snapshots?: Snapshot[];
 }
+
+const NEWEST_FORMAT = 2;
 
 export async function readTableFile(store: ObjectStore, address: string): Promise<Buffer> {
   try {
@@ -48,7 +51,15 @@ export async function readTableFile(store: ObjectStore, address: string): Promis
 export async function readMetadata(store: ObjectStore, address: string): Promise<IcebergMetadata> {
   const bytes = await readTableFile(store, address);
   const isGzipped = bytes[0] === 0x1f && bytes[1] === 0x8b;
-  return parse((isGzipped ? gunzipSync(bytes) : bytes).toString(), undefined, String) as IcebergMetadata;
+  const metadata = parse((isGzipped ? gunzipSync(bytes) : bytes).toString(), undefined, String) as IcebergMetadata;
+  const version = Number(metadata['format-version']);
+  if (version > NEWEST_FORMAT) {
+    throw new UserError(
+      `the table at ${address} has Iceberg format version ${version}, which Athena cannot read; ` +
+        `copy it with the engine that writes it to a table with 'format-version' = '${NEWEST_FORMAT}', and read that`,
+    );
+  }
+  return metadata;
 }
 
 /** Returns undefined for a table that has never been written. */
