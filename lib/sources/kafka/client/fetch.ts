@@ -3,7 +3,9 @@ import Decoder from 'kafkajs/src/protocol/decoder.js';
 import errors from 'kafkajs/src/protocol/error.js';
 import fetchRequest from 'kafkajs/src/protocol/requests/fetch/v10/request.js';
 import type { TopicPartition } from '../../../state/format/sources.js';
-import type { AbortedTransaction } from './record-batches.js';
+import { Damaged } from '../../values/varint-reader.js';
+import { partitionName } from '../tasks.js';
+import { refusal, type AbortedTransaction } from './record-batches.js';
 
 // kafkajs's consumer cannot be given a partition and an offset: it joins a group, and where an offset has expired it
 // moves on without a word. So the partition's leader is asked directly, over kafkajs's connections. Version 10 of the
@@ -19,6 +21,7 @@ export interface Fetched {
 
 const MOST_BYTES = 8 * 1024 * 1024;
 const READ_COMMITTED = 1;
+const [UNKNOWN_SERVER_ERROR, CORRUPT_MESSAGE] = [-1, 2];
 
 export async function fetchFrom(
   cluster: Cluster,
@@ -37,8 +40,13 @@ export async function fetchFrom(
     topics: [{ topic, partitions: [{ partition, fetchOffset: String(offset), maxBytes: MOST_BYTES }] }],
   });
   const fetched = (await connectionPool.send({ request, response: { decode, parse: (same) => same } })) as Fetched;
-  if (fetched.errorCode !== 0) throw errors.createErrorFromCode(fetched.errorCode);
-  return fetched;
+  const { errorCode } = fetched;
+  if (errorCode === 0) return fetched;
+  // Kafka's own consumer gives up on the first of these and repeats the second. kafkajs has them the other way round.
+  if (errorCode === CORRUPT_MESSAGE)
+    throw refusal(new Damaged(), `the log at offset ${offset} of ${partitionName({ topic, partition })}`);
+  const error = errors.createErrorFromCode(errorCode);
+  throw errorCode === UNKNOWN_SERVER_ERROR ? Object.assign(error, { retriable: true }) : error;
 }
 
 /** Decodes https://kafka.apache.org/protocol#The_Messages_Fetch for one partition. A throttled answer has none. */
@@ -59,5 +67,5 @@ function decode(bytes: Buffer): Fetched {
       });
     })
     .flat();
-  return { aborted: [], batches: Buffer.alloc(0), ...whole, ...partition };
+  return { aborted: [], batches: Buffer.alloc(0), ...whole, ...(whole.errorCode === 0 && partition) };
 }

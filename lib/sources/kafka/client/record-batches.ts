@@ -56,7 +56,8 @@ export async function* committedBatches(
       const skipped =
         attributes & ATTRIBUTE.control || (attributes & ATTRIBUTE.transactional && aborting.has(producer));
       let left = skipped ? 0 : batch.readInt32BE(AT.count);
-      if (left <= 0) {
+      if (left < 0) throw new Damaged();
+      if (left === 0) {
         yield { messages: [], next };
         continue;
       }
@@ -73,7 +74,7 @@ export async function* committedBatches(
   }
 }
 
-function refusal(error: unknown, batch: string): unknown {
+export function refusal(error: unknown, batch: string): unknown {
   const wayOut = 'start after it with startingOffsets and a full refresh';
   if (error instanceof BlockTooLarge)
     return new UserError(`${batch} unpacks to more than ${BLOCK_LIMIT}; produce smaller batches, and ${wayOut}`);
@@ -102,20 +103,32 @@ function checkBatch(batch: Buffer): void {
 function messagesIn(records: VarintReader, count: number, batch: Buffer): Message[] {
   const firstOffset = Number(batch.readBigInt64BE(0));
   const timestampType = batch.readInt16BE(AT.attributes) & ATTRIBUTE.brokerTime ? 1 : 0;
-  const time = Number(batch.readBigInt64BE(timestampType ? AT.maxTimestamp : AT.firstTimestamp));
+  const exactTime = batch.readBigInt64BE(timestampType ? AT.maxTimestamp : AT.firstTimestamp);
+  const time = Number(exactTime);
+  // After compaction the deltas may count from the time at which tombstones expire, which a double may round.
+  const timeAfter = (delta: number | bigint): number =>
+    typeof delta === 'number' && Number.isSafeInteger(time) ? time + delta : Number(exactTime + BigInt(delta));
   const messages: Message[] = [];
   while (messages.length < count) {
     const end = records.number() + records.at;
     records.skip(1); // Skips the unused attributes.
-    const timeDelta = records.number();
+    const timeDelta = records.long();
     const offset = firstOffset + records.number();
     const key = bytesOrNull(records);
     const value = bytesOrNull(records);
     const headers: Message['headers'] = [];
-    for (let left = records.number(); left > 0; left--)
+    const headerCount = records.number();
+    while (headers.length < headerCount)
       headers.push({ key: records.take(records.number()).toString(), value: bytesOrNull(records) });
-    if (records.at !== end) throw new Damaged();
-    messages.push({ offset, key, value, timestamp: timestampType ? time : time + timeDelta, timestampType, headers });
+    if (headerCount < 0 || records.at !== end) throw new Damaged();
+    messages.push({
+      offset,
+      key,
+      value,
+      timestamp: timestampType ? time : timeAfter(timeDelta),
+      timestampType,
+      headers,
+    });
   }
   return messages;
 }
