@@ -2,7 +2,7 @@ import { SqlError } from '../../common/errors.js';
 import type { ArithmeticOperator } from '../ast.js';
 import { asDecimal, commonType, isFloating, isInteger, isNumeric } from '../coercion.js';
 import { decimal, MAX_DECIMAL_DIGITS, typeName } from '../types.js';
-import { strict } from './binding.js';
+import { bind, strict } from './binding.js';
 import { coerce } from './casts.js';
 import { temporalArithmetic } from './dates/arithmetic.js';
 import { decimalProduct, decimalQuotient, decimalRemainder } from './decimal-arithmetic.js';
@@ -43,7 +43,11 @@ function mismatch(operator: ArithmeticOperator, left: Typed, right: Typed, offse
 }
 
 function division(dividend: Typed, divisor: Typed, divide: (a: string, b: string) => string): string {
-  if (Number(divisor.constant)) return divide(dividend.sql, divisor.sql);
+  if (Number(divisor.constant)) {
+    // A division of decimals repeats its operands.
+    const isPlain = [dividend, divisor].every(({ type }) => isInteger(type));
+    return isPlain ? divide(dividend.sql, divisor.sql) : bind([dividend.sql], (a) => divide(a, divisor.sql));
+  }
   return strict([dividend.sql, divisor.sql], (a, b) => failIf(`${b} = 0`, message`Division by zero`, divide(a, b)));
 }
 

@@ -10,6 +10,9 @@ const FIELD_PATH = /^\(+\w+(?:\)|\.(?:\w+|""))+$/;
 /** Repeating longer SQL would make the text grow exponentially as calls nest. */
 const LONGEST_REPEATED = 100;
 
+/** DuckDB's time to plan doubles with each lambda that stands in the body of another. */
+const DEEPEST_LAMBDA = 4;
+
 let depth = 0;
 
 /** Variables are named by how deeply they nest, so that one expression always translates to the same text. */
@@ -43,6 +46,18 @@ export function hasLambda(sql: string): boolean {
   return /\blambda\b/.test(withoutText(sql));
 }
 
+/** Counts how deeply lambdas stand in the bodies of others. */
+export function lambdaDepth(sql: string): number {
+  const open = [0];
+  let deepest = 0;
+  for (const [token] of withoutText(sql).matchAll(/\blambda\b|[()]/g)) {
+    if (token === '(') open.push(open.at(-1)!);
+    else if (token === ')') open.pop();
+    else deepest = Math.max(deepest, ++open[open.length - 1]!);
+  }
+  return deepest;
+}
+
 export function hasWindow(sql: string): boolean {
   return withoutText(sql.replace(/\bSELECT\b[^]*/, '')).includes(' OVER (');
 }
@@ -73,6 +88,19 @@ export function evaluated(values: string[], body: (...names: string[]) => string
   });
 }
 
+const [DEFER, END_DEFER] = ['list_transform([0], lambda _later: (', ')/*_later*/)[1]'];
+const DEFERRAL = new RegExp(
+  `${QUOTED.source}|${[DEFER, END_DEFER].map((sql) => sql.replace(/\W/g, '\\$&')).join('|')}`,
+  'g',
+);
+
+/** Puts SQL in a lambda, where DuckDB evaluates nothing early. One is enough, so any such lambda inside is removed. */
+export function deferred(sql: string): string {
+  return (
+    DEFER + sql.replace(DEFERRAL, (found) => (found === DEFER ? '(' : found === END_DEFER ? ')' : found)) + END_DEFER
+  );
+}
+
 /** Lets `body` use each value many times, and inside lambdas. */
 export function bind(values: string[], body: (...names: string[]) => string): string {
   if (!values.every(isRepeatable)) return evaluated(values, body);
@@ -100,7 +128,9 @@ export function strictTyped(values: Typed[], body: (...names: Typed[]) => Typed)
 
 /** Works like `bind`, for a body that also holds `lazy`, which must not be evaluated ahead of its turn. */
 export function bindBefore(value: string, lazy: string, body: (name: string) => string): string {
-  if (!hasSubquery(lazy)) return bind([value], body);
+  // Repeating only the shorter part cannot double the text at each level.
+  const repeats = value.length < lazy.length && lambdaDepth(lazy) >= DEEPEST_LAMBDA && !isVolatile(value);
+  if (!repeats && !hasSubquery(lazy)) return bind([value], body);
   if (isVolatile(value)) throw new NotLocalError('a random value that decides whether a subquery is used', 0);
   return `(${body(value)})`;
 }

@@ -1,7 +1,7 @@
 // These forms skip some of their operands. A skipped operand must not fail.
 import type { Expression, ExpressionOf } from '../ast.js';
 import { BOOLEAN } from '../types.js';
-import { bindBefore, evaluated, hasSubquery, letSql, withVariable } from './binding.js';
+import { bindBefore, deferred, hasSubquery, letSql, withVariable } from './binding.js';
 import { coerceAll } from './casts.js';
 import { equals } from './comparison.js';
 import { translateBoolean, translateExpression } from './expression.js';
@@ -15,7 +15,7 @@ export function deferringConstants(scope: Scope, translate: () => Typed): Typed 
   const { sql, type } = translate();
   // One lambda is enough, and each further one around it doubles the time that DuckDB takes to plan.
   const atRisk = scope.translation.fallibleConstants > before && !scope.inLambda && !hasSubquery(sql);
-  return { sql: atRisk ? evaluated([], () => sql) : sql, type };
+  return { sql: atRisk ? deferred(sql) : sql, type };
 }
 
 export function caseExpression(
@@ -47,15 +47,17 @@ export function logical({ operator, operands }: ExpressionOf<'logical'>, scope: 
   const decisive = operator === 'OR' ? 'TRUE' : 'FALSE';
   return deferringConstants(scope, () => {
     const tests = operands.map((operand) => translateBoolean(operand, scope));
-    const sql = tests.reduce((before, next) =>
+    const joined = (before: string, next: string): string =>
       mayFail(next)
         ? bindBefore(
             `(${before})`,
             next,
             (known) => `CASE WHEN ${known} IS ${decisive} THEN ${decisive} ELSE ${known} ${operator} ${next} END`,
           )
-        : `${before} ${operator} ${next}`,
-    );
+        : `${before} ${operator} ${next}`;
+    // What comes before a subquery is repeated, so from the left each such test would double the text.
+    const fromRight = tests.filter((test) => mayFail(test) && hasSubquery(test)).length > 1;
+    const sql = fromRight ? tests.reduceRight((rest, test) => joined(test, `(${rest})`)) : tests.reduce(joined);
     return { sql: `(${sql})`, type: BOOLEAN };
   });
 }
@@ -64,6 +66,11 @@ export function logical({ operator, operands }: ExpressionOf<'logical'>, scope: 
 export function attempt(expression: Expression, outer: Scope): Typed {
   const isOfColumn = expression.kind === 'cast' && expression.operand.kind === 'column';
   if (isOfColumn) return translateExpression({ ...expression, orNull: true }, outer);
+  if (outer.hoisted) {
+    // The lambda of the TRY around this one serves both.
+    const { sql, type } = translateExpression(expression, outer);
+    return { sql: tried(sql), type };
+  }
   return withVariable((variable) => {
     const scope = Object.assign(outer.child(), { role: 'try', hoisted: { variable, values: [] } });
     const { sql, type } = translateExpression(expression, scope);
