@@ -58,6 +58,7 @@ export function translateCall(call: Call, outer: Scope): Value {
       call.start,
     );
   };
+  const bodies = new Map<string, Value>();
   const callSite: CallSite = {
     ...site,
     written: call,
@@ -67,7 +68,7 @@ export function translateCall(call: Call, outer: Scope): Value {
     sortKeys: () => (call.orderBy ?? []).map((key) => ({ ...key, value: translate(key.expression, scope) })),
     groupKeys: () =>
       scope.groupBy.flatMap(({ sets, listed }) => listed ?? sets.flat()).map((key) => translate(key, scope)),
-    lambda: (index, types) => lambda(call.args[index], types, scope) ?? mismatch(),
+    lambda: (index, types) => lambda(call.args[index], types, scope, bodies) ?? mismatch(),
     options: (index) => optionsOf(call.args[index], callSite),
     filter: call.filter && condition(call.filter, scope),
     over: call.over && windowSql(call.over, scope),
@@ -106,6 +107,7 @@ function lambda(
   node: Expression | undefined,
   types: SqlType[],
   outer: Scope,
+  bodies: Map<string, Value>,
 ): ReturnType<CallSite['lambda']> | undefined {
   if (node?.kind !== 'lambda' || node.parameters.length > types.length) return undefined;
   // Parameters are named by depth, so that the same expression gives the same SQL, which GROUP BY relies on.
@@ -114,7 +116,11 @@ function lambda(
   const scope = outer.child(
     node.parameters.map(({ value }, index) => ({ name: value, sql: names[index]!, type: types[index]! })),
   );
-  return { names, used: node.parameters.length, body: translate(node.body, scope) };
+  const used = node.parameters.length;
+  // A rule may ask for a lambda twice, which would double the work at each level of nesting.
+  const key = JSON.stringify([node.start, types.slice(0, used)]);
+  if (!bodies.has(key)) bodies.set(key, translate(node.body, scope));
+  return { names, used, body: bodies.get(key)! };
 }
 
 function withBase(window: Window, scope: Scope): Window {

@@ -6,17 +6,23 @@ import { BOOLEAN, isNested, typeName, UNKNOWN, VARBINARY } from '../types.js';
 import { member, subscript } from './access.js';
 import { arithmetic, negated } from './arithmetic.js';
 import { translateCall } from './call.js';
+import { matchingCase, searchedCase } from './case.js';
 import { cast } from './casts.js';
 import { comparable, comparison, unified } from './coercion.js';
 import { hasInQuery, withInQueries } from './in-query.js';
 import { intervalLiteral } from './intervals.js';
 import { numberLiteral, typedLiteral } from './literals.js';
 import { mayBeNaN } from './nan.js';
+import { translatedOnce } from './operands.js';
 import type { Scope } from './scope.js';
 import { isVolatile, sharing, structOf, text, unsupported, type Value } from './values.js';
 
 /** Translates an expression whose result may be an interval. */
 export function translateOperand(node: Expression, scope: Scope): Value {
+  return translatedOnce(node, scope, () => translateNode(node, scope));
+}
+
+function translateNode(node: Expression, scope: Scope): Value {
   const site = scope.site(node);
   const operand = (child: Expression): Value => translateOperand(child, scope);
   const test = (sql: string): Value => ({ sql: `(${sql})`, type: BOOLEAN });
@@ -85,21 +91,8 @@ export function translateOperand(node: Expression, scope: Scope): Value {
       if (columns.length !== 1) throw new SqlError('a scalar subquery must return exactly one column', node.start);
       return { sql: `(${sql})`, type: columns[0]!.type };
     }
-    case 'case': {
-      const tests = node.branches.map(({ when }) =>
-        node.operand ? compared('=', node.operand, when) : condition(when, scope),
-      );
-      const outcomes = [...node.branches.map(({ then }) => then), ...(node.otherwise ? [node.otherwise] : [])];
-      const results = unified(
-        outcomes.map((each) => translate(each, scope)),
-        site,
-      );
-      if (node.operand && tests.length > 1 && isVolatile(tests[0]!)) unsupported('CASE over a random value', site);
-      const branches = results.map(({ sql }, index) =>
-        index < tests.length ? `WHEN ${tests[index]} THEN ${sql}` : `ELSE ${sql}`,
-      );
-      return { sql: `(CASE ${branches.join(' ')} END)`, type: results[0]!.type };
-    }
+    case 'case':
+      return caseExpression(node, scope);
     case 'cast':
       return { ...cast(operand(node.operand), node.type, site, node.orNull), constant: undefined };
     case 'row':
@@ -111,6 +104,26 @@ export function translateOperand(node: Expression, scope: Scope): Value {
     default:
       return unsupported(`"${scope.statement.source.slice(node.start, node.end)}"`, site);
   }
+}
+
+function caseExpression({ operand, branches, otherwise, start }: ExpressionOf<'case'>, scope: Scope): Value {
+  const site = scope.site({ start });
+  const outcomes = (): Value[] =>
+    unified(
+      [...branches.map(({ then }) => then), ...(otherwise ? [otherwise] : [])].map((each) => translate(each, scope)),
+      site,
+    );
+  if (!operand) {
+    const tests = branches.map(({ when }) => condition(when, scope));
+    return searchedCase(tests, outcomes());
+  }
+  const pairs = branches.map(({ when }): [Value, Value] => [
+    translateOperand(operand, scope),
+    translateOperand(when, scope),
+  ]);
+  const equal = (pair: Value[]): string => comparison('=', pair, site);
+  if (pairs.length > 1 && isVolatile(equal(pairs[0]!))) unsupported('CASE over a random value', site);
+  return matchingCase(pairs, equal, outcomes(), site);
 }
 
 export function translate(node: Expression, scope: Scope): Value {

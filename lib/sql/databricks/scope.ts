@@ -23,6 +23,9 @@ export interface Rows {
 export interface Statement {
   source: string;
   ansi: boolean;
+  keepsRepeats: boolean;
+  /** `aliases` is the number of the last generated alias. */
+  aliases: bigint;
   warn?(message: string, offset: number): void;
   /** Returns a read's columns, and the SQL to write in its place. */
   read(read: Read): { sql: string; columns: InputColumn[] };
@@ -60,7 +63,8 @@ export class Scope {
   }
 
   site({ start }: { start: number }): Site {
-    return { offset: start, ansi: this.statement.ansi, warn: (message) => this.statement.warn?.(message, start) };
+    const { ansi, keepsRepeats } = this.statement;
+    return { offset: start, ansi, keepsRepeats, warn: (message) => this.statement.warn?.(message, start) };
   }
 
   find(name: Name, relation?: string): Column | undefined {

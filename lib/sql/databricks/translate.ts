@@ -10,6 +10,7 @@ import { asDeclared, type Declared } from './declared.js';
 import { condition, translate } from './expression.js';
 import { warnOfWidenedColumns, warnOfWidenedInput, warnOfWidenedSchema } from './lost-in-storage.js';
 import { MARK_CHARACTERS, markedReads, onSourceLines, readMark } from './marks.js';
+import { mustKeepRepeats } from './operands.js';
 import { translateQuery } from './query.js';
 import { checkNoRepeats } from './repeated-fields.js';
 import { Scope, type InputColumn, type Rows, type Statement } from './scope.js';
@@ -30,21 +31,34 @@ export interface Translated extends Rows {
   reads: number[];
 }
 
-function rootScope({ sql, ansi, warn }: DatabricksSql, read: Statement['read']): Scope {
+function rootScope({ sql, ansi, warn }: DatabricksSql, read: Statement['read'], keepsRepeats = false): Scope {
   const reserved = sql.search(MARK_CHARACTERS);
   if (reserved >= 0) throw new SqlError('the SQL holds a Unicode noncharacter; remove it', reserved);
-  let aliases = 0;
-  return new Scope({ source: sql, ansi, warn, read, query: translateQuery, newAlias: () => `_t${++aliases}` });
+  const statement: Statement = {
+    source: sql,
+    ansi,
+    keepsRepeats,
+    aliases: 0n,
+    warn,
+    read,
+    query: translateQuery,
+    newAlias: () => `_t${++statement.aliases}`,
+  };
+  return new Scope(statement);
 }
 
 /** Translates a Databricks query to Athena SQL, given the columns of each read. Reads keep their DLT spelling. */
 export function queryToAthena(text: DatabricksSql, inputs: InputColumn[][], declared?: Declared): Translated {
   const query = queryFromText(text.sql, 'databricks');
   const { reads } = resolveReads(query);
-  const scope = rootScope(text, (read) => ({
-    sql: readMark(reads.indexOf(read)) + readSql(read),
-    columns: inputs[reads.indexOf(read)]!,
-  }));
+  const scope = rootScope(
+    text,
+    (read) => ({
+      sql: readMark(reads.indexOf(read)) + readSql(read),
+      columns: inputs[reads.indexOf(read)]!,
+    }),
+    mustKeepRepeats(query),
+  );
   const rows = translateQuery(query, scope);
   const { sql, columns } = declared ? asDeclared(rows, declared, scope) : rows;
   if (declared) checkNoRepeats(columns, query.start);

@@ -26,6 +26,8 @@ export interface Value {
 export interface Site {
   offset: number;
   ansi: boolean;
+  /** `keepsRepeats` is true where stored state may rest on the SQL, so that a long operand must still be repeated. */
+  keepsRepeats?: boolean;
   /** Tells the user that a value may differ from Databricks', where nothing else could show it. */
   warn?: (message: string) => void;
 }
@@ -118,6 +120,11 @@ function withoutText(sql: string): string {
 /** Athena allows no aggregate, window or subquery in a lambda. */
 const MANY_ROWS =
   /\bOVER \(|\bSELECT\b|\b(?:count|count_if|sum|avg|min|max|min_by|max_by|arbitrary|\w+_agg|bool_\w+|approx_\w+|(?:stddev|var|covar|regr)_\w+|corr|grouping)\(/;
+
+export function readsManyRows(sql: string): boolean {
+  return MANY_ROWS.test(withoutText(sql));
+}
+
 const LONGEST_REPEATED = 100;
 const SLOT = /\uFDD2\d+\uFDD2/g;
 let slots = 0;
@@ -145,7 +152,7 @@ export function sharing(values: Value[], build: (...values: Value[]) => Value): 
     return (
       (repeats && sql.length > LONGEST_REPEATED) ||
       ((repeats || hasLambda) && isVolatile(sql)) ||
-      (hasLambda && MANY_ROWS.test(withoutText(sql)))
+      (hasLambda && readsManyRows(sql))
     );
   });
   if (!mustPass) return { ...result, sql: filled(({ sql }) => sql) };

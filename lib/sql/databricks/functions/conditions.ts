@@ -15,6 +15,7 @@ import {
   VARCHAR,
   type SqlType,
 } from '../../types.js';
+import { matchingCase } from '../case.js';
 import { cast } from '../casts.js';
 import { comparison, unified } from '../coercion.js';
 import { warnOfLostCase, warnOfLostType } from '../lost-in-storage.js';
@@ -139,9 +140,12 @@ export const conditions: Rules = {
       rest.filter((_, index) => index % 2 === 1 || index === rest.length - 1),
       call,
     );
-    const branches = results.map(({ sql }, index) =>
-      rest[2 * index + 1] ? `WHEN ${same(call, value, rest[2 * index]!)} THEN ${sql}` : `ELSE ${sql}`,
+    const options = rest.filter((_, index) => index % 2 === 0 && index < rest.length - 1);
+    return matchingCase(
+      options.map((option) => [value, option]),
+      (pair) => same(call, ...pair),
+      results,
+      call,
     );
-    return { sql: `(CASE ${branches.join(' ')} END)`, type: results[0]!.type };
   },
 };

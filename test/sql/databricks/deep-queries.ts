@@ -1,0 +1,59 @@
+import { repeated } from '../nesting.js';
+
+export const ROWS = `WITH t AS (SELECT * FROM VALUES (1, '1', 1D), (2, 'x', double('NaN')), (3, NULL, NULL) AS v(i, s, x))`;
+
+const deep = (innermost: string, around: (inner: string) => string) => repeated(18, innermost, around);
+/** Gives the same value in SQL too long to repeat. */
+const long = (sql: string) => `if(length('${'x'.repeat(2100)}') > 0, ${sql}, NULL)`;
+const each = (sql: string) => `SELECT ${sql} FROM t ORDER BY i`;
+
+/** Each query has its rows as text, or undefined if it fails. */
+export const DEEP_QUERIES: [title: string, sql: string, rows: string | undefined][] = [
+  ['substr', each(deep('s', (s) => `substr(${s}, 1, 9)`)), '1 x null'],
+  ['to text and back', each(repeated(6, 'i', (i) => `int(string(${i})) + 1`)), '7 8 9'],
+  ['a division of decimals', each(`int(${deep('i', (i) => `CAST(${i} / 1.0 AS DECIMAL(9, 2))`)})`), '1 2 3'],
+  ['CASE', each(deep('i', (i) => `CASE ${i} WHEN 1 THEN 2 WHEN 2 THEN 1 END`)), '1 2 null'],
+  ['decode', each(deep('i', (i) => `decode(${i}, 1, 2, 2, 1, NULL, 3, NULL)`)), '1 2 3'],
+  ['IN with NaN', each(repeated(9, 'x', (value) => `if(${value} IN (x, 5D), x, 0D)`)), '1.0 NaN 0.0'],
+  ['IN with structs', each(deep('i', (i) => `if((${i}, 0) IN ((1, 0), (3, 0)), i, 0)`)), '1 0 3'],
+  ['a skipped argument of coalesce', each(deep('i', (rest) => `coalesce(6 DIV nullif(i, 2), ${rest})`)), '6 2 2'],
+  ['a skipped constant', each(deep('i', (rest) => `if(i > 0, ${rest}, 1 DIV 0)`)), '1 2 3'],
+  ['a skipped test', each(deep('6 DIV (i - 2) > 0', (rest) => `(6 DIV i = 3 OR ${rest})`)), 'false true true'],
+  ['try', each(deep('6 DIV i', (inner) => `try_add(${inner}, 1)`)), '24 21 20'],
+  ['a skipped result', each(`CASE ${long('i')} WHEN 1 THEN int(s) WHEN 2 THEN 0 WHEN 9 THEN 1 DIV 0 END`), '1 0 null'],
+  ['a skipped option', each(`CASE ${long('i')} WHEN 2 THEN 0 WHEN int(s) THEN 1 END`), '1 0 null'],
+  ['a failing result', each(`CASE ${long('i')} WHEN 1 THEN 0 WHEN 2 THEN int(s) END`), undefined],
+  ['a failing operand', each(`CASE ${long('int(s)')} WHEN 1 THEN 0 WHEN 2 THEN 1 END`), undefined],
+  [
+    'aggregates',
+    `SELECT CASE ${long('max(i)')} WHEN min(i) THEN sum(i) DIV (count(*) - 3) WHEN count(*) THEN sum(i) END FROM t`,
+    '6',
+  ],
+  [
+    'windows and subqueries',
+    each(
+      `CASE ${long('lag(i) OVER (ORDER BY i)')} WHEN (SELECT min(i) FROM t) THEN 7 WHEN 2 THEN (SELECT max(i) FROM t) END`,
+    ),
+    'null 7 3',
+  ],
+  [
+    'a key of GROUP BY',
+    `SELECT decode(${long('i')}, 1, 'a', 2, 'a', 'b'), count(*) FROM t GROUP BY decode(${long('i')}, 1, 'a', 2, 'a', 'b') ORDER BY 1`,
+    'a,2 b,1',
+  ],
+  [
+    'keys of GROUP BY as operands',
+    `SELECT CASE ${long('i % 2')} WHEN 5 THEN 0 WHEN i % 2 THEN count(*) END FROM t GROUP BY i % 2 ORDER BY 1`,
+    '1 2',
+  ],
+  [
+    'a parameter of a lambda',
+    each(`transform(array(i), n -> CASE ${long('n')} WHEN 1 THEN n WHEN i THEN -n END)[0]`),
+    '1 -2 -3',
+  ],
+  [
+    'many subqueries that may fail',
+    each(`i = 2 OR ${Array.from({ length: 18 }, (_, n) => `6 DIV (i - 2) = (SELECT ${n})`).join(' OR ')}`),
+    'false true true',
+  ],
+];
