@@ -22,7 +22,7 @@ const MAY_IMPORT = {
   'lib/lineage': { folders: CORE, facets: ['definition'], knowsNoSource: true },
   'lib/update': { folders: [...CORE, 'write', 'lineage'], facets: ['definition', 'planner'], knowsNoSource: true },
   'lib/local': { folders: [...CORE, 'update'], facets: ['worker'], knowsNoSource: true },
-  'lib/aws': { folders: [...BASE, 'pipeline', 'state', 'update'] },
+  'lib/aws': { folders: [...CORE, 'update'] },
   'lib/cdk': { folders: [...CORE, 'aws'], facets: ['cdk'] },
   'lib/open-lineage': { folders: [...CORE, 'update', 'lineage'], facets: ['definition'], knowsNoSource: true },
   'lib/ui': { folders: [...CORE, 'update', 'lineage'], knowsNoSource: true },

@@ -1,8 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../common/errors.js';
 
-/** Every AWS client gets more tries than the default three, because Athena's and Glue's rate limits are low. */
-export const CLIENT_SETTINGS = { maxAttempts: 8 };
+/**
+ * Every AWS client gets more tries than the default three, because Athena's and Glue's rate limits are low. By default it
+ * would also wait for ever, as in a VPC that has no route to the service.
+ */
+export const CLIENT_SETTINGS = {
+  maxAttempts: 8,
+  requestHandler: { connectionTimeout: 5000, socketTimeout: 120_000 },
+};
 
 export function isNamed(error: unknown, ...names: string[]): boolean {
   return error instanceof Error && names.includes(error.name);

@@ -8,7 +8,7 @@ import { translateInsertedRows, translateStatement, type Catalog, type CatalogTa
 import { duckColumns } from '../sql/duckdb/values.js';
 import { statementFromText } from '../sql/parse/statement.js';
 import { identifier, identifierList, literal } from '../sql/quote.js';
-import { inOrderOf, widenedItems } from '../sql/storage.js';
+import { BATCH_COLUMN, inOrderOf, widenedItems } from '../sql/storage.js';
 import { sameColumns, type Column, type Field } from '../sql/types.js';
 import type { QueryResult } from '../sql/values.js';
 import type { Read } from '../sql/walk.js';
@@ -28,6 +28,8 @@ interface Translated {
 /** Runs Athena SQL by translating it. One call is one commit, as on Athena. */
 export class DuckDbEngine implements Engine {
   readonly keepsDeletedRows = false;
+  readonly viewsComputeMicroseconds = true;
+  readonly joinBuckets = 1;
 
   private constructor(
     private readonly database: Database,
@@ -116,12 +118,31 @@ export class DuckDbEngine implements Engine {
     );
   }
 
+  // A query costs next to nothing here, so it stands in for Iceberg's statistics.
+  async sumsOf(helper: string, columns: string[]): Promise<number[] | undefined> {
+    const table = helperTable(helper);
+    const stored = this.storage.entry(table)?.columns.map(({ name }) => name) ?? [];
+    if (!columns.every((column) => stored.includes(column))) return undefined;
+    const sums = columns.map((column) => `sum(${identifier(column)})`).join(', ');
+    return (await this.query(`SELECT ${sums} FROM ${sqlName(table)}`)).rows[0]!.map(Number);
+  }
+
+  async rowsMerged(table: TableRef, batch: number): Promise<number> {
+    const sql = `SELECT count(*) FROM ${sqlName(table)} WHERE ${identifier(BATCH_COLUMN)} = ${batch}`;
+    return Number((await this.query(sql)).rows[0]![0]);
+  }
+
   async cancel(): Promise<void> {}
 
   async abandon(): Promise<void> {}
 
   // DuckDB keeps neither a sort order nor earlier states of a table.
-  async arrange(): Promise<void> {}
+  arrange(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  // Another pipeline on this machine reads that from the state.
+  async markInactive(): Promise<void> {}
 
   async forgetPast(): Promise<void> {}
 

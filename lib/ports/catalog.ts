@@ -30,7 +30,10 @@ export interface TableCatalog {
   createTable(table: TableRef, spec: TableSpec): Promise<void>;
   /** Adds the columns and fields of `spec` that the table lacks, and widens its types. `widensInPlace` must hold. */
   widen(table: TableRef, spec: TableSpec): Promise<void>;
-  arrange(table: TableRef, arrangement: Arrangement): Promise<void>;
+  /** Returns a warning if the engine goes on without some of the arrangement. */
+  arrange(table: TableRef, arrangement: Arrangement): Promise<string | undefined>;
+  /** Tells other pipelines whether the table has left its definition, and so gets no more rows. */
+  markInactive(table: TableRef, inactive: boolean): Promise<void>;
   /** Removes a table's old catalog versions and, with `formerFiles`, the files of replaced tables that no helper keeps. */
   forgetPast(table: TableRef, formerFiles: boolean): Promise<void>;
   /** Columns that are not given keep their comments. */
@@ -53,6 +56,8 @@ export interface TableCatalog {
   purge(): Promise<void>;
   /** Shows the Parquet files of a folder in the work store as a helper table. */
   attachParquet(helper: string, columns: Field[], folder: string): Promise<void>;
+  /** If not, a view has microseconds only in the columns that it passes on from a table. */
+  readonly viewsComputeMicroseconds: boolean;
   publishView(name: string, sql: string): Promise<void>;
 }
 
@@ -63,6 +68,9 @@ export function publicTable(name: string): TableRef {
 export function helperTable(name: string): TableRef {
   return { area: 'helpers', name };
 }
+
+/** Iceberg's writers may keep statistics of only this many columns, unless the table asks for more. */
+export const COLUMNS_WITH_STATISTICS = 100;
 
 /** VACUUM keeps snapshots for this long unless it is told otherwise. */
 export const USUAL_SNAPSHOT_SECONDS = 5 * 24 * 3600;

@@ -31,6 +31,8 @@ export interface Outcome {
 
 /** Runs Athena SQL over the pipeline's tables. */
 export interface SqlRunner {
+  /** The engine shares a join out among machines by its keys, so rows with one key need this many buckets. */
+  readonly joinBuckets: number;
   /** Returns the table's name in a statement. */
   sqlName(table: TableRef): string;
   /** Runs a query that writes nothing. `signal` cancels it. */

@@ -177,7 +177,9 @@ export function arrangementFingerprint(
   snapshotSeconds: string | undefined,
   layout: Generation['layout'],
   tableCount: number,
+  isWide = false,
 ): string | undefined {
+  if (isWide) return fingerprint([sortBy, snapshotSeconds, layout, tableCount, isWide]);
   return sortBy.length > 0 || snapshotSeconds ? fingerprint([sortBy, snapshotSeconds, layout, tableCount]) : undefined;
 }
 

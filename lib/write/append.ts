@@ -11,8 +11,14 @@ export function batchCountSql(table: string, batch: number): string {
   return `SELECT count(*) FROM ${table} WHERE ${identifier(BATCH_COLUMN)} = ${batch}`;
 }
 
-export async function countBatch(batch: Batch, target: TableRef): Promise<number> {
-  return (await count(batch, STEPS.countWritten, batchCountSql(batch.engine.sqlName(target), batch.number)))[0]![0]!;
+/** `merged` is the number of rows that the batch's MERGE has just written, if it was one. */
+export async function countBatch(batch: Batch, target: TableRef, merged?: number): Promise<number> {
+  const { engine, number } = batch;
+  const fromCommit = async (): Promise<number[] | undefined> => {
+    const rows = merged === undefined ? undefined : await engine.rowsMerged(target, number, merged);
+    return rows === undefined ? undefined : [rows];
+  };
+  return (await count(batch, STEPS.countWritten, batchCountSql(engine.sqlName(target), number), fromCommit))[0]![0]!;
 }
 
 /**

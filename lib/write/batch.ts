@@ -7,14 +7,18 @@ import type { Field } from '../sql/types.js';
 import type { Rows } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 
+/** A shortcut gives a query's one row of numbers without a statement, or undefined if it cannot. */
+export type Shortcut = () => Promise<number[] | undefined>;
+
 /**
  * A flow sees one batch of one table through this interface. It may be started again at any point, and must then ask
  * for the same steps: a finished one returns its recorded outcome, and an unfinished one must be safe to repeat.
+ * Steps that write different tables may run side by side.
  */
 export interface Batch {
   number: number;
   engine: Engine;
-  run(step: string, work: Work): Promise<Outcome>;
+  run(step: string, work: Work, shortcut?: Shortcut): Promise<Outcome>;
   /** Returns what `decide` returned when it first ran for this batch. */
   decided<Choice>(step: string, decide: () => Promise<Choice>): Promise<Choice>;
   /**
@@ -57,8 +61,8 @@ export async function store(batch: Batch, helper: string, sql: string): Promise<
 }
 
 /** Runs a query that gives numbers. */
-export async function count(batch: Batch, step: string, sql: string): Promise<number[][]> {
-  return (await batch.run(step, { kind: 'read', sql })).rows.map((row) => row.map(Number));
+export async function count(batch: Batch, step: string, sql: string, shortcut?: Shortcut): Promise<number[][]> {
+  return (await batch.run(step, { kind: 'read', sql }, shortcut)).rows.map((row) => row.map(Number));
 }
 
 /** Writes an ISO 8601 time in UTC as a `timestamp(6)`. */

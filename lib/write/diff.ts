@@ -1,6 +1,6 @@
 import { comparable } from '../sql/comparing.js';
 import { identifier } from '../sql/quote.js';
-import { BATCH_COLUMN } from '../sql/storage.js';
+import { BATCH_COLUMN, typedNull } from '../sql/storage.js';
 import { BIGINT, type Field } from '../sql/types.js';
 import type { Rows } from '../state/format/write.js';
 import { columnList } from './batch.js';
@@ -13,6 +13,8 @@ export const CHANGE = '"__change"';
 export const IS_NEW_ROW = '"__after"';
 /** For a row that goes, this column holds the batch that wrote it. */
 export const WRITTEN_BY: Field = { name: '__written_by', type: BIGINT };
+
+export const FIGURE = '"__figure"';
 
 const WRITTEN = identifier(WRITTEN_BY.name);
 
@@ -45,6 +47,12 @@ FROM (
     count_if(${IS_NEW_ROW}) OVER (${equal}) AS "__new", count_if(NOT ${IS_NEW_ROW}) OVER (${equal}) AS "__old"
   FROM (${bothSides(before, after, columns)})
 ) WHERE "__new" <> "__old"`;
+}
+
+/** Adds one row to a diff, which is on neither side and holds only a number. */
+export function withFigure(diff: string, columns: Field[], figure: string): string {
+  const nulls = [...columns, IS_NEW_ROW, WRITTEN, CHANGE].map(() => 'NULL');
+  return `SELECT *, ${typedNull(BIGINT)} AS ${FIGURE} FROM (${diff}) UNION ALL SELECT ${nulls.join(', ')}, ${figure}`;
 }
 
 export function asInserts({ sql }: Rows): string {

@@ -4,10 +4,11 @@ import type { ExpectationCount } from '../ports/events.js';
 import { bracketed, identifier } from '../sql/quote.js';
 import type { Evaluation, Rows } from '../state/format/write.js';
 import { readHelper, STEPS } from '../state/keys.js';
-import { columnList, count, rowsWhere, store, type Batch } from './batch.js';
-import { chunksOf, countsByChunkSql, type Chunk } from './chunks.js';
+import { columnList, count, rowsWhere, store, type Batch, type Shortcut } from './batch.js';
+import { chunksOf, countsByChunkSql, PARTITIONS_PER_COMMIT, type Chunk } from './chunks.js';
 import { DUPLICATE, markDuplicates } from './duplicates.js';
 import { ExpectationViolation, firstViolation, passed, passesAll } from './expectations.js';
+import { storeTallied } from './tallies.js';
 
 /** `read` is the sum of `kept`, `dropped`, `duplicates` and `late`. */
 export interface EvaluationResult {
@@ -23,9 +24,9 @@ export interface EvaluationResult {
 
 const LATE = '"__late"';
 
-export function evaluationHelpers({ helper, duplicates, repeatable }: Evaluation): string[] {
+export function evaluationHelpers({ helper, duplicates, repeatable, rereadable }: Evaluation): string[] {
   if (repeatable) return [];
-  return duplicates ? [readHelper(helper), helper] : [helper];
+  return duplicates && !rereadable ? [readHelper(helper), helper] : [helper];
 }
 
 function isKept({ rules, duplicates, late }: Evaluation): string {
@@ -53,7 +54,6 @@ export function keptRows(evaluation: Evaluation, engine: Engine): Rows {
  */
 export async function evaluate(batch: Batch, evaluation: Evaluation): Promise<EvaluationResult> {
   const { dataset, rows, rules, helper, duplicates, late, watched = [], partitionBy = [] } = evaluation;
-  if (!evaluation.repeatable) await storeResults(batch, evaluation);
   const table = evaluatedTable(evaluation, batch.engine);
   const conditions = [
     isKept(evaluation),
@@ -64,6 +64,11 @@ export async function evaluate(batch: Batch, evaluation: Evaluation): Promise<Ev
     ...rules.map((_, index) => `NOT ${passed(index)}`),
     ...watched.map((condition) => `${isKept(evaluation)} AND ${condition}`),
   ];
+  const stored = evaluation.repeatable ? undefined : await storeResults(batch, evaluation, conditions);
+  const asOneChunk: Shortcut = async () => {
+    const found = await stored?.();
+    return found && (partitionBy.length === 0 || found[0]! <= PARTITIONS_PER_COMMIT) ? [0, ...found] : undefined;
+  };
   // A value that cannot be computed fails the flow even if its row is dropped, as it does when the rows are stored.
   const computed = evaluation.repeatable && rules.some(({ action }) => action === 'drop') ? rows.columns : [];
   const counts = [
@@ -71,7 +76,7 @@ export async function evaluate(batch: Batch, evaluation: Evaluation): Promise<Ev
     ...computed.map(({ name }) => `count(${identifier(name)})`),
   ];
   const partitioned = { table, columns: rows.columns, partitionBy };
-  const tallies = await count(batch, STEPS.count(helper), countsByChunkSql(partitioned, counts));
+  const tallies = await count(batch, STEPS.count(helper), countsByChunkSql(partitioned, counts), asOneChunk);
   const [kept = 0, read = 0, dropped = 0, repeated = 0, tooLate = 0, ...others] = conditions.map((_, index) =>
     tallies.reduce((sum, tally) => sum + tally[index + 1]!, 0),
   );
@@ -110,12 +115,12 @@ function withResults({ dataset, rows, rules, exempt, late }: Evaluation): string
   return `SELECT ${['*', ...results].join(', ')} FROM (${rows.sql}) AS ${identifier(dataset)}`;
 }
 
-async function storeResults(batch: Batch, evaluation: Evaluation): Promise<void> {
-  const { rows, rules, helper, duplicates } = evaluation;
+async function storeResults(batch: Batch, evaluation: Evaluation, conditions: string[]): Promise<Shortcut> {
+  const { rows, rules, helper, duplicates, rereadable } = evaluation;
   let sql = withResults(evaluation);
   if (duplicates) {
-    // Finding duplicates reads the rows twice, so they are fixed first.
-    const table = await store(batch, evaluationHelpers(evaluation)[0]!, sql);
+    // Finding duplicates reads the rows twice, so they are fixed first if they could differ.
+    const table = rereadable ? `(${sql})` : await store(batch, readHelper(helper), sql);
     const candidates = {
       table,
       columns: rows.columns,
@@ -125,5 +130,5 @@ async function storeResults(batch: Batch, evaluation: Evaluation): Promise<void>
     const seen = duplicates.seenIn && batch.engine.sqlName(duplicates.seenIn);
     sql = markDuplicates(candidates, duplicates, seen && rowsWhere(seen, duplicates.among));
   }
-  await store(batch, helper, sql);
+  return (await storeTallied(batch, helper, sql, conditions)).counts;
 }

@@ -9,12 +9,14 @@ import { swapInCopy } from './copy.js';
 /**
  * Athena writes at most 100 partitions in a commit, and a MERGE cannot be split. If the `touched` rows span more, the table
  * is copied to the finest coarser layout in which all of it fits, and the copy is swapped in. Returns any new layout.
+ * `rowCount` is the number of those rows, if it is known.
  */
 export async function fitLayout(
   batch: Batch,
   target: TableRef,
   { spec, helper }: Layout,
   touched: string,
+  rowCount = Infinity,
 ): Promise<PartitionField[] | undefined> {
   const { partitionBy, columns } = spec;
   if (partitionBy.length === 0) return undefined;
@@ -26,6 +28,7 @@ export async function fitLayout(
     batch,
     'count partitions',
     `SELECT ${partitions(partitionBy, `(${touched})`)}`,
+    () => Promise.resolve(rowCount <= PARTITIONS_PER_COMMIT ? [rowCount] : undefined),
   );
   if (spanned <= PARTITIONS_PER_COMMIT) return undefined;
 

@@ -1,15 +1,17 @@
 import type { TableRef } from '../ports/catalog.js';
 import { identifier } from '../sql/quote.js';
-import type { Rows, Scope, Write, Written } from '../state/format/write.js';
+import type { Rows, Scope, Write } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append, countBatch } from './append.js';
-import { columnList, count, store, type Batch } from './batch.js';
-import { asInserts, IS_NEW_ROW, wholeRowDiffSql } from './diff.js';
+import { columnList, count, rowsWhere, type Batch } from './batch.js';
+import { nothingToCommit, type PreparedCommit } from './commit.js';
+import { asInserts, FIGURE, IS_NEW_ROW, wholeRowDiffSql, withFigure } from './diff.js';
 import { keptRows, type EvaluationResult } from './evaluation.js';
 import { boundsSql } from './key-bounds.js';
 import { fitLayout } from './layout.js';
 import { replace, replaceAll } from './replace.js';
 import { within } from './scope.js';
+import { storeTallied } from './tallies.js';
 
 /** Replaces the rows of a scope, or all rows if there is no scope. */
 export function replaceIn(batch: Batch, target: TableRef, scope: Scope | undefined, rows: Rows): Promise<number> {
@@ -23,9 +25,8 @@ export async function recompute(
   batch: Batch,
   write: Write,
   result: EvaluationResult | undefined,
-  commitsMore: boolean,
   scope?: Scope,
-): Promise<Written> {
+): Promise<PreparedCommit> {
   const { target, output, method, range } = write;
   const rows = result ? keptRows(output, batch.engine) : output.rows;
   const table = batch.engine.sqlName(target);
@@ -39,15 +40,18 @@ export async function recompute(
     write.layout,
     `SELECT ${columnList(rows.columns)} FROM (${old}) UNION ALL ${rows.sql}`,
   );
-  if (commitsMore) await batch.beginCommits();
-  const written = await replaceIn(batch, target, scope, rows);
-  const added = result?.kept ?? (await countBatch(batch, target));
   return {
-    rows: added,
-    removed: scope && Math.max(written - added, 1),
-    replacedAll: !scope,
-    rewrote: method !== 'fill',
-    layout,
+    async commit() {
+      const written = await replaceIn(batch, target, scope, rows);
+      const added = result?.kept ?? (await countBatch(batch, target, written));
+      return {
+        rows: added,
+        removed: scope && Math.max(written - added, 1),
+        replacedAll: !scope,
+        rewrote: method !== 'fill',
+        layout,
+      };
+    },
   };
 }
 
@@ -58,23 +62,32 @@ async function replaceDiffering(
   old: string,
   { sql, columns }: Rows,
   scope?: Scope,
-): Promise<Written> {
-  const diff = await store(batch, write.diffHelper, wholeRowDiffSql(old, sql, columns));
+): Promise<PreparedCommit> {
+  const [oldCount, sides] = [`(SELECT count(*) FROM (${old}))`, [IS_NEW_ROW, `NOT ${IS_NEW_ROW}`]];
+  const differing = withFigure(wholeRowDiffSql(old, sql, columns), columns, oldCount);
+  const { table: diff, counts } = await storeTallied(batch, write.diffHelper, differing, sides, [FIGURE]);
   const [[added = 0, removed = 0, before = 0] = []] = await count(
     batch,
     STEPS.countChanges,
-    `SELECT count_if(${IS_NEW_ROW}), count_if(NOT ${IS_NEW_ROW}), (SELECT count(*) FROM (${old})) FROM ${diff}`,
+    `SELECT ${sides.map((side) => `count_if(${side})`).join(', ')}, ${oldCount} FROM ${diff}`,
+    counts,
   );
   const rows = before - removed + added;
-  if (added + removed === 0) return { rows, untouched: true };
+  if (added + removed === 0) return nothingToCommit({ rows, untouched: true });
 
-  const changes = `SELECT * FROM ${diff}`;
-  const layout = await fitLayout(batch, write.target, write.layout, changes);
+  const changes = `SELECT * FROM ${rowsWhere(diff, `${IS_NEW_ROW} IS NOT NULL`)}`;
+  const layout = await fitLayout(batch, write.target, write.layout, changes, added + removed);
   await batch.beginCommits();
-  const cleared = { columns, sql: changes, bounds: scope && boundsSql(scope.ranges, 't') };
-  await replace(batch, write.target, cleared, { columns, sql: `${changes} WHERE ${IS_NEW_ROW}` });
-  const rewrote = write.range === undefined ? write.method !== 'fill' : removed > 0;
-  return { rows, added, removed, changes, rewrote, layout };
+  return {
+    changes,
+    removesRows: removed > 0,
+    async commit() {
+      const cleared = { columns, sql: changes, bounds: scope && boundsSql(scope.ranges, 't') };
+      await replace(batch, write.target, cleared, { columns, sql: `${changes} WHERE ${IS_NEW_ROW}` });
+      const rewrote = write.range === undefined ? write.method !== 'fill' : removed > 0;
+      return { rows, added, removed, rewrote, layout };
+    },
+  };
 }
 
 /** Adds the rows that a view has gained, in one commit even if they are spread over many partitions. */
@@ -82,14 +95,17 @@ export async function extend(
   batch: Batch,
   write: Write,
   result: EvaluationResult | undefined,
-  commitsMore: boolean,
-): Promise<Written> {
+): Promise<PreparedCommit> {
   const { target, output, sortBy } = write;
   const rows = result ? keptRows(output, batch.engine) : output.rows;
-  if (result?.kept === 0) return { rows: 0, untouched: true };
-  const layout = await fitLayout(batch, target, write.layout, rows.sql);
-  if (commitsMore) await batch.beginCommits();
-  const added =
-    (await append(batch, target, { ...rows, sortBy })) || (result?.kept ?? (await countBatch(batch, target)));
-  return { rows: added, changes: asInserts(rows), rewrote: added > 0, layout };
+  if (result?.kept === 0) return nothingToCommit({ rows: 0, untouched: true });
+  const layout = await fitLayout(batch, target, write.layout, rows.sql, result?.kept);
+  return {
+    changes: asInserts(rows),
+    async commit() {
+      const added =
+        (await append(batch, target, { ...rows, sortBy })) || (result?.kept ?? (await countBatch(batch, target)));
+      return { rows: added, rewrote: added > 0, layout };
+    },
+  };
 }

@@ -4,11 +4,12 @@ import { partitionValue } from '../sql/layout.js';
 import { identifier } from '../sql/quote.js';
 import { BATCH_COLUMN, BATCH_FIELD } from '../sql/storage.js';
 import { amongBatches } from '../state/batch-ranges.js';
-import type { Redo, Rows, Write, Written } from '../state/format/write.js';
+import type { Redo, Rows, Write } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append, appendChunks } from './append.js';
 import { columnList, count, store, type Batch } from './batch.js';
 import { PARTITIONS_PER_COMMIT } from './chunks.js';
+import { nothingToCommit, type PreparedCommit } from './commit.js';
 import { wholeRowDiffSql, WRITTEN_BY } from './diff.js';
 import { keptRows, type EvaluationResult } from './evaluation.js';
 import { replace } from './replace.js';
@@ -20,7 +21,7 @@ function inPlace(batch: Batch, { place }: Redo): Batch {
   return {
     number: place,
     engine: batch.engine,
-    run: (step, work) => batch.run(step, work),
+    run: (...step) => batch.run(...step),
     decided: (step, decide) => batch.decided(step, decide),
     revise: (step, choice) => batch.revise(step, choice),
     once: (step, change) => batch.once(step, change),
@@ -51,7 +52,12 @@ export async function addRows(
 }
 
 /** Puts evaluated rows in the place of earlier batches of a table that is appended to. */
-export async function redoAppend(batch: Batch, write: Write, redo: Redo, result: EvaluationResult): Promise<Written> {
+export async function redoAppend(
+  batch: Batch,
+  write: Write,
+  redo: Redo,
+  result: EvaluationResult,
+): Promise<PreparedCommit> {
   const { target, columns, changeFeed, removedRows, sortBy } = write;
   const rows = keptRows(write.output, batch.engine);
   const old = `SELECT * FROM ${batch.engine.sqlName(target)} WHERE ${amongBatches(redo.cleared)}`;
@@ -64,7 +70,7 @@ export async function redoAppend(batch: Batch, write: Write, redo: Redo, result:
     STEPS.countCleared,
     `SELECT count(*), ${spanned || 0} FROM (${old})`,
   );
-  if (removed + result.kept === 0) return { rows: 0, untouched: true };
+  if (removed + result.kept === 0) return nothingToCommit({ rows: 0, untouched: true });
 
   const diff = changeFeed && (await store(batch, write.diffHelper, wholeRowDiffSql(old, rows.sql, columns)));
   await batch.beginCommits();
@@ -73,11 +79,16 @@ export async function redoAppend(batch: Batch, write: Write, redo: Redo, result:
     const sql = `SELECT *, ${BATCH} AS ${identifier(WRITTEN_BY.name)} FROM (${old})`;
     await append(batch, removedRows, { columns: [...columns, WRITTEN_BY], sql });
   }
-  if (partitionCount <= PARTITIONS_PER_COMMIT) {
-    await addRows(batch, target, redo, rows, result.kept);
-  } else {
-    await clear(batch, target, redo);
-    await appendChunks(inPlace(batch, redo), target, { ...rows, sortBy }, result.chunks);
-  }
-  return { rows: result.kept, deleted: removed, removed, changes: diff && `SELECT * FROM ${diff}` };
+  return {
+    changes: diff && `SELECT * FROM ${diff}`,
+    async commit() {
+      if (partitionCount <= PARTITIONS_PER_COMMIT) {
+        await addRows(batch, target, redo, rows, result.kept);
+      } else {
+        await clear(batch, target, redo);
+        await appendChunks(inPlace(batch, redo), target, { ...rows, sortBy }, result.chunks);
+      }
+      return { rows: result.kept, deleted: removed, removed };
+    },
+  };
 }

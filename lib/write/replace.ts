@@ -5,6 +5,7 @@ import { BATCH_COLUMN, BATCH_FIELD, typedNull } from '../sql/storage.js';
 import type { Rows } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { columnList, type Batch } from './batch.js';
+import { spreading } from './spreading.js';
 
 /**
  * Rows are only ever changed by this single MERGE, so that readers see the old table or the new. Its source is the
@@ -23,14 +24,15 @@ export async function replace(
   const number = identifier(BATCH_COLUMN);
   // The right side is always true. With a condition on the source alone, DuckDB would compare every row with every other.
   const clears = `s."__clears" = (coalesce(t.${number}, 0) >= 0)`;
+  const spread = spreading(batch.engine.joinBuckets, columns, cleared.columns[0] === BATCH_FIELD);
   const { rowsWritten } = await batch.run(STEPS.replace(target.name), {
     kind: 'write',
     sql: `MERGE INTO ${batch.engine.sqlName(target)} AS t USING (
-  SELECT false AS "__clears", ${keys.map(({ name, type }) => `${typedNull(type)} AS ${identifier(name)}`).join(', ')}, ${columnList(columns)} FROM (${sql})
+  SELECT false AS "__clears", ${keys.map(({ name, type }) => `${typedNull(type)} AS ${identifier(name)}`).join(', ')}, ${columnList(columns)}${spread.newRowItem} FROM (${sql})
   UNION ALL
-  SELECT true, ${columnList(cleared.columns)}, ${nulls} FROM (SELECT DISTINCT ${columnList(cleared.columns)} FROM (${cleared.sql}))
+  SELECT true, ${columnList(cleared.columns)}, ${nulls}${spread.clearedItem} FROM (SELECT DISTINCT ${columnList(cleared.columns)} FROM (${cleared.sql}))${spread.clearedJoin}
 ) AS s
-ON ${clears} AND ${sameValues(cleared.columns, 't', 's', keys)}${cleared.bounds ? ` AND ${cleared.bounds}` : ''}
+ON ${clears}${spread.condition} AND ${sameValues(cleared.columns, 't', 's', keys)}${cleared.bounds ? ` AND ${cleared.bounds}` : ''}
 WHEN MATCHED THEN DELETE
 WHEN NOT MATCHED AND NOT s."__clears" THEN INSERT (${columnList(columns)}, ${number})
   VALUES (${columns.map(({ name }) => `s.${identifier(name)}`).join(', ')}, CAST(${batch.number} AS bigint))`,

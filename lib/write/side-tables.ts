@@ -1,6 +1,6 @@
 import { CHANGE_TYPE, COMMIT_TIMESTAMP, FAILED_RULES, QUARANTINED_AT } from '../pipeline/columns/flow-columns.js';
 import { identifier } from '../sql/quote.js';
-import type { Intermediate, Redo, Scope, Write, Written } from '../state/format/write.js';
+import type { Intermediate, Redo, Scope, Write } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append } from './append.js';
 import { columnList, timeLiteral, type Batch } from './batch.js';
@@ -10,7 +10,7 @@ import { failedRules, passesAll } from './expectations.js';
 import { replaceIn } from './recompute.js';
 import { addRows } from './redo.js';
 
-// These commits follow the target's. Each takes its rows from what the batch has stored.
+// These commits are made beside the target's. Each takes its rows from what the batch has stored.
 
 export async function recordChanges(
   batch: Batch,
@@ -25,9 +25,9 @@ export async function recordChanges(
 export async function recordRemovals(
   batch: Batch,
   { removedRows, columns }: Pick<Write, 'removedRows' | 'columns'>,
-  { changes, removed }: Written,
+  changes: string | undefined,
 ): Promise<void> {
-  if (removedRows && removed)
+  if (removedRows && changes !== undefined)
     await append(batch, removedRows, { columns: [...columns, WRITTEN_BY], sql: `${changes} WHERE NOT ${IS_NEW_ROW}` });
 }
 

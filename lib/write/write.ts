@@ -1,10 +1,12 @@
 import { blamesSql } from '../common/errors.js';
-import type { Reach, Scope, Write, WriteResult, Written } from '../state/format/write.js';
+import { allEnded } from '../common/pausing.js';
+import type { Reach, Scope, Write, WriteResult } from '../state/format/write.js';
 import { STEPS } from '../state/keys.js';
 import { append, appendChunks, countBatch } from './append.js';
 import type { Batch } from './batch.js';
 import { applyChanges } from './cdc/apply.js';
 import { appliesChanges } from './cdc/plan.js';
+import type { PreparedCommit } from './commit.js';
 import { asInserts } from './diff.js';
 import { evaluate, evaluationHelpers, keptRows, type EvaluationResult } from './evaluation.js';
 import { ExpectationViolation } from './expectations.js';
@@ -78,13 +80,17 @@ async function evaluateAndCommit(batch: Batch, plan: Write, scope?: Scope): Prom
   for (const intermediate of plan.waypoints) passed.push(await evaluate(batch, intermediate));
   const result = needsEvaluation(plan) ? await evaluate(batch, plan.output) : undefined;
 
-  const { changes, ...written } = await writeTarget(batch, plan, result, scope);
+  const prepared = await prepareTarget(batch, plan, result, scope);
   if (commitsMore(plan)) await batch.beginCommits();
-  await recordChanges(batch, plan, changes);
-  if (plan.method !== 'append') await recordRemovals(batch, plan, { changes, ...written });
-  await quarantineDropped(batch, plan, result, scope);
-  for (const [index, intermediate] of plan.waypoints.entries())
-    await remember(batch, intermediate, passed[index]!, plan.redo);
+  const committed = prepared.commit();
+  await allEnded<unknown>([
+    committed,
+    recordChanges(batch, plan, prepared.changes),
+    recordRemovals(batch, plan, prepared.removesRows ? prepared.changes : undefined),
+    quarantineDropped(batch, plan, result, scope),
+    ...plan.waypoints.map((intermediate, index) => remember(batch, intermediate, passed[index]!, plan.redo)),
+  ]);
+  const written = await committed;
 
   const results = [...passed, ...(result ? [result] : [])];
   const total = (fate: 'dropped' | 'duplicates' | 'late'): number => results.reduce((sum, each) => sum + each[fate], 0);
@@ -99,24 +105,25 @@ async function evaluateAndCommit(batch: Batch, plan: Write, scope?: Scope): Prom
   };
 }
 
-async function writeTarget(
+async function prepareTarget(
   batch: Batch,
   plan: Write,
   result: EvaluationResult | undefined,
   scope?: Scope,
-): Promise<Written> {
+): Promise<PreparedCommit> {
   const { method, target, output, sortBy, redo } = plan;
   if (appliesChanges(method)) return applyChanges(batch, plan, method, result!);
-  if (method === 'extend') return extend(batch, plan, result, commitsMore(plan));
+  if (method === 'extend') return extend(batch, plan, result);
   // A partitioned table that will be replaced must have a layout that one MERGE can cover, from the start.
   if (method === 'replace' || (method === 'fill' && plan.layout.spec.partitionBy.length > 0))
-    return recompute(batch, plan, result, commitsMore(plan), scope);
+    return recompute(batch, plan, result, scope);
   if (redo && method === 'append') return redoAppend(batch, plan, redo, result!);
+  const rows = { ...output.rows, sortBy };
   // No rows inserted can also mean that an earlier attempt inserted them.
   if (!result)
-    return { rows: (await append(batch, target, { ...output.rows, sortBy })) || (await countBatch(batch, target)) };
-
-  if (commitsMore(plan)) await batch.beginCommits();
-  const rows = await appendChunks(batch, target, { ...output.rows, sortBy }, result.chunks);
-  return { rows, changes: rows > 0 ? asInserts(keptRows(output, batch.engine)) : undefined };
+    return { commit: async () => ({ rows: (await append(batch, target, rows)) || (await countBatch(batch, target)) }) };
+  return {
+    changes: result.kept > 0 ? asInserts(keptRows(output, batch.engine)) : undefined,
+    commit: async () => ({ rows: await appendChunks(batch, target, rows, result.chunks) }),
+  };
 }

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { setClock, UPGRADED_AT } from './clock.js';
 import type { Sample } from './samples/sample.js';
-import { fixtureFile, type Site, type Tamper } from './site.js';
+import { fixtureFile, type Site } from './site.js';
 import { watchSteps } from './step-names.js';
 import { kindsOf, openPhases, type Documents } from './stored.js';
 
@@ -11,6 +11,7 @@ export class Upgrade {
     private readonly site: Site,
     private readonly sample: Sample,
     private readonly released: Documents,
+    private readonly steps = watchSteps(released),
   ) {}
 
   /** Puts a fixture in place, and checks that it holds what the sample says. */
@@ -33,10 +34,11 @@ export class Upgrade {
   async loadThirdRound() {
     const { rounds, unchanged, techniques, warnings, expected } = this.sample;
     await this.site.feed(rounds[2]);
-    const { tamper, unseen } = watchSteps(this.released);
-    const datasets = await this.update(tamper);
+    const datasets = await this.update();
     expect(await this.rows()).toEqual(mapValues(expected, ([, rows]) => rows));
-    expect([...unseen], 'The release stored these steps, and no new batch has one of the same name').toEqual([]);
+    expect([...this.steps.unseen], 'The release stored these steps, and no batch knows them by those names').toEqual(
+      [],
+    );
 
     const tables = datasets.filter(({ name }) => this.released.tables[name].live);
     expect(namesOf(tables.filter(({ rows }) => rows === null))).toEqual(unchanged.toSorted());
@@ -56,8 +58,8 @@ export class Upgrade {
   }
 
   /** The update must succeed, leave nothing open and rebuild no table, since a rebuild could give the right rows too. */
-  private async update(tamper?: Tamper) {
-    const { state, error, datasets, operations } = await this.site.update(tamper);
+  private async update() {
+    const { state, error, datasets, operations } = await this.site.update(this.steps.tamper);
     expect(datasets.flatMap(({ name, errors }) => errors.map((message) => `${name}: ${message}`))).toEqual([]);
     expect({ state, error, operations }).toEqual({ state: 'COMPLETED', error: undefined, operations: [] });
     const tables = Object.fromEntries(await this.site.pipeline.reader.tableStates());

@@ -14,7 +14,7 @@ const FILE_READS = ['list', 'read', 'locate'];
 
 /** Every method that is not listed here counts as a write, so that a new one cannot escape the crash matrix. */
 const READS: Record<string, string[]> = {
-  engine: ['sqlName', 'query', 'describe', 'tableNames', 'columnsOf', 'markOf', 'differ'],
+  engine: ['sqlName', 'query', 'describe', 'tableNames', 'columnsOf', 'markOf', 'differ', 'sumsOf', 'rowsMerged'],
   state: ['get', 'list', 'last', 'events'],
   sources: FILE_READS,
   work: FILE_READS,

@@ -25,8 +25,12 @@ const LONG_STATEMENT_MS = 30_000;
 const SETTLING_MS = 10_000;
 const FIRST_POLL_MS = 100;
 const LONGEST_POLL_MS = 2000;
-/** These error types stand for a lost commit race, and for throttling by Glue or S3. */
-const RETRYABLE_ERROR_TYPES = [233, 1400, 1401, 1403, 1404, 1405, 1406];
+/** These error types stand for throttling by Glue or S3. */
+const THROTTLING_TYPES = [1400, 1401, 1403, 1404, 1405, 1406];
+
+/** Every Iceberg error has the type of a lost commit race, so only the text tells one. */
+const LOST_COMMIT = 'ICEBERG_COMMIT_ERROR';
+const SCAN_CAP = /bytes scanned limit/i;
 
 const MEGABYTE = 1024 ** 2;
 
@@ -41,7 +45,7 @@ export interface WaitLimits {
 export class Athena {
   private readonly client = new AthenaClient(CLIENT_SETTINGS);
   /** This client gives up soon on a full quota, because the state machine can wait more cheaply. */
-  private readonly impatientClient = new AthenaClient({ maxAttempts: 3 });
+  private readonly impatientClient = new AthenaClient({ ...CLIENT_SETTINGS, maxAttempts: 3 });
 
   constructor(
     private readonly deployment: Deployment,
@@ -84,12 +88,18 @@ export class Athena {
       if (State === 'CANCELLED') {
         const { CompletionDateTime = new Date() } = execution.Status!;
         if (suspendable) await sleep(Math.max(0, CompletionDateTime.getTime() + SETTLING_MS - Date.now()));
-        throw new Cancelled(`Athena query ${id} was cancelled`);
+        const cure = SCAN_CAP.test(StateChangeReason ?? '')
+          ? "; read less, or raise the construct's maxBytesScanned"
+          : '';
+        throw new Cancelled(
+          `Athena query ${id} was cancelled${StateChangeReason ? `: ${StateChangeReason}` : ''}${cure}`,
+        );
       }
       if (State === 'FAILED') {
-        const retryable =
-          AthenaError?.Retryable === true || RETRYABLE_ERROR_TYPES.includes(AthenaError?.ErrorType ?? -1);
-        throw new StatementError(`${StateChangeReason ?? AthenaError?.ErrorMessage} (Athena query ${id})`, retryable);
+        const { Retryable = false, ErrorType = -1, ErrorMessage } = AthenaError ?? {};
+        const lostCommit = ErrorType === 233 && `${StateChangeReason} ${ErrorMessage}`.includes(LOST_COMMIT);
+        const retryable = Retryable || lostCommit || THROTTLING_TYPES.includes(ErrorType);
+        throw new StatementError(`${StateChangeReason ?? ErrorMessage} (Athena query ${id})`, retryable);
       }
       const isLong = Date.now() > SubmissionDateTime.getTime() + LONG_STATEMENT_MS;
       if (suspendable && this.waitLimits && (isLong || this.isOutOfTime)) throw new Suspended();

@@ -1,14 +1,7 @@
 import type { Table } from '@aws-sdk/client-glue';
 import { createHash, randomUUID } from 'node:crypto';
 import { StaleAttempt, StatementError, Suspended, UserError } from '../../common/errors.js';
-import {
-  helperTable,
-  publicTable,
-  USUAL_SNAPSHOT_SECONDS,
-  type Arrangement,
-  type TableRef,
-  type TableSpec,
-} from '../../ports/catalog.js';
+import { helperTable, publicTable, type Arrangement, type TableRef, type TableSpec } from '../../ports/catalog.js';
 import type { Engine } from '../../ports/engine.js';
 import { checkLength, type Attempt, type Outcome, type Work } from '../../ports/sql-runner.js';
 import type { StateStore } from '../../ports/state-store.js';
@@ -19,12 +12,14 @@ import { isNested, type Column, type Field } from '../../sql/types.js';
 import type { QueryResult } from '../../sql/values.js';
 import { PARTITIONS, WORK_FOLDERS } from '../../state/keys.js';
 import type { Deployment } from '../contract/deployment.js';
-import { columnsOf, contentOf, GlueCatalog, isIceberg, locationOf } from '../glue/catalog.js';
-import { IcebergMetadata } from '../glue/iceberg-metadata.js';
+import { columnsOf, contentOf, GlueCatalog, INACTIVE_PARAMETER, isIceberg, locationOf } from '../glue/catalog.js';
 import { rowsDiffer } from '../glue/snapshots.js';
+import { rowsAddedByLastCommit, sumsIn } from '../glue/statistics.js';
 import { S3Store } from '../s3/object-store.js';
+import { arrangeTable } from './arranging.js';
 import { Athena, rethrowIfForgotten, type WaitLimits } from './client.js';
-import { backticked, columnComment, columnDdl, createTableDdl, wideningDdl } from './hive-ddl.js';
+import { columnComment, columnDdl, createTableDdl, wideningDdl } from './hive-ddl.js';
+import { backticked, bareIfPossible } from './hive-names.js';
 import { describeOnAthena, queryOnAthena } from './results.js';
 
 export interface AthenaOptions {
@@ -38,6 +33,8 @@ const LONGEST_DESCRIPTION = 2048;
 /** This engine keeps Iceberg tables in Glue, and writes them through Athena. */
 export class AthenaEngine implements Engine {
   readonly keepsDeletedRows = true;
+  readonly viewsComputeMicroseconds = false;
+  readonly joinBuckets = 64;
   private readonly athena: Athena;
   private readonly glue: GlueCatalog;
   private readonly files: S3Store;
@@ -124,15 +121,22 @@ export class AthenaEngine implements Engine {
 
   private statement(work: Work, token: string): string {
     if ('table' in work) {
-      // OPTIMIZE and VACUUM take no double quotes.
-      const name = this.sqlName(work.table, (part) =>
-        work.kind === 'vacuum' && /^[_\d]/.test(part) ? backticked(part) : part,
-      );
+      const name = this.sqlName(work.table, bareIfPossible);
       return work.kind === 'optimize' ? `OPTIMIZE ${name} REWRITE DATA USING BIN_PACK` : `VACUUM ${name}`;
     }
     if (work.kind !== 'store') return work.sql;
     const location = literal(this.files.locate(`${helperFolder(work.helper)}/${token}/`));
     return `CREATE TABLE ${this.sqlName(helperTable(work.helper))} WITH (table_type = 'ICEBERG', is_external = false, location = ${location}) AS\n${work.sql}`;
+  }
+
+  async sumsOf(helper: string, columns: string[]): Promise<number[] | undefined> {
+    const stored = await this.glue.get(helperTable(helper));
+    return stored && sumsIn(this.files, stored, columns).catch(noAnswer);
+  }
+
+  async rowsMerged(table: TableRef, _batch: number, rowsWritten: number): Promise<number | undefined> {
+    const stored = await this.glue.get(table);
+    return stored && rowsAddedByLastCommit(this.files, stored, rowsWritten).catch(noAnswer);
   }
 
   private suspendIfLate(): void {
@@ -159,14 +163,15 @@ export class AthenaEngine implements Engine {
       await this.athena.run(`ALTER TABLE ${this.sqlName(table, backticked)} ${alteration}`);
   }
 
-  async arrange(table: TableRef, { sortBy, snapshotSeconds }: Arrangement): Promise<void> {
-    const stored = (await this.glue.get(table))!;
-    const metadata = await IcebergMetadata.of(stored, this.files);
-    const Parameters = await metadata.sortedBy(sortBy);
-    if (Parameters) await this.glue.update(stored, { Parameters });
-    if (snapshotSeconds === undefined && !metadata.limitsSnapshotAge) return;
-    const property = `'vacuum_max_snapshot_age_seconds'='${snapshotSeconds ?? USUAL_SNAPSHOT_SECONDS}'`;
-    await this.athena.run(`ALTER TABLE ${this.sqlName(table, backticked)} SET TBLPROPERTIES (${property})`);
+  arrange(table: TableRef, arrangement: Arrangement): Promise<string | undefined> {
+    return arrangeTable({ athena: this.athena, glue: this.glue, files: this.files }, table, arrangement);
+  }
+
+  async markInactive(table: TableRef, inactive: boolean): Promise<void> {
+    const stored = await this.glue.get(table);
+    const { [INACTIVE_PARAMETER]: mark, ...others } = stored?.Parameters ?? {};
+    if (stored && (mark !== undefined) !== inactive)
+      await this.glue.update(stored, { Parameters: inactive ? { ...others, [INACTIVE_PARAMETER]: 'true' } : others });
   }
 
   async forgetPast(table: TableRef, formerFiles: boolean): Promise<void> {
@@ -276,6 +281,11 @@ export class AthenaEngine implements Engine {
   private home(dataset: string, layer: Layer): string {
     return `s3://${this.deployment.buckets[layer]}/tables/${dataset}`;
   }
+}
+
+/** A statement can count whatever the metadata cannot. */
+function noAnswer(): undefined {
+  return undefined;
 }
 
 function outgoingHelper(incoming: string): string {

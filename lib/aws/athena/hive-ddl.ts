@@ -2,6 +2,7 @@ import type { TableSpec } from '../../ports/catalog.js';
 import { typeFromText } from '../../sql/parse/type.js';
 import { literal } from '../../sql/quote.js';
 import { sameType, typeName, type Column, type Field, type SqlType } from '../../sql/types.js';
+import { backticked, bareIfPossible } from './hive-names.js';
 
 // Athena's CREATE TABLE and ALTER TABLE are Hive's, so they take backticks and other names for the types.
 
@@ -13,10 +14,6 @@ const HIVE_NAMES: Partial<Record<SqlType['kind'], string>> = {
   timestamp: 'timestamp',
 };
 const LONGEST_COMMENT = 255;
-
-export function backticked(name: string): string {
-  return `\`${name.replaceAll('`', '``')}\``;
-}
 
 /** Field names are unquoted by default, because Glue's API takes them bare. */
 export function hiveType(type: SqlType, quote: (name: string) => string = String): string {
@@ -46,8 +43,8 @@ export function columnComment(comment: string): string {
     .replace(/\p{Surrogate}$/u, '');
 }
 
-export function columnDdl({ name, type, comment }: Column): string {
-  return `${backticked(name)} ${hiveType(type, backticked)}${comment === undefined ? '' : ` COMMENT ${literal(columnComment(comment))}`}`;
+export function columnDdl({ name, type, comment }: Column, quote = backticked): string {
+  return `${quote(name)} ${hiveType(type, backticked)}${comment === undefined ? '' : ` COMMENT ${literal(columnComment(comment))}`}`;
 }
 
 export function createTableDdl(table: string, { columns, partitionBy }: TableSpec, location: string): string {
@@ -55,7 +52,7 @@ export function createTableDdl(table: string, { columns, partitionBy }: TableSpe
     transform ? `${transform}(${backticked(column)})` : backticked(column),
   );
   return [
-    `CREATE TABLE IF NOT EXISTS ${table} (${columns.map(columnDdl).join(', ')})`,
+    `CREATE TABLE IF NOT EXISTS ${table} (${columns.map((column) => columnDdl(column)).join(', ')})`,
     ...(partitions.length > 0 ? [`PARTITIONED BY (${partitions.join(', ')})`] : []),
     `LOCATION ${literal(`${location}/`)}`,
     // By default OPTIMIZE passes over a file with one file of deletes, which is just what a replace leaves.
@@ -69,8 +66,8 @@ export function wideningDdl(existing: Field[], wanted: Column[]): string[] {
   const widenFields = (path: string, from: Field[], to: Column[]): void => {
     for (const field of to) {
       const stored = from.find(({ name }) => name === field.name);
-      if (stored) widen(path, backticked(field.name), stored.type, field.type);
-      else added.push(path + columnDdl(field));
+      if (stored) widen(path, bareIfPossible(field.name), stored.type, field.type);
+      else added.push(path + columnDdl(field, bareIfPossible));
     }
   };
   const widen = (path: string, name: string, from: SqlType, to: SqlType): void => {

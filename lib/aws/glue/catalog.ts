@@ -31,6 +31,9 @@ const FILE_FORMATS = {
   },
 };
 
+/** A table has this parameter while its pipeline's definition leaves it out. */
+export const INACTIVE_PARAMETER = 'lakeline.inactive';
+
 const VERSIONS_KEPT = 10;
 const VERSIONS_PER_CALL = 100;
 

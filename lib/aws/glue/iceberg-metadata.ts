@@ -3,6 +3,8 @@ import { isSafeNumber, LosslessNumber, parse, stringify } from 'lossless-json';
 import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
+import { COLUMNS_WITH_STATISTICS } from '../../ports/catalog.js';
+import { BATCH_COLUMN } from '../../sql/storage.js';
 import type { S3Store } from '../s3/object-store.js';
 
 interface SortOrder {
@@ -17,6 +19,8 @@ interface Document {
   'default-sort-order-id': number;
   'sort-orders': SortOrder[];
 }
+
+const BATCH_STATISTICS = `write.metadata.metrics.column.${BATCH_COLUMN}`;
 
 export async function readDocument<Shape>(files: S3Store, address: string): Promise<Shape> {
   const bytes = await buffer(await files.read(address));
@@ -43,16 +47,25 @@ export class IcebergMetadata {
     return Object.keys(this.document.properties ?? {}).some((key) => /snapshot.age/.test(key));
   }
 
+  /** Tells whether the table has a setting that Athena's own DDL could not have given it. */
+  get isHandWritten(): boolean {
+    return this.document['default-sort-order-id'] !== 0 || this.document.properties?.[BATCH_STATISTICS] !== undefined;
+  }
+
   /**
    * Writes a next version with this sort order, and returns the Glue parameters that commit it. Returns undefined if
-   * the table already has that order.
+   * nothing has to change. With `keepsStatistics`, a wide table also asks for the statistics that prune it by batch.
    */
-  async sortedBy(columns: string[]): Promise<Table['Parameters']> {
+  async arranged(sortBy: string[], keepsStatistics: boolean): Promise<Table['Parameters']> {
     const { schemas, 'sort-orders': orders, 'current-schema-id': schemaId } = this.document;
     const stored = schemas.find((schema) => schema['schema-id'] === schemaId)!.fields;
-    const ids = columns.map((column) => stored.find(({ name }) => name === column)!.id);
+    const { [BATCH_STATISTICS]: asked, ...properties } = this.document.properties ?? {};
+    const isWide = stored.findIndex(({ name }) => name === BATCH_COLUMN) >= COLUMNS_WITH_STATISTICS;
+    if (isWide && keepsStatistics) properties[BATCH_STATISTICS] = 'full';
+    const ids = sortBy.map((column) => stored.find(({ name }) => name === column)!.id);
     const known = orders.find(({ fields }) => fields.map((field) => field['source-id']).join() === ids.join());
-    if (known?.['order-id'] === this.document['default-sort-order-id']) return undefined;
+    if (known?.['order-id'] === this.document['default-sort-order-id'] && asked === properties[BATCH_STATISTICS])
+      return undefined;
     const order = known ?? {
       // Iceberg reserves the id 0 for an unsorted table.
       'order-id': ids.length === 0 ? 0 : Math.max(0, ...orders.map((each) => each['order-id'])) + 1,
@@ -65,6 +78,7 @@ export class IcebergMetadata {
     };
     const next = {
       ...this.document,
+      properties,
       'sort-orders': known ? orders : [...orders, order],
       'default-sort-order-id': order['order-id'],
     };

@@ -7,6 +7,15 @@ import type { FileStage, KafkaStage, SourceStage } from './sources.js';
 import type { Checkpoint } from './table.js';
 import type { Write, WriteResult } from './write.js';
 
+/** A statement is saved with its request token before it starts. */
+export interface SavedAttempt {
+  step: string;
+  work: Work;
+  token: string;
+  executionId?: string;
+  retries: number;
+}
+
 /** Records how far some work of several statements has come. */
 export interface Steps {
   /** This pass last took up the work. */
@@ -14,7 +23,9 @@ export interface Steps {
   /** Each finished step has its outcome here, under its name. */
   steps: Record<string, Outcome>;
   /** This statement may be running. */
-  attempt?: { step: string; work: Work; token: string; executionId?: string; retries: number };
+  attempt?: SavedAttempt;
+  /** These statements may be running beside it. The list counts only while there is an `attempt`. */
+  beside?: SavedAttempt[];
   /** `committing` is set before the first of several commits. From then on the work can only be finished. */
   committing?: boolean;
 }

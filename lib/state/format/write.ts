@@ -42,6 +42,8 @@ export interface Evaluation {
   watched?: string[];
   /** The rows and their results come out the same each time, so they are not stored. */
   repeatable?: boolean;
+  /** They come out the same each time, so they are stored only once their duplicates are marked. */
+  rereadable?: boolean;
 }
 
 /** A layout describes a table as it is to be, and names a helper in which it can be built. */
@@ -165,8 +167,6 @@ export interface Written {
   replacedAll?: boolean;
   /** A keyed refresh replaced all rows after all, for this reason. */
   widenedBecause?: string;
-  /** This query gives a diff of the changed rows. It is undefined if none changed, or if nobody asked. */
-  changes?: string;
   /** A stream cannot take the batch as new rows. That holds for any refresh of a view, however it was done. */
   rewrote?: boolean;
   /** The recomputed rows equal the old, so the table was left alone. */
@@ -175,7 +175,7 @@ export interface Written {
   warnings?: string[];
 }
 
-export interface WriteResult extends Omit<Written, 'changes'> {
+export interface WriteResult extends Written {
   /** This many rows reached the table's rules. */
   read?: number;
   duplicates: number;

@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { isRetryable, StaleAttempt } from '../../common/errors.js';
-import { pause, throwIfStopping } from '../../common/pausing.js';
+import pLimit from 'p-limit';
+import { failsFlow, isRetryable, StaleAttempt } from '../../common/errors.js';
+import { allEnded, pause, throwIfStopping } from '../../common/pausing.js';
 import type { Engine } from '../../ports/engine.js';
 import type { Attempt, Outcome, Work } from '../../ports/sql-runner.js';
-import type { Steps } from '../../state/format/batch.js';
+import type { SavedAttempt, Steps } from '../../state/format/batch.js';
 import type { TableState } from '../../state/format/table.js';
 import { CHANGED_CATALOG } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
-import type { Batch } from '../../write/batch.js';
+import type { Batch, Shortcut } from '../../write/batch.js';
 import type { Update } from '../runtime.js';
 
 const MOST_RETRIES = 3;
@@ -17,11 +18,19 @@ function asOutcome(choice: unknown): Outcome {
   return { rowsWritten: 0, rows: [[JSON.stringify(choice)]] };
 }
 
+/** Returns the statements of some open work that may be running. */
+export function attemptsOf({ attempt, beside = [] }: Partial<Steps> = {}): SavedAttempt[] {
+  return attempt ? [attempt, ...beside] : [];
+}
+
 /** Runs the statements of a table's open batch, maintenance or erasure, and records each so that whoever resumes it can pick it up. */
 export class Journal<Slot extends 'intent' | 'chore' | 'erasing'> implements Batch {
   readonly engine: Engine;
   /** Finished steps are saved with the next write, since one that goes unsaved is merely repeated. */
   private steps: Steps['steps'];
+  /** Each statement that is not known to have ended is here, under its step. */
+  private readonly attempts: Map<string, SavedAttempt>;
+  private readonly inTurn = pLimit(1);
 
   constructor(
     private readonly update: Update,
@@ -30,6 +39,9 @@ export class Journal<Slot extends 'intent' | 'chore' | 'erasing'> implements Bat
   ) {
     this.engine = update.engine;
     this.steps = { ...this.open.steps };
+    this.attempts = new Map(
+      attemptsOf(this.open).flatMap((attempt) => (this.steps[attempt.step] ? [] : [[attempt.step, attempt]])),
+    );
   }
 
   get open(): NonNullable<TableState[Slot]> {
@@ -45,8 +57,14 @@ export class Journal<Slot extends 'intent' | 'chore' | 'erasing'> implements Bat
     return scans.length > 0 ? scans.reduce((sum, bytes) => sum + bytes) : undefined;
   }
 
+  /** Saves a change together with the steps. `attempt: undefined` says that no statement is running. */
   save(change: Partial<TableState[Slot]> | Partial<Steps>): Promise<void> {
-    return this.table.save({ [this.slot]: { ...this.open, steps: { ...this.steps }, ...change } });
+    if (change && 'attempt' in change) this.attempts.clear();
+    return this.inTurn(() => {
+      const [attempt, ...others] = this.attempts.values();
+      const running = { attempt, beside: others.length > 0 ? others : undefined };
+      return this.table.save({ [this.slot]: { ...this.open, steps: { ...this.steps }, ...running, ...change } });
+    });
   }
 
   async decided<Choice>(step: string, decide: () => Promise<Choice>): Promise<Choice> {
@@ -76,31 +94,44 @@ export class Journal<Slot extends 'intent' | 'chore' | 'erasing'> implements Bat
     if (!this.open.committing) await this.save({ committing: true });
   }
 
-  /** Ends the statement that may be running. */
-  async abandonAttempt(): Promise<void> {
-    const { attempt } = this.open;
-    if (attempt) await this.engine.abandon(attempt.work, this.remembering(attempt));
+  /** Ends the statements that may be running. */
+  async abandonAttempts(): Promise<void> {
+    await allEnded([...this.attempts.values()].map((each) => this.engine.abandon(each.work, this.remembering(each))));
   }
 
-  async run(step: string, work: Work): Promise<Outcome> {
+  async run(step: string, work: Work, shortcut?: Shortcut): Promise<Outcome> {
     if (this.steps[step]) return this.steps[step];
     throwIfStopping(this.update);
     // An attempt that someone else began is joined first: no second copy may start while it could still commit.
-    if (this.open.attempt?.step !== step) await this.save({ attempt: { step, work, token: randomUUID(), retries: 0 } });
+    if (!this.attempts.has(step)) {
+      const row = await shortcut?.();
+      if (row) return (this.steps[step] = { rowsWritten: 0, rows: [row.map(String)] });
+      await this.note({ step, work, token: randomUUID(), retries: 0 });
+    }
     for (;;) {
-      const attempt = this.open.attempt!;
+      const attempt = this.attempts.get(step)!;
       try {
-        return (this.steps[step] = await this.engine.execute(attempt.work, this.remembering(attempt)));
+        this.steps[step] = await this.engine.execute(attempt.work, this.remembering(attempt));
+        this.attempts.delete(step);
+        return this.steps[step];
       } catch (error) {
         const retries = isRetryable(error) && this.update.request.mode === 'production';
-        if (!(retries || error instanceof StaleAttempt) || attempt.retries >= MOST_RETRIES) throw error;
+        if (!(retries || error instanceof StaleAttempt) || attempt.retries >= MOST_RETRIES) {
+          if (failsFlow(error)) this.attempts.delete(step);
+          throw error;
+        }
         if (retries) await pause(this.update, FIRST_RETRY_MS * 2 ** attempt.retries);
-        await this.save({ attempt: { step, work, token: randomUUID(), retries: attempt.retries + 1 } });
+        await this.note({ step, work, token: randomUUID(), retries: attempt.retries + 1 });
       }
     }
   }
 
-  private remembering(attempt: NonNullable<Steps['attempt']>): Attempt {
-    return { ...attempt, remember: (executionId) => this.save({ attempt: { ...attempt, executionId } }) };
+  private note(attempt: SavedAttempt): Promise<void> {
+    this.attempts.set(attempt.step, attempt);
+    return this.save({});
+  }
+
+  private remembering(attempt: SavedAttempt): Attempt {
+    return { ...attempt, remember: (executionId) => this.note({ ...attempt, executionId }) };
   }
 }

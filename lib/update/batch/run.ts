@@ -67,7 +67,7 @@ async function recover(
 ): Promise<void> {
   const tableHasRows = async (): Promise<boolean> => {
     // An earlier update's statement may still be running, and must not commit after the table has been asked.
-    if (occasion === 'unwanted') await journal.abandonAttempt();
+    if (occasion === 'unwanted') await journal.abandonAttempts();
     return hasRowsOf(update.engine, plan.write.target, journal.open.batch);
   };
   switch (await recoveryFor(phaseOf(journal.open), occasion, tableHasRows)) {
@@ -76,7 +76,8 @@ async function recover(
     case 'undo':
       return undoBatch(update, table, plan);
     case 'keep open':
-      return journal.save({ attempt: undefined, pass: update.pass });
+      // A statement that ran beside the failed one stays on record, since it may yet commit.
+      return journal.save({ pass: update.pass });
     case 'give up':
       await table.save(table.withWorking({ incomplete: true }));
       return undoBatch(update, table, plan);

@@ -115,7 +115,7 @@ async function expire(update: Update, table: Table, expiry: Expiry): Promise<voi
     const write = { ...expiry, columns: table.working!.columns };
     await journal.beginCommits();
     await recordChanges(journal, write, changes);
-    await recordRemovals(journal, write, { changes, removed: rows });
+    await recordRemovals(journal, write, changes);
     await journal.run(STEPS.clear(table.name), { kind: 'write', sql: `DELETE FROM ${target} WHERE ${where}` });
   }
   const live = rows > 0 ? withRowsRemoved(table.state.live!, journal.number, rows) : table.state.live!;

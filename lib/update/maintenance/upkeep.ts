@@ -4,14 +4,14 @@ import { allEnded } from '../../common/pausing.js';
 import { sortColumns } from '../../pipeline/columns/table-columns.js';
 import { isTable, type Dataset } from '../../pipeline/graph.js';
 import { PROPERTIES } from '../../pipeline/settings/properties.js';
-import { USUAL_SNAPSHOT_SECONDS, type TableRef } from '../../ports/catalog.js';
+import { COLUMNS_WITH_STATISTICS, USUAL_SNAPSHOT_SECONDS, type TableRef } from '../../ports/catalog.js';
 import { arrangementFingerprint } from '../../state/fingerprints.js';
 import type { WriteResult } from '../../state/format/write.js';
 import { STEPS } from '../../state/keys.js';
 import type { Table } from '../../state/tables.js';
 import { Journal } from '../batch/journal.js';
 import { forgetRevisions } from '../repair/revisions.js';
-import { operationEnded } from '../report/events.js';
+import { operationEnded, updateWarning } from '../report/events.js';
 import type { Update } from '../runtime.js';
 import { storedTables } from '../table/companions.js';
 import { retireFormer } from '../table/former.js';
@@ -40,15 +40,24 @@ function isPast(time: string | undefined, milliseconds: number): boolean {
 
 /** Tells the engine how a table's files are to be kept, when that has changed. */
 export async function arrange({ engine }: Update, table: Table, dataset: Dataset): Promise<void> {
-  const { columns, layout, arranged } = table.working!;
+  const { columns, companions, layout, arranged } = table.working!;
   const [sortBy, seconds] = [sortColumns(dataset, columns), dataset.properties[PROPERTIES.snapshotSeconds]];
   const tables = storedTables(table);
-  const wanted = arrangementFingerprint(sortBy, seconds, layout, tables.length);
+  const isWide = [{ columns }, ...Object.values(companions)].some(
+    (each) => each.columns.length >= COLUMNS_WITH_STATISTICS,
+  );
+  const wanted = arrangementFingerprint(sortBy, seconds, layout, tables.length, isWide);
   if (wanted === arranged) return;
   const snapshotSeconds = seconds === undefined ? undefined : Number(seconds);
-  for (const [index, each] of tables.entries())
-    await engine.arrange(each, { sortBy: index === 0 ? sortBy : [], snapshotSeconds });
-  await table.save(table.withWorking({ arranged: wanted }));
+  const warnings = new Set<string>();
+  for (const [index, each] of tables.entries()) {
+    const warning = await engine.arrange(each, { sortBy: index === 0 ? sortBy : [], snapshotSeconds });
+    if (warning !== undefined) warnings.add(`${table.name}: ${warning}`);
+  }
+  await table.save(
+    table.withWorking({ arranged: wanted }),
+    [...warnings].map((text) => updateWarning(text, 'RUNNING')),
+  );
 }
 
 /** Expires rows, and optimizes and vacuums the tables that need it, or those that the request names. It runs when no flow does. */

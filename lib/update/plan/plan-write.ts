@@ -43,6 +43,10 @@ export async function planWrite(next: NextBatch, writing: Writing, isDue: boolea
     ...(await prepareCompanions(next, writing, isDue)),
     time,
   };
-  const repeatable = output.rules.length > 0 && appendsOnce(write) && isRepeatable(update, flow, shape, output.rules);
-  return repeatable ? { ...write, output: { ...output, repeatable } } : write;
+  const repeats = (): boolean => isRepeatable(update, flow, shape, output.rules);
+  if (output.rules.length > 0 && appendsOnce(write) && repeats())
+    return { ...write, output: { ...output, repeatable: true } };
+  if (output.duplicates && method === 'append' && repeats())
+    return { ...write, output: { ...output, rereadable: true } };
+  return write;
 }

@@ -3,6 +3,7 @@ import { matches, passFingerprint } from '../../state/fingerprints.js';
 import type { NewEvent } from '../../state/format/batch.js';
 import { pipelineEntry, readPipelineState } from '../../state/pipeline.js';
 import { readTableStates, Tables } from '../../state/tables.js';
+import { attemptsOf } from '../batch/journal.js';
 import { recoverBatch } from '../batch/run.js';
 import { prune } from '../maintenance/inactive.js';
 import { sweep } from '../maintenance/sweep.js';
@@ -53,8 +54,8 @@ export async function stopUpdate(runtime: Runtime, request: UpdateRequest): Prom
   const update = await updateOf(runtime, request, recorder);
   for (const table of update.tables.all) {
     const { intent, chore, next } = table.state;
-    const running = (intent ?? chore)?.attempt?.executionId;
-    if (running !== undefined) await runtime.engine.cancel(running);
+    for (const { executionId } of attemptsOf(intent ?? chore))
+      if (executionId !== undefined) await runtime.engine.cancel(executionId);
     if (next) await recoverBatch(update, table, 'discarded');
     if (next && chore) await table.save({ chore: undefined });
     await abandonNext(table);

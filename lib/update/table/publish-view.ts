@@ -1,17 +1,17 @@
 import { failsFlow, UserError } from '../../common/errors.js';
 import { flowsInto, kindName, type Dataset } from '../../pipeline/graph.js';
 import { publicTable } from '../../ports/catalog.js';
-import { asViewSql } from '../../sql/view-columns.js';
 import { matches, viewFingerprint } from '../../state/fingerprints.js';
 import type { Table } from '../../state/tables.js';
 import { withoutDropped } from '../../write/expectations.js';
 import { Expansion } from '../plan/expansion/expansion.js';
 import { viewRules } from '../plan/expansion/translation.js';
-import { flowFailed } from '../report/events.js';
+import { flowFailed, flowWarning } from '../report/events.js';
 import { rebuildCommand, type Update } from '../runtime.js';
 import { publishComments } from './comments.js';
 import { removeDiscarded } from './generations.js';
 import type { Failures } from './refresh-table.js';
+import { publishInPrecision } from './view-precision.js';
 
 /** Puts a view in the catalog, and again whenever its definition or the columns under it change. */
 export async function publishView(update: Update, dataset: Dataset): Promise<Failures> {
@@ -25,7 +25,9 @@ export async function publishView(update: Update, dataset: Dataset): Promise<Fai
     const view = wanted.current;
     if (table.state.fullRefreshDue || !matches(table.state.view, wanted)) {
       await dropFormerTable(update, table);
-      await update.engine.publishView(dataset.name, asViewSql(published, await update.engine.describe(shape)));
+      const cut = await publishInPrecision(update.engine, dataset.name, published, await update.engine.describe(shape));
+      const warning = `the view shows ${cut.map(({ name }) => name).join(', ')} in milliseconds, because Athena refuses a view that computes microseconds; to keep them, make it a materialized view`;
+      if (cut.length > 0) await update.recorder.log(flowWarning(flow, warning));
     }
     if (view !== table.state.view || table.state.fullRefreshDue)
       await table.save({ view, comments: undefined, fullRefreshDue: undefined });

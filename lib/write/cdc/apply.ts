@@ -1,16 +1,19 @@
+import { allEnded } from '../../common/pausing.js';
 import { SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
 import type { Key } from '../../sql/comparing.js';
 import { identifier, literal } from '../../sql/quote.js';
 import { typeName } from '../../sql/types.js';
 import { amongBatches } from '../../state/batch-ranges.js';
-import type { ChangePlan, Write, Written } from '../../state/format/write.js';
+import type { ChangePlan, Write } from '../../state/format/write.js';
 import { STEPS } from '../../state/keys.js';
-import { count, rowsWhere, store, timeLiteral, type Batch } from '../batch.js';
-import { CHANGE, IS_NEW_ROW, keyedDiffSql, wholeRowDiffSql } from '../diff.js';
+import { count, rowsWhere, timeLiteral, type Batch } from '../batch.js';
+import { nothingToCommit, type PreparedCommit } from '../commit.js';
+import { CHANGE, FIGURE, IS_NEW_ROW, keyedDiffSql, wholeRowDiffSql, withFigure } from '../diff.js';
 import { keptRows, type EvaluationResult } from '../evaluation.js';
 import { fitLayout } from '../layout.js';
 import { addRows } from '../redo.js';
 import { replace } from '../replace.js';
+import { storeTallied } from '../tallies.js';
 import { historySql, touchedByChanges, touchedBySnapshots, type Tables, type Touched } from './history.js';
 import { eventColumns, OP, RECORDED_AT, SEQ } from './plan.js';
 import { highestRows } from './replacements.js';
@@ -19,13 +22,13 @@ import { latestRows, versionRows } from './scd.js';
 import { lacksKey, screenEvents } from './screening.js';
 import { UNKNOWN, withUnchangedFilled } from './unchanged.js';
 
-/** Works out what the evaluated events change, and then commits that. */
+/** Works out what the evaluated events change. */
 export async function applyChanges(
   batch: Batch,
   write: Write,
   plan: ChangePlan,
   result: EvaluationResult,
-): Promise<Written> {
+): Promise<PreparedCommit> {
   const [{ engine }, { redo }] = [batch, write];
   const kept = keptRows(write.output, engine);
   const { warnings, ...signs } = await screenEvents(batch, plan, kept, result);
@@ -38,13 +41,13 @@ export async function applyChanges(
   };
   const snapshots = plan.fromSnapshots ? await newSnapshots(batch, plan, tables, write) : undefined;
   const eventCount = snapshots?.count ?? result.kept;
-  if (eventCount === 0 && !redo) return { upserted: 0, deleted: 0, warnings: snapshots?.warnings };
-  const { truncating, nullKeys } = await withWithdrawn(batch, plan, tables, signs);
+  if (eventCount === 0 && !redo) return nothingToCommit({ upserted: 0, deleted: 0, warnings: snapshots?.warnings });
+  const { truncates, nullKeys } = await withWithdrawn(batch, plan, tables, signs);
   // A truncate or a snapshot touches all of the table's keys, of which the batch says nothing.
-  const keys = plan.keys.map((key) => ({ ...key, neverNull: !(nullKeys || truncating || snapshots) }));
+  const keys = plan.keys.map((key) => ({ ...key, neverNull: !(nullKeys || truncates > 0 || snapshots) }));
   const touched = snapshots
     ? touchedBySnapshots(plan, snapshots.tables, snapshots.versions)
-    : touchedByChanges({ ...plan, keys }, tables, truncating);
+    : touchedByChanges({ ...plan, keys }, tables, truncates);
 
   const { diff, identity, upserted, deleted, inserted, ties, unknown } = await diffOf(
     batch,
@@ -52,39 +55,41 @@ export async function applyChanges(
     { ...plan, keys },
     touched,
   );
-  const changes = upserted + deleted > 0 ? `SELECT * FROM ${diff}` : undefined;
-  const layout = changes === undefined ? undefined : await fitLayout(batch, write.target, write.layout, changes);
-  await batch.beginCommits();
-  if (changes)
-    await replace(
-      batch,
-      write.target,
-      { columns: identity, sql: changes },
-      { columns: write.columns, sql: `${changes} WHERE ${IS_NEW_ROW}` },
-    );
-  if (!snapshots) {
-    const events = `SELECT *, ${timeLiteral(write.time)} AS ${identifier(RECORDED_AT.name)} FROM (${tables.incoming})`;
-    await addRows(
-      batch,
-      plan.remembered,
-      redo,
-      { columns: [...eventColumns(plan), RECORDED_AT], sql: events },
-      eventCount,
-    );
-    // Amid a repair, what would be forgotten may yet be needed.
-    if (!redo) await forgetExpired(batch, plan, tables, write.time);
-  } else if (plan.sequenceNames.length > 0) {
-    const versions = { columns: [{ name: SEQUENCE, type: plan.sequence }], sql: snapshots.versions };
-    await addRows(batch, plan.remembered, redo, versions, eventCount);
-  }
+  const changes = upserted + deleted > 0 ? `SELECT * FROM ${rowsWhere(diff, `${IS_NEW_ROW} IS NOT NULL`)}` : undefined;
+  const removed = upserted - inserted + deleted;
+  const layout =
+    changes === undefined ? undefined : await fitLayout(batch, write.target, write.layout, changes, upserted + removed);
+  const mergeTarget = async (): Promise<void> => {
+    if (!changes) return;
+    const rows = { columns: write.columns, sql: `${changes} WHERE ${IS_NEW_ROW}` };
+    await replace(batch, write.target, { columns: identity, sql: changes }, rows);
+  };
+  const rememberEvents = async (): Promise<void> => {
+    if (snapshots && plan.sequenceNames.length === 0) return;
+    const events = snapshots
+      ? { columns: [{ name: SEQUENCE, type: plan.sequence }], sql: snapshots.versions }
+      : {
+          columns: [...eventColumns(plan), RECORDED_AT],
+          sql: `SELECT *, ${timeLiteral(write.time)} AS ${identifier(RECORDED_AT.name)} FROM (${tables.incoming})`,
+        };
+    await addRows(batch, plan.remembered, redo, events, eventCount);
+  };
   return {
-    upserted,
-    deleted,
     changes,
-    rewrote: inserted < upserted + deleted,
-    removed: upserted - inserted + deleted,
-    layout,
-    warnings: [...(snapshots?.warnings ?? []), ...warnings, ...doubts(ties, unknown)],
+    removesRows: removed > 0,
+    async commit() {
+      await allEnded([mergeTarget(), rememberEvents()]);
+      // Amid a repair, what would be forgotten may yet be needed.
+      if (!snapshots && !redo) await forgetExpired(batch, plan, tables, write.time);
+      return {
+        upserted,
+        deleted,
+        rewrote: removed > 0,
+        removed,
+        layout,
+        warnings: [...(snapshots?.warnings ?? []), ...warnings, ...doubts(ties, unknown)],
+      };
+    },
   };
 }
 
@@ -96,27 +101,38 @@ interface Diff extends Record<'upserted' | 'deleted' | 'inserted' | 'ties' | 'un
 
 /** Stores and counts the difference between the touched rows as they are, and as their events say they should be. */
 async function diffOf(batch: Batch, { columns, diffHelper }: Write, plan: ChangePlan, touched: Touched): Promise<Diff> {
-  const history = await store(batch, plan.historyHelper, (plan.replaces ? highestRows : historySql)(plan, touched));
+  const events = (plan.replaces ? highestRows : historySql)(plan, touched);
+  const { table: history, counts: tied } = await storeTallied(batch, plan.historyHelper, events, ['"__tied"']);
   const filled = withUnchangedFilled(plan, history);
   const start = columns.filter(({ name }) => plan.scdType === 2 && name === START_AT);
   const identity = plan.replaces ? columns : [...plan.keys, ...start.map((column) => ({ ...column, neverNull: true }))];
   const sql = plan.replaces
     ? wholeRowDiffSql(touched.current, `SELECT * FROM ${history}`, columns)
     : keyedDiffSql(touched.current, (plan.scdType === 1 ? latestRows : versionRows)(plan, filled), columns, identity);
-  const diff = await store(batch, diffHelper, sql);
   const [isDeleted, isInserted] = plan.replaces
     ? [`NOT ${IS_NEW_ROW}`, IS_NEW_ROW]
     : [`${CHANGE} = 'delete'`, `${CHANGE} = 'insert'`];
   const unknownSql = plan.unchangedMarker === undefined ? '0' : `(SELECT count_if(${UNKNOWN}) FROM ${filled})`;
+  const conditions = [IS_NEW_ROW, isDeleted, isInserted];
+  const { table: diff, counts } = await (plan.unchangedMarker === undefined
+    ? storeTallied(batch, diffHelper, sql, conditions)
+    : storeTallied(batch, diffHelper, withFigure(sql, columns, unknownSql), conditions, [FIGURE]));
   const [[upserted = 0, deleted = 0, inserted = 0, ties = 0, unknown = 0] = []] = await count(
     batch,
     STEPS.countChanges,
     `SELECT count_if(${IS_NEW_ROW}), count_if(${isDeleted}), count_if(${isInserted}), (SELECT count_if("__tied") FROM ${history}), ${unknownSql} FROM ${diff}`,
+    async () => {
+      const [ofDiff, ofHistory] = await Promise.all([counts(), tied()]);
+      return ofDiff && ofHistory && ofDiff.toSpliced(conditions.length, 0, ...ofHistory);
+    },
   );
   return { diff, identity, upserted, deleted, inserted, ties, unknown };
 }
 
-type Signs = Record<'truncating' | 'nullKeys', boolean>;
+interface Signs {
+  truncates: number;
+  nullKeys: boolean;
+}
 
 /** An event that is taken back touches the same keys as it did when it came. */
 async function withWithdrawn(batch: Batch, plan: ChangePlan, { withdrawn }: Tables, signs: Signs): Promise<Signs> {
@@ -126,7 +142,7 @@ async function withWithdrawn(batch: Batch, plan: ChangePlan, { withdrawn }: Tabl
     STEPS.countCleared,
     `SELECT count_if(${OP} = 'truncate'), count_if(${lacksKey(plan)}) FROM (${withdrawn})`,
   );
-  return { truncating: signs.truncating || truncates > 0, nullKeys: signs.nullKeys || nullKeys > 0 };
+  return { truncates: signs.truncates + truncates, nullKeys: signs.nullKeys || nullKeys > 0 };
 }
 
 function doubts(ties: number, unknown: number): string[] {

@@ -1,8 +1,9 @@
-import { END_AT, START_AT } from '../../pipeline/cdc/changes.js';
+import { END_AT, SEQUENCE, START_AT } from '../../pipeline/cdc/changes.js';
+import { isFloating } from '../../sql/coercion.js';
 import { comparable, sameValues } from '../../sql/comparing.js';
 import { identifier } from '../../sql/quote.js';
 import { typedNull } from '../../sql/storage.js';
-import type { Field } from '../../sql/types.js';
+import { isNested, type Field } from '../../sql/types.js';
 import type { ChangePlan } from '../../state/format/write.js';
 import { columnList } from '../batch.js';
 import { eventColumns, OP, SEQ } from './plan.js';
@@ -14,10 +15,8 @@ import { eventColumns, OP, SEQ } from './plan.js';
 export interface Touched {
   /** Selects the keyed events to recompute from, with `__new`. */
   events: string;
-  /** Selects the sequences at which every key is deleted. */
-  truncates: string;
-  /** Selects the keys of `events`. */
-  keys: string;
+  /** Selects a key and a sequence for each time that a truncate deletes one of those keys. */
+  truncated: string;
   /** Selects the target's rows that are to be replaced. */
   current: string;
 }
@@ -31,11 +30,15 @@ export interface Tables {
   withdrawn?: string;
 }
 
+/** With more truncates than this in a batch, it is cheaper to find those that matter than to give every key all. */
+const FEW_TRUNCATES = 4;
+
 export function touchedByChanges(
   plan: ChangePlan,
   { target, remembered, incoming, withdrawn }: Tables,
-  truncating: boolean,
+  newTruncates: number,
 ): Touched {
+  const truncating = newTruncates > 0;
   const [columns, keyList] = [eventColumns(plan), columnList(plan.keys)];
   const touching = withdrawn
     ? [incoming, withdrawn].map((sql) => `SELECT ${keyList}, ${OP} FROM (${sql})`).join(' UNION ALL ')
@@ -43,18 +46,50 @@ export function touchedByChanges(
   const newKeys = `SELECT DISTINCT ${keyList} FROM (${touching}) WHERE ${OP} <> 'truncate'`;
   const ofNewKeys = (table: string): string =>
     truncating ? `${table} AS t` : `${table} AS t JOIN (${newKeys}) AS k ON ${sameValues(plan.keys, 't', 'k')}`;
+  const earlier =
+    lastEventDecides(plan) && !truncating && !withdrawn
+      ? notOvertaken(plan, remembered, incoming)
+      : ofNewKeys(remembered);
   const events = `SELECT ${columnList(columns)}, true AS "__new" FROM (${incoming}) WHERE ${OP} <> 'truncate'
-    UNION ALL SELECT ${columns.map(({ name }) => `t.${identifier(name)}`).join(', ')}, false FROM ${ofNewKeys(remembered)} WHERE t.${OP} <> 'truncate'`;
+    UNION ALL SELECT ${columns.map(({ name }) => `t.${identifier(name)}`).join(', ')}, false FROM ${earlier} WHERE t.${OP} <> 'truncate'`;
   const truncates = [`(${incoming})`, remembered]
     .map((table) => `SELECT ${SEQ} FROM ${table} WHERE ${OP} = 'truncate'`)
     .join(' UNION ');
+  const keys = truncating ? `SELECT DISTINCT ${keyList} FROM (${events})` : newKeys;
+  // The latest row of a key depends on the latest truncate alone.
+  const deciding = plan.scdType === 1 ? `${truncates} ORDER BY 1 DESC LIMIT 1` : truncates;
   return {
     events,
-    // The latest row of a key depends on the latest truncate alone.
-    truncates: plan.scdType === 1 ? `${truncates} ORDER BY 1 DESC LIMIT 1` : truncates,
-    keys: truncating ? `SELECT DISTINCT ${keyList} FROM (${events})` : newKeys,
+    truncated:
+      plan.scdType === 2 && newTruncates > FEW_TRUNCATES
+        ? nextTruncates(plan, events, truncates)
+        : `SELECT ${keyList}, ${SEQ} FROM (${keys}) CROSS JOIN (${deciding})`,
     current: `SELECT t.* FROM ${ofNewKeys(target)}`,
   };
+}
+
+function lastEventDecides({ scdType, ignoreNulls, unchangedMarker }: ChangePlan): boolean {
+  return scdType === 1 && ignoreNulls.length === 0 && unchangedMarker === undefined;
+}
+
+/** Gives, as `t`, the remembered events of the batch's keys that are not older than all the new events of their key. */
+function notOvertaken({ keys, sequence }: ChangePlan, remembered: string, incoming: string): string {
+  const keyList = columnList(keys);
+  const oldest = `SELECT ${keyList}, min(${SEQ}) AS "__oldest" FROM (${incoming}) WHERE ${OP} <> 'truncate' GROUP BY ${keyList}`;
+  // An engine skips files by the plain comparison, but that is never true of NaN.
+  const isPlain = !isNested(sequence) && !isFloating(sequence);
+  const recent = isPlain ? `t.${SEQ} >= k."__oldest"` : `NOT (t.${SEQ} < k."__oldest")`;
+  return `${remembered} AS t JOIN (${oldest}) AS k ON ${sameValues(keys, 't', 'k')} AND ${recent}`;
+}
+
+/** Pairs each event's key with the first truncate after the event. Any other truncate finds the key deleted already. */
+function nextTruncates({ keys, sequence }: ChangePlan, events: string, truncates: string): string {
+  const moments = `SELECT DISTINCT ${SEQ}, false AS "__truncates" FROM (${events}) UNION ALL SELECT ${SEQ}, true FROM (${truncates})`;
+  const next = `SELECT *, last_value(if("__truncates", ${SEQ})) IGNORE NULLS
+    OVER (ORDER BY ${SEQ} DESC, "__truncates" ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW) AS "__next" FROM (${moments})`;
+  return `SELECT ${keys.map(({ name }) => `e.${identifier(name)}`).join(', ')}, n."__next" AS ${SEQ} FROM (${events}) AS e
+    JOIN (SELECT * FROM (${next}) WHERE NOT "__truncates" AND "__next" IS NOT NULL) AS n
+    ON ${sameValues([{ name: SEQUENCE, type: sequence, neverNull: true }], 'e', 'n')}`;
 }
 
 /** The table's open rows stand for all earlier snapshots, which is why those must come in order. A repair brings them all. */
@@ -67,7 +102,7 @@ export function touchedBySnapshots(
   const current = `SELECT * FROM ${target}${goesOn ? ` WHERE ${identifier(END_AT)} IS NULL` : ''}`;
   const open = `SELECT ${columnList([...plan.keys, ...plan.values])}, ${identifier(START_AT)}, 'upsert', false FROM (${current})`;
   const events = `SELECT ${columnList(eventColumns(plan))}, true AS "__new" FROM (${incoming})${goesOn ? ` UNION ALL ${open}` : ''}`;
-  return { events, truncates: versions, keys: `SELECT DISTINCT ${columnList(plan.keys)} FROM (${events})`, current };
+  return { events, truncated: nextTruncates(plan, events, versions), current };
 }
 
 export function perKey({ keys }: ChangePlan): string {
@@ -79,9 +114,9 @@ export function perKey({ keys }: ChangePlan): string {
  * compared in the order of their names, so it does not matter when each was added. `__tied` marks a choice that this
  * batch brought about.
  */
-export function historySql(plan: ChangePlan, { events, truncates, keys }: Touched): string {
-  const truncated = `SELECT ${columnList(plan.keys)}, ${[...plan.values.map(({ type }) => typedNull(type)), SEQ].join(', ')}, 'truncate', false
-    FROM (${keys}) CROSS JOIN (${truncates})`;
+export function historySql(plan: ChangePlan, { events, truncated }: Touched): string {
+  const deletes = `SELECT ${columnList(plan.keys)}, ${[...plan.values.map(({ type }) => typedNull(type)), SEQ].join(', ')}, 'truncate', false
+    FROM (${truncated})`;
   const byName = plan.values.toSorted((a: Field, b: Field) => (a.name < b.name ? -1 : 1));
   const yields = plan.deletesYield ? `${OP} <> 'upsert'` : `${OP} = 'truncate'`;
   const moment = `${perKey(plan)}, ${SEQ}`;
@@ -90,6 +125,6 @@ export function historySql(plan: ChangePlan, { events, truncates, keys }: Touche
   // At the first event, the default frame holds just its equals. All the windows share one order, so one sort serves them.
   const tied = `count_if(NOT ${yields}) OVER (${all}) > count(*) OVER (${ranked}) AND bool_or("__new") OVER (${all})`;
   return `SELECT ${columnList(eventColumns(plan))}, "__tied" FROM (
-  SELECT *, ${tied} AS "__tied", row_number() OVER (${ranked}) AS "__number" FROM (${events} UNION ALL ${truncated})
+  SELECT *, ${tied} AS "__tied", row_number() OVER (${ranked}) AS "__number" FROM (${events} UNION ALL ${deletes})
 ) WHERE "__number" = 1`;
 }

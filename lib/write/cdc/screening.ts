@@ -68,8 +68,9 @@ export async function screenEvents(
   plan: ChangePlan,
   kept: Rows,
   { watched }: EvaluationResult,
-): Promise<{ truncating: boolean; nullKeys: boolean; warnings: string[] }> {
-  const seen = signsOf(kept.columns, plan).filter((_, index) => watched[index]! > 0);
+): Promise<{ truncates: number; nullKeys: boolean; warnings: string[] }> {
+  const signs = signsOf(kept.columns, plan);
+  const seen = signs.filter((_, index) => watched[index]! > 0);
   for (const { condition, fault } of seen) {
     if (!fault) continue;
     const { rows } = await engine.query(
@@ -78,7 +79,7 @@ export async function screenEvents(
     throw new UserError(fault.message(recordJson(rows[0]!, fault.shown)));
   }
   return {
-    truncating: seen.includes(TRUNCATE),
+    truncates: watched[signs.indexOf(TRUNCATE)]!,
     nullKeys: seen.some(({ condition }) => condition === lacksKey(plan)),
     warnings: seen.flatMap(({ warning }) => warning ?? []),
   };
