@@ -1,6 +1,8 @@
 import { Annotations, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import type { Graph } from '../pipeline/graph.js';
+import { needsBackticks } from '../aws/athena/hive-names.js';
+import { warnOfEvidentMicroseconds } from '../pipeline/check/published-views.js';
+import { isTable, type Graph } from '../pipeline/graph.js';
 import { loadPipeline } from '../pipeline/load/load.js';
 import { formatProblem } from '../pipeline/problems.js';
 import { sourceBindings } from '../sources/registry/cdk.js';
@@ -16,6 +18,12 @@ export function deployableGraph(scope: Construct, path: string, configuration: R
   const { graph, problems } = loadPipeline(path, configuration);
   for (const { binding, reads } of sourceBindings(graph)) binding.check?.(reads, problems);
   problems.throwIfErrors();
+  warnOfEvidentMicroseconds(graph, problems);
+  for (const { name, location } of graph.datasets.filter((dataset) => isTable(dataset) && needsBackticks(dataset.name)))
+    problems.warn(
+      location,
+      `${name}: Athena needs this name in quotes, and may not optimize or vacuum such a table; lakeline doctor tells, and another name is safe`,
+    );
   for (const warning of problems.all) Annotations.of(scope).addWarning(formatProblem(warning));
   return graph;
 }

@@ -234,10 +234,15 @@ describe('a published view of microseconds', () => {
   it.each([
     ['SELECT at FROM times', []],
     ['SELECT year(at) AS y FROM recast', []],
-    ['SELECT CAST(at AS timestamp(6)) AS at FROM times', [':3: warning: v: Athena refuses a view that casts']],
-    ['SELECT at FROM recast', [':2: warning: v: Athena refuses a view that casts']],
-    ["SELECT at AT TIME ZONE 'UTC' AS at FROM times", [':3: warning: v: Athena refuses a view of microseconds with a']],
-  ])('is warned of only where Athena refuses it: %s', async (query, warnings) => {
+    [
+      'SELECT CAST(at AS timestamp(6)) AS at FROM times',
+      [':3: warning: v: on AWS, the timestamps that a view computes'],
+    ],
+    ["SELECT TIMESTAMP '2024-01-31 10:00:00.123456' AS at", [':3: warning: v: on AWS, the timestamps']],
+    ["SELECT at FROM times WHERE at > TIMESTAMP '2024-01-31 10:00:00.123456'", []],
+    ['SELECT at FROM recast', [':2: warning: v: on AWS, the timestamps']],
+    ["SELECT at AT TIME ZONE 'UTC' AS at FROM times", [':3: warning: v: on AWS, the timestamps']],
+  ])('is warned of only where Athena would cut them: %s', async (query, warnings) => {
     expect(await problemsOf(`${TIMES}CREATE VIEW v AS ${query}`, 'warning')).toEqual(
       warnings.map((text) => expect.stringContaining(text)),
     );

@@ -73,7 +73,11 @@ export class Athena {
     if (catalog && catalog.toLowerCase() !== 'awsdatacatalog') throw notModelled(`the catalog ${catalog}`);
     const outputLocation = await resultLocation(workGroup, request.ResultConfiguration.OutputLocation);
 
-    const plan = planStatement(sql, request.ExecutionParameters);
+    const misread = this.faults.take('misread', sql);
+    const plan = planStatement(
+      misread ? sql.replace(new RegExp(misread.text, 's'), misread.as) : sql,
+      request.ExecutionParameters,
+    );
     if (plan.unparsedSql) await new TrinoSession(this.trinoUrl, database).checkSyntax(plan.unparsedSql);
 
     const execution = new Execution({ sql, database, workGroup, outputLocation }, plan);

@@ -23,11 +23,12 @@ export const notModelled = (what: string): ApiError => invalidRequest(`The Athen
  * Other errors get a general type.
  */
 const ERROR_TYPES: Record<string, number> = {
-  ICEBERG_COMMIT_ERROR: 233,
   TYPE_MISMATCH: 1002,
   COLUMN_NOT_FOUND: 1006,
   TABLE_NOT_FOUND: 1301,
 };
+/** The reference calls this type only "Iceberg error". */
+const ICEBERG_TYPE = 233;
 const GENERAL_TYPES = { system: 100, user: 1000 };
 const CATEGORIES = { system: 1, user: 2 };
 
@@ -45,7 +46,9 @@ export class QueryFailure extends Error {
   get athenaError() {
     return {
       ErrorCategory: CATEGORIES[this.blame],
-      ErrorType: ERROR_TYPES[this.errorName] ?? GENERAL_TYPES[this.blame],
+      ErrorType: this.errorName.startsWith('ICEBERG_')
+        ? ICEBERG_TYPE
+        : (ERROR_TYPES[this.errorName] ?? GENERAL_TYPES[this.blame]),
       Retryable: this.retryable,
       ErrorMessage: this.message,
     };

@@ -35,6 +35,7 @@ export class Execution {
   private state: State = 'RUNNING';
   private result?: Result;
   private failure?: QueryFailure;
+  private cancelledBecause?: string;
 
   constructor(
     private readonly submission: Submission,
@@ -49,6 +50,9 @@ export class Execution {
     const falseFailure = !conflict && faults.take('commit-then-fail', sql);
     try {
       if (delay) await sleep(delay.ms, undefined, { signal });
+      const failure = faults.take('fail', sql);
+      if (failure) throw new QueryFailure(failure.error, failure.detail);
+      if (faults.take('scan-cap', sql)) return this.stop('Bytes scanned limit was exceeded');
       if (conflict) throw new QueryFailure('ICEBERG_COMMIT_ERROR', 'Failed to commit Iceberg update to the table');
       if (faults.take('more-runs', sql))
         throw new QueryFailure(`ICEBERG_${sql.split(' ')[0]}_MORE_RUNS_NEEDED`, 'Run it again');
@@ -61,7 +65,8 @@ export class Execution {
     }
   }
 
-  stop(): void {
+  stop(reason = 'Query cancelled by user'): void {
+    if (this.state === 'RUNNING') this.cancelledBecause = reason;
     this.end('CANCELLED');
     this.stopper.abort();
   }
@@ -94,7 +99,7 @@ export class Execution {
       ResultConfiguration: { OutputLocation: outputLocation && `${outputLocation.replace(/\/$/, '')}/${this.id}.csv` },
       Status: {
         State: this.state,
-        StateChangeReason: this.failure?.message,
+        StateChangeReason: this.failure?.message ?? this.cancelledBecause,
         AthenaError: this.failure?.athenaError,
         SubmissionDateTime: this.startedAt / 1000,
         CompletionDateTime: this.endedAt && this.endedAt / 1000,

@@ -16,6 +16,12 @@ export const injection = z.discriminatedUnion('fault', [
   z.strictObject({ ...target, fault: z.literal('commit-then-fail') }),
   // OPTIMIZE or VACUUM is FAILED for want of more runs (https://docs.aws.amazon.com/athena/latest/ug/error-reference.html).
   z.strictObject({ ...target, fault: z.literal('more-runs') }),
+  // The statement ends as FAILED with this error, and nothing is written.
+  z.strictObject({ ...target, fault: z.literal('fail'), error: z.string(), detail: z.string().default('Injected') }),
+  // The statement is CANCELLED, as when it passes its work group's limit on scanned bytes.
+  z.strictObject({ ...target, fault: z.literal('scan-cap') }),
+  // What the regular expression `text` matches is replaced in the statement before it runs, as if Athena gave it another meaning.
+  z.strictObject({ ...target, fault: z.literal('misread'), text: z.string(), as: z.string() }),
   // The statement stays RUNNING for `ms` before it executes.
   z.strictObject({ ...target, fault: z.literal('delay'), ms: z.number().nonnegative() }),
 ]);

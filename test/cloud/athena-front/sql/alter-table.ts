@@ -2,7 +2,7 @@
 import type { Column, ColumnType } from '../column-type.js';
 import { notModelled, QueryFailure, unsupported } from '../errors.js';
 import { readComment, readHiveType, readTypeAndComment } from './hive-columns.js';
-import { readHiveName, readHivePath, readHiveTable } from './hive-names.js';
+import { readHiveName, readHiveTable, readMeasuredPath } from './hive-names.js';
 import { ddl, type Plan } from './plan.js';
 import type { Reader } from './reader.js';
 import { readTableProperties, trinoProperties } from './table-properties.js';
@@ -11,7 +11,7 @@ import { quoteName, quotePath } from './tokens.js';
 export function planAlterTable(reader: Reader): Plan {
   const table = readHiveTable(reader);
   const alter = (...changes: string[]) => ddl(...changes.map((change) => `ALTER TABLE ${table} ${change}`));
-  const column = () => quotePath(readHivePath(reader));
+  const column = () => quotePath(readMeasuredPath(reader));
 
   if (reader.accept('ADD COLUMNS'))
     return alter(...reader.list(() => `ADD COLUMN ${column()} ${readTypeAndComment(reader)}`));
@@ -25,7 +25,7 @@ export function planAlterTable(reader: Reader): Plan {
 }
 
 function planChangeColumn(reader: Reader, table: string): Plan {
-  const path = readHivePath(reader);
+  const path = readMeasuredPath(reader);
   const newName = readHiveName(reader);
   const newType = readHiveType(reader);
   const comment = readComment(reader);

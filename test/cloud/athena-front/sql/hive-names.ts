@@ -1,22 +1,31 @@
 // DDL quotes with backticks and refuses "name" (https://github.com/aoyagikouhei/athena-local, docs/caveats.md).
 // For the rest see https://docs.aws.amazon.com/athena/latest/ug/tables-databases-columns-names.html.
-import { malformed } from '../errors.js';
+import { malformed, notModelled } from '../errors.js';
 import type { Reader } from './reader.js';
 import { quotePath, unquote } from './tokens.js';
 
 const MAX_NAME_BYTES = 255;
 
-/** The list holds only those reserved words of DDL that are likeliest to be used as names. */
+/** https://docs.aws.amazon.com/athena/latest/ug/reserved-words.html */
 const RESERVED = new Set(
-  `all and array as between by case column current database date end exists false from function group in int
-  interval is join left like map not null of on or order out partition percent precision primary range right row rows
-  select set start table then time timestamp to true union update user values when where window with`.split(/\s+/),
+  `all alter and array as authorization between bigint binary boolean both by cache case cast char column commit conf
+  constraint create cross cube current current_date current_timestamp cursor database date dayofweek decimal delete
+  describe distinct div double drop else end exchange exists extended external extract false fetch float floor following
+  for foreign from full function grant group grouping having if import in inner insert int integer intersect interval into
+  is join lateral left less like local macro map more none not null numeric of on only or order out outer over partialscan
+  partition percent preceding precision preserve primary procedure range reads reduce references regexp revoke right rlike
+  rollback rollup row rows select set smallint start table tablesample then time timestamp to transform trigger true
+  truncate unbounded union uniquejoin update user using utc_timestamp values varchar views when where window with`.split(
+    /\s+/,
+  ),
 );
+
+const needsBackticks = (name: string) => !/^[a-z]\w*$/.test(name) || RESERVED.has(name);
 
 export function readHiveName(reader: Reader): string {
   const token = reader.take('word', 'backticked');
   const name = unquote(token).toLowerCase();
-  if (token.kind === 'word' && (/^[_\d]/.test(name) || RESERVED.has(name))) {
+  if (token.kind === 'word' && needsBackticks(name)) {
     throw malformed(`no viable alternative at input '${token.text}': this name needs backticks`);
   }
   if (name === '' || Buffer.byteLength(name) > MAX_NAME_BYTES) {
@@ -26,6 +35,17 @@ export function readHiveName(reader: Reader): string {
 }
 
 export const readHivePath = (reader: Reader): string[] => reader.separated('.', () => readHiveName(reader));
+
+/** Dotted names in OPTIMIZE, VACUUM and ALTER's columns have been measured only bare (https://github.com/fpiped/athena-lab). */
+export function readMeasuredPath(reader: Reader): string[] {
+  const parts = reader.separated('.', () => ({
+    isQuoted: reader.peek()?.kind === 'backticked',
+    name: readHiveName(reader),
+  }));
+  const needless = parts.find(({ isQuoted, name }) => isQuoted && !needsBackticks(name));
+  if (needless && parts.length > 1) throw notModelled(`needless backticks around ${needless.name} in a dotted name`);
+  return parts.map(({ name }) => name);
+}
 
 /** Reads `table` or `database.table`, and gives it in Trino's quoting. */
 export function readHiveTable(reader: Reader): string {

@@ -1,5 +1,5 @@
 import { unsupported } from '../errors.js';
-import { readHivePath } from './hive-names.js';
+import { readMeasuredPath } from './hive-names.js';
 import type { Plan } from './plan.js';
 import { toTrinoSql } from './query.js';
 import type { Reader } from './reader.js';
@@ -7,9 +7,9 @@ import { quotePath } from './tokens.js';
 
 const DEFAULT_SNAPSHOT_AGE_SECONDS = '432000';
 
-/** https://docs.aws.amazon.com/athena/latest/ug/optimize-statement.html; the table's name takes no quotes. */
+/** https://docs.aws.amazon.com/athena/latest/ug/optimize-statement.html; a name is read as for VACUUM. */
 export function planOptimize(reader: Reader): Plan {
-  const table = quotePath(reader.separated('.', () => reader.take('word').text));
+  const table = quotePath(readMeasuredPath(reader));
   reader.expect('REWRITE DATA USING BIN_PACK');
   // Trino, too, takes a filter on partition columns only.
   const filter = reader.accept('WHERE') ? ` WHERE ${toTrinoSql(reader.rest())}` : '';
@@ -19,7 +19,7 @@ export function planOptimize(reader: Reader): Plan {
 
 /** https://docs.aws.amazon.com/athena/latest/ug/vacuum-statement.html */
 export function planVacuum(reader: Reader): Plan {
-  const path = readHivePath(reader);
+  const path = readMeasuredPath(reader);
   const table = quotePath(path);
   const propertiesTable = quotePath(path.with(-1, `${path.at(-1)}$properties`));
   return {
