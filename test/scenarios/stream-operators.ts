@@ -79,5 +79,21 @@ export const streamOperators: Scenarios = {
     await p.land({ 'shown/2.json': at('10:20'), 'clicked/2.json': at('10:02', '10:22') });
     await p.run();
     expect(await p.rows('SELECT * FROM pairs ORDER BY 1, 2')).toEqual(['0,1', '0,2', '20,21', '20,22']);
+
+    // The bound holds to the microsecond on both sides of 1970, however late a row comes.
+    const times = (...values: (string | null)[]) => jsonLines(...values.map((time) => ({ id: 1, at: time })));
+    await p.land({ 'shown/3.json': times('1969-12-31 23:57:00.000001', null) });
+    await p.run();
+    await p.land({
+      'clicked/3.json': times(
+        '1969-12-31 23:57:00',
+        '1969-12-31 23:57:00.000001',
+        '1970-01-01 00:02:00.000001',
+        '1970-01-01 00:02:00.000002',
+        null,
+      ),
+    });
+    await p.run();
+    expect(await p.rows('SELECT clicked FROM pairs WHERE shown = 57 ORDER BY 1')).toEqual(['2', '57']);
   },
 };

@@ -1,18 +1,25 @@
 import type { Operator } from '../../../pipeline/resolve/streams.js';
 import type { TableRef } from '../../../ports/catalog.js';
 import { aggregateInputs } from '../../../sql/aggregate-inputs.js';
-import type { Select, Span } from '../../../sql/ast.js';
+import { ownNodes } from '../../../sql/analysis.js';
+import type { Join, Select, Span } from '../../../sql/ast.js';
+import { conjuncts } from '../../../sql/incremental/columns.js';
 import { identifier } from '../../../sql/quote.js';
-import { relationName } from '../../../sql/rewrite.js';
+import { relationName, type Edit } from '../../../sql/rewrite.js';
 import { WINDOWS } from '../../../sql/time-windows.js';
 import type { Field } from '../../../sql/types.js';
 import type { OperatorSignature, WindowSignature } from '../../../state/fingerprints.js';
 import type { Intermediate } from '../../../state/format/write.js';
 import { columnList } from '../../../write/batch.js';
 import { both, type Expanded, type QueryEditor } from './query-editor.js';
+import { bucketMatches, withinReach } from './time-buckets.js';
+import { timeGap } from './time-gap.js';
 
 // An operator that needs earlier rows is cut out of its query. What it takes in is stored for the batch and then added to
 // a table that remembers it, and the query is pointed at those two.
+
+/** Narrowing a join doubles its text, which must leave room within Athena's limit for the statement around it. */
+const LONGEST_NARROWED = 80_000;
 
 /** An intake holds the rows that an operator takes in. */
 export interface Intake {
@@ -137,22 +144,37 @@ async function expandJoin(
       ),
     );
   const [left, right] = intakes as [Intake, Intake];
-  const joining = (pair: Expanded[], text: keyof Expanded): string =>
-    editor.render(
-      text,
-      select,
-      pair.map((rows, index) => ({
-        ...spans[index]!,
-        text: `(${rows[text]}) AS ${identifier(relationName(sides[index]!)!)}`,
-      })),
-    );
-  editor.edit(
-    select,
-    both(
-      (text) =>
-        `SELECT * FROM (${joining([left.fresh, everything(right)], text)} UNION ALL ${joining([left.earlier, right.fresh], text)})`,
-    ),
+  const named = sides.map((side, index) => ({ name: relationName(side)!, columns: intakes[index]!.columns }));
+  const joining = (text: keyof Expanded, pair: string[], more: Edit[] = []): string =>
+    editor.render(text, select, [
+      ...pair.map((rows, index) => ({ ...spans[index]!, text: `(${rows}) AS ${identifier(named[index]!.name)}` })),
+      ...more,
+    ]);
+  const united = (parts: string[]): string => `SELECT * FROM (${parts.join(' UNION ALL ')})`;
+  const plain = both((text) =>
+    united([
+      joining(text, [left.fresh[text], everything(right)[text]]),
+      joining(text, [left.earlier[text], right.fresh[text]]),
+    ]),
   );
+
+  const { on } = ownNodes(select).find((node): node is Join => node.kind === 'join' && node.left === sides[0])!;
+  const gap = timeGap([...conjuncts(on), ...conjuncts(select.where)], named);
+  if (!gap) return editor.edit(select, plain);
+  const condition = on ?? select.where!;
+  const pairs = [
+    [left.fresh.sql, `${withinReach(gap, 1, right.earlier.sql, left.fresh.sql)} UNION ALL ${right.fresh.sql}`],
+    [withinReach(gap, 0, left.earlier.sql, right.fresh.sql), right.fresh.sql],
+  ];
+  // Each bucket has its own copy of the SELECT, because a column for it would show in `*`.
+  const narrowed = united(
+    bucketMatches(gap, named).flatMap((match) => {
+      const text = `(${editor.render('sql', condition)}) AND ${match} `;
+      return pairs.map((pair) => joining('sql', pair, [{ start: condition.start, end: condition.end, text }]));
+    }),
+  );
+  // The shape stays as it is, since stored fingerprints may have been made from it.
+  editor.edit(select, narrowed.length > LONGEST_NARROWED ? plain : { ...plain, sql: narrowed });
 }
 
 export function selectAll(columns: Field[], table: string): string {
