@@ -89,7 +89,9 @@ export const incremental: Scenarios = {
     await p.define(`${jsonTable('raw', 'code STRING, d DOUBLE')}
       CREATE MATERIALIZED VIEW coded REFRESH POLICY INCREMENTAL AS ${coded};
       CREATE MATERIALIZED VIEW ruled (CONSTRAINT some EXPECT (n > 0) ON VIOLATION DROP ROW) REFRESH POLICY INCREMENTAL AS ${coded};
-      CREATE MATERIALIZED VIEW zeros REFRESH POLICY INCREMENTAL AS SELECT ARRAY[d] AS k, count(*) AS n FROM raw GROUP BY 1;`);
+      CREATE MATERIALIZED VIEW zeros REFRESH POLICY INCREMENTAL AS SELECT ARRAY[d] AS k, count(*) AS n FROM raw GROUP BY 1;
+      CREATE MATERIALIZED VIEW labelled REFRESH POLICY INCREMENTAL STRICT
+        AS SELECT round(d) AS k, CAST(round(d) AS varchar) AS label, count(*) AS n FROM raw GROUP BY round(d);`);
     await p.land({ 'landing/1.json': '{"code":"1","d":0.0}{"code":"2","d":0.0}{"code":"n/a","d":0.0}' });
     await p.run();
     await p.land({ 'landing/2.json': '{"code":"1","d":-0.0}' });
@@ -97,6 +99,7 @@ export const incremental: Scenarios = {
     expect(
       await p.rows('SELECT * FROM coded UNION ALL SELECT * FROM ruled UNION ALL SELECT 9, n FROM zeros ORDER BY 1'),
     ).toEqual(['1,2', '1,2', '2,1', '2,1', '9,4']);
+    expect(await p.rows('SELECT n FROM labelled')).toEqual(['4']);
   },
 
   async 'a strict view that cannot be refreshed in part fails, saying why'(p) {

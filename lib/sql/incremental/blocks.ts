@@ -1,6 +1,8 @@
 import type { QueryBody, SetOperation } from '../ast.js';
 import { NotIncremental, numbered, PLACEHOLDER, type Block, type Column, type Source } from './model.js';
 import { selectBlock } from './select.js';
+import { hasTwins } from './twins.js';
+import { sharedType, typeOf } from './typing.js';
 
 /** Throws `NotIncremental` if a changed table is read in a way that has no rule. */
 export function blockOf(body: QueryBody, source: Source): Block {
@@ -11,9 +13,10 @@ export function blockOf(body: QueryBody, source: Source): Block {
       return setOperationBlock(body, source);
     case 'values': {
       if (source.changesIn(body) > 0) throw new NotIncremental('a subquery in VALUES reads a table that changed');
-      const [first] = body.rows;
-      const width = first!.kind === 'row' ? first!.items.length : 1;
-      return { columns: Array.from({ length: width }, () => ({ name: '', stable: true, truncations: [] })) };
+      const types = body.rows
+        .map((row) => (row.kind === 'row' ? row.items : [row]).map((item) => typeOf(item, [])))
+        .reduce((shared, row) => shared.map((type, index) => sharedType(type, row[index])));
+      return { columns: types.map((type) => ({ name: '', stable: true, type, truncations: [] })) };
     }
     case 'query': {
       const block = blockOf(body.body, source);
@@ -29,10 +32,11 @@ function setOperationBlock({ operator, all, ...operands }: SetOperation, source:
   const sides = [operands.left, operands.right].map((body) => ({ body, ...blockOf(body, source) }));
   const columns = sides[0]!.columns.map((left, index): Column => {
     const right = sides[1]!.columns[index]!;
-    const type = JSON.stringify(left.type) === JSON.stringify(right.type) ? left.type : undefined;
+    const type = sharedType(left.type, right.type);
     return {
       name: left.name,
       stable: left.stable && right.stable,
+      merged: left.merged || right.merged || ((operator !== 'UNION' || !all) && hasTwins(type)),
       type,
       truncations: [...left.truncations, ...right.truncations],
     };

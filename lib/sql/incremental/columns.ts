@@ -1,7 +1,7 @@
-import { isAggregate, isWindowCall } from '../analysis.js';
+import { isAggregate } from '../analysis.js';
 import type { Alias, Expression, Node } from '../ast.js';
 import { identifier } from '../quote.js';
-import { childrenOf, descendants } from '../walk.js';
+import { descendants } from '../walk.js';
 import type { Column } from './model.js';
 
 /** Returns the columns that a name, or a qualified name, may stand for, or undefined if the node is neither. */
@@ -22,14 +22,6 @@ export function isAggregation(node: Node): boolean {
   return Boolean(node.distinct || node.filter) || node.name === 'grouping' || isAggregate(node);
 }
 
-/** Tells whether an expression is computed from stable columns of one row. */
-export function isStable(node: Node, inputs: Column[], inSubquery = false): boolean {
-  const columns = referenced(node, inputs);
-  if (columns) return columns.every(({ stable }) => stable);
-  if (!inSubquery && (isAggregation(node) || isWindowCall(node))) return false;
-  return childrenOf(node).every((child) => isStable(child, inputs, inSubquery || node.kind === 'query'));
-}
-
 export function isConstant(expression: Expression, inputs: Column[]): boolean {
   return descendants(expression).every((node) => referenced(node, inputs)?.every(({ constant }) => constant) ?? true);
 }
@@ -46,12 +38,6 @@ export function canonical(expression: Node, inputs: Column[]): string {
 
 export function canonicalColumn(column: Column, inputs: Column[]): number {
   return inputs.indexOf(column);
-}
-
-/** Tells whether an expression depends on the row only through `keys`, which are in their `canonical` form. */
-export function followsFrom(node: Node, keys: Set<string>, inputs: Column[]): boolean {
-  if (keys.has(canonical(node, inputs))) return true;
-  return !referenced(node, inputs)?.length && childrenOf(node).every((child) => followsFrom(child, keys, inputs));
 }
 
 export function aliased(columns: Column[], alias: Alias | undefined): Column[] {

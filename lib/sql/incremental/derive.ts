@@ -3,6 +3,7 @@ import { isVolatile } from '../analysis.js';
 import type { Select } from '../ast.js';
 import { identifier } from '../quote.js';
 import type { Edit } from '../rewrite.js';
+import type { Field } from '../types.js';
 import { blockOf } from './blocks.js';
 import { checkedLength, withoutNamedQueries } from './inlining.js';
 import { NotIncremental, numbered, Source, type Column, type Tables } from './model.js';
@@ -37,6 +38,8 @@ export interface Wishes {
   /** Picks the keys to refresh by among the candidate columns. */
   chooseKeys: (candidates: string[]) => string[];
   mayAppend: boolean;
+  /** These are the columns of all the query's inputs, also of those that are not among its `Tables`. */
+  inputColumns: Field[];
 }
 
 // Only Lakeline writes this clause, to read an existing table. The parser lacks it, so it is disguised as part of the
@@ -48,10 +51,11 @@ function finished(sql: string): string {
 }
 
 /** Throws `NotIncremental`, with the reason. At least one of the tables must have changed. */
-export function derive(written: string, tables: Tables, { names, chooseKeys, mayAppend }: Wishes): Derivation {
+export function derive(written: string, tables: Tables, wishes: Wishes): Derivation {
+  const { names, chooseKeys, mayAppend, inputColumns } = wishes;
   const { sql, query } = withoutNamedQueries(written.replace(TIME_TRAVEL, '"."__version_$1"'));
   if (isVolatile(query)) throw new NotIncremental('it reads the clock or draws random values');
-  const source = new Source(sql, query, tables);
+  const source = new Source(sql, query, tables, inputColumns);
   const { columns, change } = blockOf(query, source);
   if (!change) throw new NotIncremental('the query reads none of the tables that changed');
   if (change.added && mayAppend) return { technique: 'APPEND_ONLY', added: finished(change.added()) };

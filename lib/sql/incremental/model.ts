@@ -1,6 +1,6 @@
 import type { Node, Select, Span, TableRead } from '../ast.js';
 import { applyEdits, type Edit } from '../rewrite.js';
-import type { Field, SqlType } from '../types.js';
+import { typeName, type Field, type SqlType } from '../types.js';
 import { descendants } from '../walk.js';
 
 // A view is refreshed by key: the keys that its inputs' changes touch are found, and the rows with those keys are
@@ -41,7 +41,11 @@ export interface Column {
    */
   stable: boolean;
   constant?: boolean;
-  /** The type is known for a table's column that has been passed on as it is. */
+  /** A column is merged if equal values have been taken for one, so that a change may show a twin of its value. */
+  merged?: boolean;
+  /** A twinless column holds only one of any twins that its type has. */
+  twinless?: boolean;
+  /** The type is left out where it cannot be worked out. */
   type?: SqlType;
   truncations: Truncation[];
 }
@@ -77,6 +81,7 @@ export class Source {
     private readonly sql: string,
     root: Node,
     readonly tables: Tables,
+    private readonly inputColumns: Field[],
   ) {
     this.asBefore = descendants(root).flatMap((node) => {
       const change = node.kind === 'table' ? tables(node)?.change : undefined;
@@ -86,6 +91,12 @@ export class Source {
 
   text(span: Span, state: State = 'after', edits: Edit[] = []): string {
     return applyEdits(this.sql, span, state === 'before' ? [...this.asBefore, ...edits] : edits);
+  }
+
+  /** Returns the type of a column of files or of an existing table, if all inputs with that column agree on it. */
+  inputType(name: string): SqlType | undefined {
+    const types = this.inputColumns.filter((column) => column.name === name).map(({ type }) => type);
+    return new Set(types.map(typeName)).size === 1 ? types[0] : undefined;
   }
 
   /** Counts the reads of changed tables that lie in a span. */

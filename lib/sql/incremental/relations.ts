@@ -1,7 +1,10 @@
 import type { Alias, Join, Query, Relation } from '../ast.js';
 import { identifier, identifierList } from '../quote.js';
-import { aliased, isStable } from './columns.js';
+import { BIGINT } from '../types.js';
+import { aliased } from './columns.js';
 import { NotIncremental, numbered, type Block, type Column, type Source, type State } from './model.js';
+import { hasTwins, isStable, likenessInRow } from './twins.js';
+import { sharedType, typeOf, unnestedTypes } from './typing.js';
 
 /** A variant is a FROM clause and conditions on it, which together give some of the rows that may have changed. */
 export interface Variant {
@@ -66,14 +69,40 @@ export function sideOf(
     relation.alias?.columns?.map(({ value }) => value) ??
     (relation.kind === 'derived' ? blockOf(relation.query).columns.map(({ name }) => name) : undefined);
   if (!names) throw new NotIncremental('an UNNEST does not name its columns');
-  if (!isStable(relation, left)) throw new NotIncremental('it unnests the result of an aggregate or a window');
+  if (!(relation.kind === 'unnest' ? spreadsAlike(relation, left) : isStable(relation, left)))
+    throw new NotIncremental('it unnests the result of an aggregate or a window');
   const text =
     relation.kind === 'derived'
       ? `LATERAL (${source.text(relation.query)})`
       : `UNNEST(${relation.args.map((argument) => source.text(argument)).join(', ')})${relation.ordinality ? ' WITH ORDINALITY' : ''}`;
   // A lateral query may aggregate or pick among rows, so that only UNNEST is sure to give the same values again.
-  const columns = names.map((name) => ({ name, stable: relation.kind === 'unnest', truncations: [] }));
+  const columns =
+    relation.kind === 'unnest'
+      ? unnestedColumns(relation, names, left)
+      : names.map((name) => ({ name, stable: false, truncations: [] }));
   return { columns: aliased(columns, relation.alias), text: () => text + alias, changes: 0 };
+}
+
+/** Equal maps may hold their entries in different orders. */
+function spreadsAlike({ args, ordinality }: Relation & { kind: 'unnest' }, left: Column[]): boolean {
+  const showsOrder = ordinality || args.length > 1;
+  return args.every((argument) => {
+    const likeness = likenessInRow(argument, left);
+    return likeness === 'equal' ? !showsOrder || typeOf(argument, left)?.kind === 'array' : likeness === 'identical';
+  });
+}
+
+function unnestedColumns(
+  { args, ordinality }: Relation & { kind: 'unnest' },
+  names: string[],
+  left: Column[],
+): Column[] {
+  const types = unnestedTypes(args.map((argument) => typeOf(argument, left)));
+  const isMerged = args.some((argument) => likenessInRow(argument, left) === 'equal');
+  return names.map((name, index) => {
+    const type = ordinality && index === names.length - 1 ? BIGINT : types[index];
+    return { name, stable: true, merged: isMerged && hasTwins(type), type, truncations: [] };
+  });
 }
 
 function aliasSql(alias: Alias | undefined): string {
@@ -101,12 +130,13 @@ function derived(query: Query, alias: Alias | undefined, { columns: own, change 
 function joinedColumns({ using }: Join, left: Side, right: Side): Column[] {
   const all = [...left.columns, ...right.columns];
   const shared = using?.map(({ value }) => value) ?? [];
-  const merged = shared.map((name) => ({
-    name,
-    stable: all.every((column) => column.name !== name || column.stable),
-    truncations: [],
-  }));
-  return [...merged, ...all.filter(({ name }) => !shared.includes(name))];
+  const keys = shared.map((name): Column => {
+    const [first, second] = [left, right].map(({ columns }) => columns.find((column) => column.name === name)?.type);
+    const type = sharedType(first, second);
+    const stable = all.every((column) => column.name !== name || column.stable);
+    return { name, stable, merged: hasTwins(type), type, truncations: [] };
+  });
+  return [...keys, ...all.filter(({ name }) => !shared.includes(name))];
 }
 
 function joined(join: Join, left: Side, right: Side, source: Source): Side {

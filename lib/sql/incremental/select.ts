@@ -4,10 +4,8 @@ import {
   canonical,
   canonicalColumn,
   conjuncts,
-  followsFrom,
   isAggregation,
   isConstant,
-  isStable,
   referenced,
   referenceSql,
 } from './columns.js';
@@ -21,6 +19,8 @@ import {
   type Truncation,
 } from './model.js';
 import { sideOf } from './relations.js';
+import { givesTwins, hasTwins, holdsTwins, isStable, likenessInGroup, likenessInRow } from './twins.js';
+import { typeOf } from './typing.js';
 
 type Item = Column & { sql: string };
 
@@ -78,6 +78,7 @@ function itemsOf(item: SelectItem, select: Select, inputs: Column[], scopes: Set
     return covered.map((column) => ({
       ...column,
       sql: referenceSql(column),
+      merged: column.merged || ((select.distinct || scopes.length > 0) && holdsTwins(column)),
       stable:
         column.stable &&
         column.name !== '' &&
@@ -86,15 +87,25 @@ function itemsOf(item: SelectItem, select: Select, inputs: Column[], scopes: Set
   }
   const { expression, alias } = item;
   const [passed] = referenced(expression, inputs) ?? [];
+  const name =
+    (alias ?? (expression.kind === 'column' || expression.kind === 'field' ? expression.name : undefined))?.value ?? '';
+  // Only the SELECT that Lakeline puts around files or an existing table reads a table with no known columns.
+  const isInput = select.from?.kind === 'table' && inputs.length === 0;
+  const type = passed ? passed.type : (typeOf(expression, inputs) ?? (isInput ? source.inputType(name) : undefined));
+  const twinless = !hasTwins(type) || !givesTwins(expression, inputs);
+  const likenesses = [
+    likenessInRow(expression, inputs),
+    ...scopes.map((keys) => likenessInGroup(expression, keys, inputs)),
+  ];
   return [
     {
-      name:
-        (alias ?? (expression.kind === 'column' || expression.kind === 'field' ? expression.name : undefined))?.value ??
-        '',
+      name,
       sql: source.text(expression),
-      stable: isStable(expression, inputs) && scopes.every((keys) => followsFrom(expression, keys, inputs)),
+      stable: !likenesses.includes('different'),
+      merged: likenesses.includes('equal') || (select.distinct && !twinless),
+      twinless,
       constant: isConstant(expression, inputs),
-      type: passed?.type,
+      type,
       truncations: passed?.truncations ?? truncationIn(expression, select, inputs, source),
     },
   ];
@@ -103,7 +114,7 @@ function itemsOf(item: SelectItem, select: Select, inputs: Column[], scopes: Set
 function truncationIn(expression: Expression, select: Select, inputs: Column[], source: Source): Truncation[] {
   const cut = cutOf(expression);
   const type = cut && referenced(cut.time, inputs)?.[0]?.type;
-  const isTime = type?.kind === 'timestamp' || type?.kind === 'date';
+  const isTime = (type?.kind === 'timestamp' && !type.zoned) || type?.kind === 'date';
   return cut && isTime && UNITS.includes(cut.unit) ? [{ select, time: source.text(cut.time), unit: cut.unit }] : [];
 }
 

@@ -16,6 +16,7 @@ import { hasLiterals } from '../../../write/key-bounds.js';
 import type { Update } from '../../runtime.js';
 import { changeAfter } from '../../table/removed-rows.js';
 import type { Expansion } from '../expansion/expansion.js';
+import { excessWork, type InputSize } from './refresh-cost.js';
 
 export interface ViewQuery {
   dataset: Dataset;
@@ -82,6 +83,7 @@ function derived(
       names,
       chooseKeys,
       mayAppend: !dataset.dropDuplicates,
+      inputColumns: expansion.queries.flatMap(({ inputs }) => inputs.flatMap((types) => types ?? [])),
     });
   } catch (error) {
     throw error instanceof SqlError ? new NotIncremental(`its SQL cannot be analysed: ${error.message}`) : error;
@@ -144,6 +146,7 @@ export function planRefresh(
 
   const inputs = tableInputs(update, next);
   const changes = new Map<string, TableChange>();
+  const churns = new Map<string, number>();
   let changedRows = 0;
   let untold: string | undefined;
   for (const input of changed) {
@@ -163,6 +166,7 @@ export function planRefresh(
     const lostRows = (live.lastRemoval ?? 0) > before.batch;
     if (lostRows && (live.removedAfter ?? Infinity) > before.batch) untold ??= name;
     changes.set(name, changeAfter(update, name, live, before.batch, lostRows));
+    churns.set(name, now.churn - before.churn);
     changedRows += now.churn - before.churn;
   }
 
@@ -175,5 +179,15 @@ export function planRefresh(
   const { technique } = derivation;
   if (refreshPolicy === 'auto' && technique !== 'APPEND_ONLY' && changedRows > MOST_CHANGED * allRows)
     return { ...complete(`${extent}, so this is cheaper`), rejected: technique };
+  const sizes = new Map(
+    [...inputs.values()].map(({ name, live }): [string, InputSize] => {
+      const added = changes.get(name)?.added;
+      const change = added === undefined ? undefined : { added, rows: churns.get(name)! };
+      return [name, { sqlName: update.engine.sqlName(publicTable(name)), rows: live.rowCount, change }];
+    }),
+  );
+  const rows = update.tables.named(view.dataset.name).state.live?.rowCount ?? 0;
+  const excess = refreshPolicy === 'auto' && excessWork(derivation, { sql: view.sql, rows }, [...sizes.values()]);
+  if (excess) return { ...complete(`${extent}, but ${excess}, so this is cheaper`), rejected: technique };
   return { technique, reason: extent, rejected: 'COMPLETE_RECOMPUTE', derivation, changedRows };
 }
