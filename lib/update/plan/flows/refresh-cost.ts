@@ -16,6 +16,8 @@ const PER_READ = 20_000;
 const PER_WRITTEN_ROW = 2;
 /** The derived query may count this many times a recompute's work, since its joins mostly meet few rows. */
 const MOST_TIMES = 3;
+/** An append may count more, because its joins all start from the new rows and nothing is recomputed after it. */
+const MOST_TIMES_TO_APPEND = 7;
 /** This much work is lost in the time that any update takes. */
 const UNNOTICED = 1_500_000;
 
@@ -36,9 +38,13 @@ export function excessWork(
   view: { sql: string; rows: number },
   inputs: InputSize[],
 ): string | undefined {
-  const derived = workOf(derivation.technique === 'APPEND_ONLY' ? derivation.added : derivation.touched, inputs);
+  const [sql, mostTimes] =
+    derivation.technique === 'APPEND_ONLY'
+      ? [derivation.added, MOST_TIMES_TO_APPEND]
+      : [derivation.touched, MOST_TIMES];
+  const derived = workOf(sql, inputs);
   const whole = workOf(view.sql, inputs);
-  return derived.work > MOST_TIMES * (whole.work + PER_WRITTEN_ROW * view.rows) + UNNOTICED
+  return derived.work > mostTimes * (whole.work + PER_WRITTEN_ROW * view.rows) + UNNOTICED
     ? `following that through its joins takes ${derived.reads} reads of tables, against ${whole.reads}`
     : undefined;
 }
