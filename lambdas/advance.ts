@@ -5,11 +5,11 @@ import { leavePlaces } from '../lib/aws/dynamo/waiting-place.js';
 import { ownBehaviour, ownDeployment } from '../lib/aws/stack/environment.js';
 import { meter, startMeter, usageSoFar } from '../lib/aws/telemetry/meter.js';
 import { putMetrics } from '../lib/aws/telemetry/notifications.js';
-import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
 import { outcomeOf } from '../lib/update/report/outcome.js';
 import { requestFrom } from '../lib/update/run/request.js';
 import { advanceUpdate, failUpdate } from '../lib/update/run/update.js';
 import type { UpdateRequest } from '../lib/update/runtime.js';
+import { asksForDoctor, doctorStep } from './doctor.js';
 import { subjectOf, type Step } from './execution.js';
 import { lambdaRuntime } from './runtime.js';
 import { onAborted, stopIfAsked, watchForStop, type AbortedEvent } from './stopping.js';
@@ -20,7 +20,7 @@ const WIND_DOWN_MS = 4 * 60_000;
 const LONGEST_WAIT_SECONDS = 30;
 const TASKS_PER_ROUND = 200;
 /** Step Functions fails an execution at 25,000 events. These figures leave room for a last round full of retries. */
-const HISTORY = { most: 10_000, ofCall: 15, ofTask: 30 };
+const HISTORY = { most: 10_000, ofCall: 15, ofTask: 45 };
 const LONGEST_FAILURE = 10_000;
 /** Matches how Step Functions describes a child execution that someone has stopped. */
 const ABORTED_CHILD = /"Status":\s*"ABORTED"/;
@@ -34,7 +34,11 @@ export async function handler(
   const { updateId, options, previous } = subjectOf(event);
   const progress: Progress = { historyEvents: 0, waits: 0, ...previous.progress };
   if (progress.historyEvents > HISTORY.most && !previous.failure) {
-    const handedOver = { tasks: previous.tasks, progress: { ...progress, historyEvents: 0 } };
+    const handedOver = {
+      tasks: previous.tasks,
+      results: previous.results,
+      progress: { ...progress, historyEvents: 0 },
+    };
     return {
       next: 'CONTINUE',
       updateId,
@@ -57,7 +61,7 @@ export async function handler(
   return { next: tasks.length > 0 ? 'INGEST' : 'WAIT', updateId, progress, tasks, waitSeconds: seconds };
 }
 
-function ending(outcome: UpdateOutcome, progress: Progress): AdvanceOutput {
+function ending(outcome: NonNullable<AdvanceOutput['outcome']>, progress: Progress): AdvanceOutput {
   const { updateId, state, message } = outcome;
   if (state === 'COMPLETED' || state === 'MERGED') return { next: 'SUCCEED', updateId, progress, outcome };
   return {
@@ -75,19 +79,14 @@ async function nextStep(
   progress: Progress,
   deadline: number,
 ): Promise<Step> {
+  if (asksForDoctor(options)) return doctorStep(updateId, previous);
+  const lease = new Lease(ownDeployment().stateTable, updateId);
   let request: UpdateRequest;
   try {
     request = requestFrom(updateId, options, ownBehaviour().mode);
   } catch (error) {
-    return {
-      outcome: {
-        updateId,
-        state: 'FAILED',
-        message: `The input of the execution is wrong: ${(error as Error).message}`,
-      },
-    };
+    return refuse(lease, updateId, `The input of the execution is wrong: ${(error as Error).message}`, previous);
   }
-  const lease = new Lease(ownDeployment().stateTable, updateId);
   if (ABORTED_CHILD.test(previous.failure?.Cause ?? '')) await lease.askToStop();
   if (await lease.isAskedToStop()) return windUp(request, lease);
   if (previous.failure) return giveUp(request, lease, previous.failure);
@@ -98,7 +97,7 @@ async function nextStep(
   const waitLimits = { deadline, signal: stop.signal };
   const { runtime, posted } = lambdaRuntime(lease, updateId, {
     waitLimits,
-    tried: previous.tasks,
+    previous,
     lists: progress.lists,
   });
   let report;
@@ -115,6 +114,15 @@ async function nextStep(
   if (report) await lease.release();
   else report = await stopIfAsked(request, lease);
   return report ? { outcome: outcomeOf(report) } : { tasks: posted().slice(0, TASKS_PER_ROUND) };
+}
+
+/** A wrong input is a failed update like any other, since nobody may be watching the execution that a rule has started. */
+async function refuse(lease: Lease, updateId: string, message: string, { failure }: Previous): Promise<Step> {
+  if (failure) return { outcome: { updateId, state: 'FAILED', message } };
+  if (!(await lease.acquire())) return {};
+  const request = requestFrom(updateId, {}, ownBehaviour().mode);
+  const { runtime } = lambdaRuntime(lease, updateId);
+  return { outcome: outcomeOf(await failUpdate(runtime, request, message).finally(() => lease.release())) };
 }
 
 /** Stops the update. It waits for a call that may still be running, rather than take the lease from that call. */

@@ -1,8 +1,8 @@
-import type { AdvanceInput, Continuation, Previous } from '../lib/aws/contract/payloads.js';
-import type { UpdateOutcome } from '../lib/state/format/pipeline.js';
+import type { AdvanceInput, AdvanceOutput, Continuation, Previous } from '../lib/aws/contract/payloads.js';
 
 /** A call ends with the update's outcome, with tasks to run, or else with a wait. */
-export type Step = { outcome: UpdateOutcome } | { tasks?: string[]; seconds?: number; longestSeconds?: number };
+export type Step =
+  { outcome: NonNullable<AdvanceOutput['outcome']> } | { tasks?: string[]; seconds?: number; longestSeconds?: number };
 
 /** Returns the update that an execution stands for, its options, and what the execution's last call left. */
 export function subjectOf({ execution, previous }: AdvanceInput): {

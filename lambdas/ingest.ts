@@ -1,7 +1,7 @@
 import { Lease } from '../lib/aws/dynamo/lease.js';
 import { S3Store } from '../lib/aws/s3/object-store.js';
 import { answerTask } from '../lib/aws/s3/task-board.js';
-import { ownDeployment } from '../lib/aws/stack/environment.js';
+import { isSmallLambda, ownDeployment } from '../lib/aws/stack/environment.js';
 import type { IngestTask } from '../lib/sources/files/tasks.js';
 import { runIngestTask } from '../lib/sources/files/worker/index.js';
 import { removeLeftovers, scratch } from './scratch.js';
@@ -11,6 +11,7 @@ const ports = {
   sources: new S3Store(buckets.landing),
   work: new S3Store(buckets.work),
   scratch,
+  isSmall: isSmallLambda(),
   // This much fits on the Lambda's 10 GB of disk beside its parsed copy, and is done within the 15 minutes.
   largestBytes: 2 * 1024 ** 3,
   // The rest of the disk is left for the parsed copy.

@@ -5,7 +5,7 @@ import { Lease } from '../lib/aws/dynamo/lease.js';
 import { S3Store } from '../lib/aws/s3/object-store.js';
 import { answerTask } from '../lib/aws/s3/task-board.js';
 import { secretFromAws } from '../lib/aws/secrets.js';
-import { ownDeployment } from '../lib/aws/stack/environment.js';
+import { isSmallLambda, ownDeployment } from '../lib/aws/stack/environment.js';
 import { Brokers } from '../lib/sources/kafka/client/brokers.js';
 import type { KafkaTask } from '../lib/sources/kafka/tasks.js';
 import { runKafkaTask, type KafkaPorts } from '../lib/sources/kafka/worker/index.js';
@@ -24,6 +24,7 @@ const ports: KafkaPorts = {
   sources: new S3Store(buckets.landing),
   work,
   scratch,
+  isSmall: isSmallLambda(),
   secrets: secretFromAws,
   ownCluster: servers && { servers, tls: true, mechanism: 'AWS_MSK_IAM' },
 };

@@ -7,6 +7,7 @@ import type { UpdateReport } from '../lib/update/report/summary.js';
 import { requestFrom } from '../lib/update/run/request.js';
 import { stopUpdate } from '../lib/update/run/update.js';
 import type { UpdateRequest } from '../lib/update/runtime.js';
+import { asksForDoctor, cleanUpAfterDoctor } from './doctor.js';
 import { subjectOf } from './execution.js';
 import { lambdaRuntime } from './runtime.js';
 
@@ -19,7 +20,8 @@ const WATCH_MS = 2000;
 
 export async function onAborted({ detail: { name, input, redriveCount } }: AbortedEvent): Promise<void> {
   const execution = { Name: name, Input: JSON.parse(input ?? '{}') as unknown, RedriveCount: redriveCount };
-  const { updateId } = subjectOf({ execution, previous: {} });
+  const { updateId, options } = subjectOf({ execution, previous: {} });
+  if (asksForDoctor(options)) return cleanUpAfterDoctor(updateId);
   const [{ stateTable }, { debounce, mode }] = [ownDeployment(), ownBehaviour()];
   const lease = new Lease(stateTable, updateId);
 

@@ -24,14 +24,15 @@ const MAY_IMPORT = {
   'lib/local': { folders: [...CORE, 'update'], facets: ['worker'], knowsNoSource: true },
   'lib/aws': { folders: [...CORE, 'update'] },
   'lib/cdk': { folders: [...CORE, 'aws'], facets: ['cdk'] },
+  'lib/doctor': { folders: [...CORE, 'write', 'update', 'aws'], facets: ['definition', 'planner'] },
   'lib/open-lineage': { folders: [...CORE, 'update', 'lineage'], facets: ['definition'], knowsNoSource: true },
   'lib/ui': { folders: [...CORE, 'update', 'lineage'], knowsNoSource: true },
   'lib/testing': { folders: [...CORE, 'update', 'local'], facets: ['definition', 'testing'] },
   'lib/cli': {
-    folders: [...CORE, 'update', 'local', 'aws', 'lineage', 'open-lineage', 'ui', 'testing'],
+    folders: [...CORE, 'update', 'local', 'aws', 'lineage', 'open-lineage', 'ui', 'testing', 'doctor'],
     facets: ['definition'],
   },
-  lambdas: { folders: [...CORE, 'update', 'aws', 'open-lineage'], facets: ['planner', 'worker'] },
+  lambdas: { folders: [...CORE, 'update', 'aws', 'open-lineage', 'doctor'], facets: ['planner', 'worker'] },
 };
 const FOLDERS = Object.keys(MAY_IMPORT).flatMap((part) => /^lib\/([\w-]+)$/.exec(part)?.[1] ?? []);
 const FACETS = ['definition', 'planner', 'worker', 'cdk', 'testing'];

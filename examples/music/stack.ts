@@ -18,9 +18,9 @@ export default function music(scope: Construct, props: LakelinePipelineProps): v
 }
 
 /** Each is written when it is new or has changed, so a file that you put in its place stays. */
-function addReferenceFiles(scope: Construct, { landingBucket }: LakelinePipeline): void {
+function addReferenceFiles(scope: Construct, { landingBucket, kafka }: LakelinePipeline): void {
   for (const [Key, Body] of Object.entries(REFERENCE_FILES)) {
-    new AwsCustomResource(scope, basename(Key), {
+    const file = new AwsCustomResource(scope, basename(Key), {
       onUpdate: {
         service: 's3',
         action: 'PutObject',
@@ -30,6 +30,8 @@ function addReferenceFiles(scope: Construct, { landingBucket }: LakelinePipeline
       policy: AwsCustomResourcePolicy.fromSdkCalls({ resources: [landingBucket.arnForObjects(Key)] }),
       installLatestAwsSdk: false,
     });
+    // If MSK fails, the rollback can delete the bucket only while that is empty.
+    file.node.addDependency(kafka!);
   }
 }
 

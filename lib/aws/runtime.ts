@@ -4,7 +4,7 @@ import type { TaskRunner } from '../ports/task-runner.js';
 import type { Runtime } from '../update/runtime.js';
 import type { WaitLimits } from './athena/client.js';
 import { AthenaEngine } from './athena/engine.js';
-import type { Deployment } from './contract/deployment.js';
+import { commandOn, type Deployment } from './contract/deployment.js';
 import type { Lease } from './dynamo/lease.js';
 import { DynamoStateStore } from './dynamo/state-store.js';
 import { existingGlueTable } from './glue/existing-tables.js';
@@ -28,7 +28,8 @@ export function awsPorts(deployment: Deployment, { lease, waitLimits }: AwsWrite
     state,
     sources: new S3Store(deployment.buckets.landing),
     work: new S3Store(deployment.buckets.work),
-    existingTables: existingGlueTable,
+    existingTables: (name, table) =>
+      existingGlueTable(new Map(Object.entries(deployment.upstreams ?? {})).get(name) ?? name, table),
   };
 }
 
@@ -45,7 +46,7 @@ export function awsRuntime(deployment: Deployment, graph: Graph, { tasks, ...wri
     graph,
     pipelineId: deployment.database,
     runTasks: tasks({ sources: ports.sources, work: ports.work, secrets: secretFromAws }),
-    commandFor: (command) => `lakeline ${command} --stack ${deployment.stack}`,
+    commandFor: (command) => commandOn(deployment, command),
     signal: writer.waitLimits?.signal,
   };
 }

@@ -1,5 +1,6 @@
-import { Stack, Validations } from 'aws-cdk-lib';
+import { Validations } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
+import { cdkHelpers } from './lambda-settings.js';
 
 export const CDK_RUNTIME = 'CDK chooses the runtime of its own Lambdas.';
 
@@ -23,7 +24,7 @@ export function lambdaFindings(path: string): Finding[] {
 const FINDINGS: Finding[] = [
   ['Storage', 'S1', 'Access logs would outgrow the tables; CloudTrail data events can audit the buckets that need it.'],
   ...lambdaFindings('Advance'),
-  ['Arrivals/Note', 'L1', RUNTIME],
+  ...lambdaFindings('Arrivals/Note'),
   [
     'Update',
     'IAM5',
@@ -35,9 +36,6 @@ const FINDINGS: Finding[] = [
   ]),
 ];
 
-/** Matches the Lambdas that CDK adds once to a stack, to set up bucket events and to look up brokers. */
-const CDK_HELPER = /^(BucketNotificationsHandler|AWS679f53fac002430cb0da5b7982bd2287)/;
-
 export function acknowledgeFindings(pipeline: Construct, ofSources: Finding[]): void {
   const acknowledge = (construct: Construct, rule: string, reason: string): void =>
     Validations.of(construct).acknowledge({ id: `AwsSolutions-${rule}`, reason });
@@ -46,7 +44,7 @@ export function acknowledgeFindings(pipeline: Construct, ofSources: Finding[]): 
     for (const [owner, rule, reason] of [...FINDINGS, ...ofSources])
       if (owner === path) acknowledge(construct, rule, reason);
   }
-  for (const helper of Stack.of(pipeline).node.children.filter(({ node }) => CDK_HELPER.test(node.id))) {
+  for (const helper of cdkHelpers(pipeline)) {
     acknowledge(
       helper,
       'IAM4',

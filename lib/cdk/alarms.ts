@@ -27,6 +27,8 @@ export interface AlarmOptions {
 }
 
 interface Watched {
+  /** Spells a command such as `run` for this pipeline. */
+  command: (name: string) => string;
   graph: Graph;
   metric: MetricOf;
   deadLetters: IQueue;
@@ -49,8 +51,7 @@ export class Alarms extends Construct {
     options: AlarmOptions = {},
   ) {
     super(scope, id);
-    const { metric, deadLetters, periodSeconds } = watched;
-    const command = (name: string): string => `lakeline ${name} --stack ${Stack.of(this).stackName}`;
+    const { metric, deadLetters, periodSeconds, command } = watched;
     this.topic = options.topic ?? this.newTopic();
     if (options.email !== undefined) this.topic.addSubscription(new EmailSubscription(options.email));
 

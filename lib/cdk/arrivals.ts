@@ -8,7 +8,7 @@ import { Construct } from 'constructs';
 import { MACHINE_VARIABLE } from '../aws/contract/deployment.js';
 import { PARTITIONS } from '../state/keys.js';
 import { handlerFunction, type HandlerContext } from './handler-function.js';
-import type { Storage } from './storage.js';
+import { SHARED_FOLDER, type Storage } from './storage.js';
 
 interface ArrivalsProps {
   storage: Storage;
@@ -38,7 +38,11 @@ export class Arrivals extends Construct {
       eventPattern: {
         source: ['aws.s3'],
         detailType: ['Object Created'],
-        detail: { bucket: { name: [storage.buckets.landing.bucketName, ...(trigger?.buckets ?? [])] } },
+        detail: {
+          bucket: { name: [storage.buckets.landing.bucketName, ...(trigger?.buckets ?? [])] },
+          // A given bucket may also hold what pipelines write.
+          ...(storage.isGiven('landing') && { object: { key: [{ 'anything-but': { prefix: SHARED_FOLDER } }] } }),
+        },
       },
       targets: [new SqsQueue(queue)],
     });
@@ -55,7 +59,7 @@ export class Arrivals extends Construct {
       timeout,
       memorySize: 256,
     });
-    note.addEventSource(new SqsEventSource(queue));
+    note.addEventSource(new SqsEventSource(queue, { maxConcurrency: context.settings.isSmall ? 2 : undefined }));
     storage.grantPartition(note, ['BatchWriteItem'], PARTITIONS.arrivals);
     if (!trigger) return;
     storage.grantPartition(note, ['UpdateItem', 'DeleteItem'], PARTITIONS.trigger);

@@ -15,6 +15,8 @@ const S3_ACTIONS = {
   },
 };
 
+export type FileAccess = keyof typeof S3_ACTIONS;
+
 export function grant(
   grantee: IGrantable,
   service: string,
@@ -32,7 +34,7 @@ export function grant(
 }
 
 /** Grants one kind of access to the files under a prefix, and the rights to the bucket's key that the access needs. */
-export function grantFiles(grantee: IGrantable, access: keyof typeof S3_ACTIONS, bucket: IBucket, prefix = ''): void {
+export function grantFiles(grantee: IGrantable, access: FileAccess, bucket: IBucket, prefix = ''): void {
   grant(grantee, 's3', S3_ACTIONS[access].bucket, [bucket.bucketArn]);
   grant(grantee, 's3', S3_ACTIONS[access].objects, [bucket.arnForObjects(`${prefix}*`)]);
   if (access !== 'list')

@@ -1,11 +1,11 @@
-import { Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
+import { Duration, Size, Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as LambdaFunction, Runtime, type FunctionOptions } from 'aws-cdk-lib/aws-lambda';
-import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { DEPLOYMENT_VARIABLE, type Deployment } from '../aws/contract/deployment.js';
 import { withBundle, type Handler } from './bundling.js';
 import { grant } from './grants.js';
+import type { LambdaSettings } from './lambda-settings.js';
 import type { Storage } from './storage.js';
 
 const NETWORK_ACTIONS = [
@@ -22,22 +22,21 @@ export const LONGEST_LAMBDA_RUN = Duration.minutes(15);
 interface HandlerProps extends FunctionOptions {
   handler: Handler;
   deployment: Deployment;
+  settings: LambdaSettings;
   files?: Record<string, string>;
 }
 
 /** These props tell a Lambda about its pipeline. */
-export type HandlerContext = Pick<HandlerProps, 'deployment' | 'files' | 'environment'>;
+export type HandlerContext = Pick<HandlerProps, 'deployment' | 'settings' | 'files' | 'environment'>;
 
 /** Makes one of Lakeline's Lambdas, with a role of its own. */
 export function handlerFunction(
   scope: Construct,
   id: string,
-  { handler, deployment, files = {}, ...options }: HandlerProps,
+  { handler, deployment, settings, files = {}, memorySize = 128, ...own }: HandlerProps,
 ): LambdaFunction {
-  const logGroup = new LogGroup(scope, `${id}Logs`, {
-    retention: RetentionDays.ONE_MONTH,
-    removalPolicy: RemovalPolicy.DESTROY,
-  });
+  const options = { ...own, ...(!own.vpc && settings.network), memorySize: settings.memory(memorySize) };
+  const logGroup = settings.logGroup(scope, `${id}Logs`);
   // AWS's managed policy for Lambdas would allow writing to every log group.
   const role = new Role(scope, `${id}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   logGroup.grantWrite(role);
@@ -63,7 +62,7 @@ export function workerFunction(scope: Construct, id: string, storage: Storage, p
   const worker = handlerFunction(scope, id, {
     ...props,
     timeout: LONGEST_LAMBDA_RUN,
-    // A new account may ask for 3,008 MB at most.
+    // Most new accounts allow 3,008 MB at most.
     memorySize: 3008,
     ephemeralStorageSize: Size.gibibytes(10),
   });

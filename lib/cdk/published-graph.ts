@@ -6,13 +6,13 @@ import { join } from 'node:path';
 import { GRAPH_FILE } from '../aws/contract/deployment.js';
 import type { Graph } from '../pipeline/graph.js';
 
-/** Makes the graph an asset, so that commands can show a stack without its folder, and gives its `s3://` address. */
-export function publishGraph(scope: Construct, graph: Graph): string {
+/** Makes the graph an asset, so that commands can show a stack without its folder. */
+export function publishGraph(scope: Construct, graph: Graph): Asset {
   const folder = mkdtempSync(join(tmpdir(), 'lakeline-graph-'));
   try {
     const path = join(folder, GRAPH_FILE);
     writeFileSync(path, JSON.stringify(graph));
-    return new Asset(scope, 'Graph', { path }).s3ObjectUrl;
+    return new Asset(scope, 'Graph', { path });
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -9,6 +9,7 @@ import {
   CustomState,
   DefinitionBody,
   Fail,
+  JitterType,
   JsonPath,
   Map,
   Pass,
@@ -39,9 +40,9 @@ interface UpdateMachineProps {
   advance: IFunction;
   workers: WorkerState[];
   database: string;
+  tasksAtOnce: number;
 }
 
-const INGESTS_AT_ONCE = 10;
 const FAILED = 'Lakeline.UpdateFailed';
 
 function nextIs(next: AdvanceOutput['next']): Condition {
@@ -104,7 +105,14 @@ export class UpdateMachine extends Construct {
         payloadResponseOnly: true,
         resultPath,
       })
-        .addRetry({ errors: ['Lambda.TooManyRequestsException'], maxAttempts: 8 })
+        // Throttled calls that came back at the same moment would only throttle each other again.
+        .addRetry({
+          errors: ['Lambda.TooManyRequestsException'],
+          maxAttempts: 12,
+          interval: Duration.seconds(2),
+          maxDelay: Duration.minutes(2),
+          jitterStrategy: JitterType.FULL,
+        })
         // A Lambda in a VPC that has been idle for weeks takes minutes to get its network back.
         .addRetry({
           errors: ['Lambda.ResourceNotReadyException', 'Lambda.ResourceConflictException'],
@@ -112,8 +120,8 @@ export class UpdateMachine extends Construct {
           interval: Duration.seconds(15),
           backoffRate: 1,
         })
-        // These errors mean that the Lambda ran out of time or memory, which more tries would only repeat.
-        .addRetry({ errors: ['Sandbox.Timedout', 'Runtime.OutOfMemory'], maxAttempts: 1 })
+        // These errors mean that the Lambda ran out of time or memory, or has no route to a service, which more tries would only repeat.
+        .addRetry({ errors: ['Sandbox.Timedout', 'Runtime.OutOfMemory', 'TimeoutError'], maxAttempts: 1 })
         .addRetry({ errors: ['States.ALL'], maxAttempts: 3, interval: Duration.seconds(2) })
     );
   }
@@ -123,12 +131,14 @@ export class UpdateMachine extends Construct {
     return new CustomState(this, name, { stateJson: { Type: 'Task', Resource, Parameters, ...more } });
   }
 
-  private ingest({ workers }: UpdateMachineProps): Map {
+  private ingest({ workers, tasksAtOnce }: UpdateMachineProps): Map {
     // A task that gives no answer fails only its own flow. The next call of `advance` sees to that.
-    const noAnswer = new Pass(this, 'No answer', { result: Result.fromObject({}) });
+    const noAnswer = new Pass(this, 'No answer', {
+      parameters: { task: JsonPath.stringAt('$.task'), error: JsonPath.stringAt('$.failure.Error') },
+    });
     const task = { updateId: JsonPath.stringAt('$.updateId'), task: JsonPath.stringAt('$.task') };
     const runTask = ({ name, lambda }: WorkerState): TaskStateBase =>
-      this.invoke(name, lambda, task, JsonPath.DISCARD).addCatch(noAnswer);
+      this.invoke(name, lambda, task, JsonPath.DISCARD).addCatch(noAnswer, { resultPath: '$.failure' });
     const otherwise = runTask(workers.find(({ idPrefix }) => idPrefix === '')!);
     const others = workers.filter(({ idPrefix }) => idPrefix !== '');
     // Users can see and match the names of states, so this name stays the same whichever workers there are.
@@ -138,8 +148,8 @@ export class UpdateMachine extends Construct {
     return new Map(this, 'Ingest', {
       itemsPath: '$.tasks',
       itemSelector: { ...task, task: JsonPath.stringAt('$$.Map.Item.Value') },
-      maxConcurrency: INGESTS_AT_ONCE,
-      resultPath: JsonPath.DISCARD,
+      maxConcurrency: tasksAtOnce,
+      resultPath: '$.results',
     }).itemProcessor(choice?.otherwise(otherwise) ?? otherwise);
   }
 

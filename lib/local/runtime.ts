@@ -24,6 +24,8 @@ export async function localPorts({ database, scratch, ...ports }: LocalSetting):
     ...ports,
     engine: await DuckDbEngine.over(database, work, signal),
     runTasks: localTasks({ sources, work, scratch }, signal),
+    localPipelines: async (...asked) =>
+      (await import('./other-pipelines.js')).otherPipelines(sources, work, signal)(...asked),
     existingTables: (database, table) =>
       Promise.reject(new UserError(`a local run cannot read ${database}.${table}; give it a folder that stands in`)),
   };

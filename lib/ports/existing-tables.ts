@@ -2,7 +2,14 @@ import type { Field } from '../sql/types.js';
 
 /** Describes a table that the pipeline does not own, as the catalog knows it. */
 export type ExistingTable =
-  | { format: 'iceberg'; metadataLocation: string }
+  | {
+      format: 'iceberg';
+      metadataLocation: string;
+      /** The table lies in this database, if the pipeline calls that by another name. */
+      database?: string;
+      /** The pipeline that owns the table has left it out of its definition. */
+      isInactive?: boolean;
+    }
   | {
       format: 'hive';
       columns: Field[];

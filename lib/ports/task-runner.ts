@@ -15,4 +15,8 @@ export interface TaskQueue<Task, Result> {
 }
 
 /** Runs tasks, and returns their results in order. It throws `Suspended` if they are left to run elsewhere. */
-export type TaskRunner = <Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]) => Promise<Result[]>;
+export interface TaskRunner {
+  <Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]): Promise<Result[]>;
+  /** The workers have little memory and CPU, so their tasks are to be small. */
+  smallWorkers?: boolean;
+}

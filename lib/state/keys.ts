@@ -23,6 +23,7 @@ export const PARTITIONS = {
 export const KEYS = {
   pipeline: 'state',
   repair: 'repair',
+  announced: 'announced',
   record: (batch: number): string => String(batch).padStart(12, '0'),
   history: (startedAt: string, updateId: string): string => `${startedAt} ${updateId}`,
   arrival: (time: string, path: string): string => `${time} ${path}`,
@@ -38,6 +39,7 @@ export const WORK_FOLDERS = {
   results: 'athena-results',
   tasks: 'tasks',
   staging: 'staging',
+  helpers: 'helpers',
   erasures: 'erasures',
   largeState: 'state',
   largeEvents: 'large-events',

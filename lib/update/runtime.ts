@@ -55,7 +55,7 @@ export interface Erase {
   values: string;
 }
 
-export const CAUSES = ['USER_ACTION', 'API_CALL', 'SCHEDULE', 'FILE_ARRIVAL', 'CONTINUOUS'] as const;
+export const CAUSES = ['USER_ACTION', 'API_CALL', 'SCHEDULE', 'FILE_ARRIVAL', 'CONTINUOUS', 'UPSTREAM_UPDATE'] as const;
 export const MODES = ['development', 'production'] as const;
 
 export interface UpdateRequest extends Selection {

@@ -7,4 +7,7 @@ const stack = new Stack(new App(), '{{stack}}');
 new LakelinePipeline(stack, 'Pipeline', {
   path: '.',
   databaseName: '{{database}}',
+  // `npx lakeline doctor .` says whether the account needs `-c smallAccount=true` or `-c lakeFormation=true`.
+  smallAccount: String(stack.node.tryGetContext('smallAccount')) === 'true',
+  lakeFormation: String(stack.node.tryGetContext('lakeFormation')) === 'true',
 });

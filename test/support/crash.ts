@@ -21,7 +21,16 @@ const READS: Record<string, string[]> = {
 };
 
 /** These members of a runtime store nothing. Any other function is a write, and any other object is a port. */
-const NOT_STORING = ['graph', 'signal', 'existingTables', 'commandFor', 'onEvent', 'wasAskedToStop', 'cost'];
+const NOT_STORING = [
+  'graph',
+  'signal',
+  'existingTables',
+  'localPipelines',
+  'commandFor',
+  'onEvent',
+  'wasAskedToStop',
+  'cost',
+];
 
 const CRASHED_UPDATE = 'crashed';
 

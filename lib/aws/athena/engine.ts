@@ -293,7 +293,7 @@ function outgoingHelper(incoming: string): string {
 }
 
 function helperFolder(helper: string): string {
-  return `helpers/${helper}`;
+  return `${WORK_FOLDERS.helpers}/${helper}`;
 }
 
 function datasetAt(location: string): string | undefined {

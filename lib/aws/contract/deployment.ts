@@ -1,3 +1,4 @@
+import { shellWord } from '../../common/shell-word.js';
 import type { Layer } from '../../sql/layout.js';
 
 /**
@@ -10,9 +11,14 @@ export interface Deployment {
   database: string;
   helperDatabase: string;
   workGroup: string;
+  /** A bucket that may be shared is followed by `/` and the pipeline's folder in it. */
   buckets: Record<Layer | 'landing' | 'work', string>;
   stateTable: string;
   eventTable: string;
+  /** In a stack of several pipelines, `--pipeline` picks this one by this word. */
+  selector?: string;
+  /** Maps the name by which the SQL calls another pipeline to that pipeline's database. */
+  upstreams?: Record<string, string>;
 }
 
 /** The Lambdas need to know this much of how the construct is set up. */
@@ -22,12 +28,24 @@ export interface Behaviour {
   watchedExpectations: string[];
   /** `debounce` is set if arriving files start an update. */
   debounce?: { quietSeconds: number; longestSeconds: number };
+  /** A worker's Lambda has little memory and CPU, so it gets smaller tasks. */
+  smallWorkers?: boolean;
+  /** The landing bucket is someone else's, and may send no events. */
+  listsLanding?: boolean;
 }
 
 export interface DeploymentOutput extends Deployment {
   stateMachineArn: string;
   /** The deployed graph lies at this `s3://` address, among the stack's assets. */
   graph?: string;
+  /** The doctor checks these. An earlier release's stack lacks them. */
+  alarmTopicArn?: string;
+  notifyingBuckets?: string[];
+}
+
+/** Spells a command such as `run` for a deployed pipeline. */
+export function commandOn({ stack, selector }: Pick<Deployment, 'stack' | 'selector'>, command: string): string {
+  return `lakeline ${command} --stack ${stack}${selector === undefined ? '' : ` --pipeline ${shellWord(selector)}`}`;
 }
 
 export const DEPLOYMENT_VARIABLE = 'LAKELINE_DEPLOYMENT';
@@ -41,3 +59,6 @@ export const GRAPH_FILE = 'graph.json';
 
 /** This variable gives the Kafka Lambda the brokers of the stack's own cluster. */
 export const BROKERS_VARIABLE = 'LAKELINE_BROKERS';
+
+/** Some new accounts allow a Lambda no more memory than this. */
+export const SMALL_MEGABYTES = 512;

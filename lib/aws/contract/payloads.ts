@@ -1,5 +1,6 @@
 import type { Usage } from '../../ports/events.js';
 import type { UpdateOutcome } from '../../state/format/pipeline.js';
+import type { Finding } from './findings.js';
 
 // These payloads pass between the state machine and the advance Lambda. An execution keeps its definition through a
 // deployment, so the Lambda must go on understanding what an earlier definition sends.
@@ -34,7 +35,7 @@ export interface AdvanceOutput {
   waitSeconds?: number;
   /** The execution that continues the update gets this as its input. */
   continuation?: Continuation;
-  outcome?: UpdateOutcome;
+  outcome?: UpdateOutcome & { findings?: Finding[] };
 }
 
 export interface Continuation {
@@ -42,7 +43,11 @@ export interface Continuation {
 }
 
 /** `failure` is added when a state has failed too often, and means that the update is to be ended. */
-export type Previous = Partial<AdvanceOutput> & { failure?: { Error?: string; Cause?: string } };
+export type Previous = Partial<AdvanceOutput> & {
+  failure?: { Error?: string; Cause?: string };
+  /** Each task that has just been run is listed, with the name of the error if its Lambda failed. */
+  results?: { task?: string; error?: string }[];
+};
 
 export interface AdvanceInput {
   execution: Execution;

@@ -5,14 +5,22 @@ import { withS3Scheme } from '../../ports/object-store.js';
 import { mapScalars, type Field } from '../../sql/types.js';
 import { typeFromHive } from '../athena/hive-ddl.js';
 import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
-import { isIceberg, locationOf } from './catalog.js';
+import { INACTIVE_PARAMETER, isIceberg, locationOf } from './catalog.js';
 
 export async function existingGlueTable(DatabaseName: string, Name: string): Promise<ExistingTable> {
   const client = new GlueClient(CLIENT_SETTINGS);
   const name = `${DatabaseName}.${Name}`;
   try {
     const table = (await client.send(new GetTableCommand({ DatabaseName, Name }))).Table!;
-    if (isIceberg(table)) return { format: 'iceberg', metadataLocation: table.Parameters!.metadata_location! };
+    if (isIceberg(table)) {
+      const { metadata_location, [INACTIVE_PARAMETER]: inactive } = table.Parameters!;
+      return {
+        format: 'iceberg',
+        metadataLocation: metadata_location!,
+        database: DatabaseName,
+        isInactive: inactive !== undefined,
+      };
+    }
     if (!table.StorageDescriptor?.Location?.startsWith('s3') || table.TableType === 'VIRTUAL_VIEW')
       throw new UserError(`${name} is not an Iceberg or Hive table in S3; if it is a view, read the tables under it`);
     const location = plainAddress(locationOf(table));

@@ -30,24 +30,32 @@ function meteredClient(): S3Client {
   return shared;
 }
 
-/** A relative path is a key in the home bucket; an `s3://` address can name any other. */
+/** A relative path starts at the home, which is a bucket or `bucket/folder`; an `s3://` address can name any other. */
 export class S3Store implements ObjectStore {
   private readonly client = meteredClient();
 
-  constructor(private readonly home: string) {}
+  private readonly bucket: string;
+  private readonly prefix: string;
+
+  constructor(home: string) {
+    const [bucket, ...folders] = home.split('/');
+    this.bucket = bucket!;
+    this.prefix = folders.map((folder) => `${folder}/`).join('');
+  }
 
   /** S3 lists in the order of the keys, so `isPast` can end a listing early. */
-  async list(path: string, isPast?: (key: string) => boolean): Promise<StoredFile[]> {
+  async list(path: string, isPast?: (path: string) => boolean): Promise<StoredFile[]> {
     const { Bucket, Key } = this.address(path);
-    const origin = path.startsWith('s3://') ? `s3://${Bucket}/` : '';
+    const pathOf = (key: string): string =>
+      path.startsWith('s3://') ? `s3://${Bucket}/${key}` : key.slice(this.prefix.length);
     const files: StoredFile[] = [];
     try {
       for await (const page of paginateListObjectsV2({ client: this.client }, { Bucket, Prefix: Key })) {
         for (const { Key: key = '', Size: size = 0, LastModified, ETag: tag } of page.Contents ?? []) {
-          const inside = Key === '' || key === Key || key.startsWith(`${Key}/`);
-          if (inside && isPast?.(key)) return files;
+          const inside = Key === '' || Key === this.prefix || key === Key || key.startsWith(`${Key}/`);
+          if (inside && isPast?.(pathOf(key))) return files;
           if (inside && !key.endsWith('/'))
-            files.push({ path: origin + key, size, modifiedAt: LastModified!.toISOString(), tag });
+            files.push({ path: pathOf(key), size, modifiedAt: LastModified!.toISOString(), tag });
         }
       }
     } catch (error) {
@@ -116,7 +124,7 @@ export class S3Store implements ObjectStore {
   }
 
   private address(path: string): { Bucket: string; Key: string } {
-    const [, Bucket = this.home, Key = ''] = /^(?:s3:\/\/([^/]+)\/?)?([^]*)$/.exec(path === '.' ? '' : path)!;
-    return { Bucket, Key };
+    const [, Bucket, Key = ''] = /^(?:s3:\/\/([^/]+)\/?)?([^]*)$/.exec(path === '.' ? '' : path)!;
+    return Bucket === undefined ? { Bucket: this.bucket, Key: this.prefix + Key } : { Bucket, Key };
   }
 }

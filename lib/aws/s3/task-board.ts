@@ -22,8 +22,9 @@ export class TaskBoard {
   constructor(
     private readonly work: S3Store,
     private readonly updateId: string,
-    /** The state machine has just tried these tasks. */
+    /** The state machine has just tried these tasks, and some of them ended in the errors that `failures` names. */
     private readonly tried: Set<string>,
+    private readonly failures = new Map<string | undefined, string | undefined>(),
   ) {}
 
   async run<Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]): Promise<Result[]> {
@@ -46,9 +47,10 @@ export class TaskBoard {
     }
     if (answer && (await this.stillExists(queue.outputOf(task, answer.result)))) return answer.result;
     if (!answer && this.tried.has(id)) {
-      throw new UserError(
-        `the ${queue.workerName} Lambda gave no answer: it may have run out of memory, disk or time. Its log has the cause; ${queue.remedy}`,
-      );
+      const error = silenceOf(queue, this.failures.get(id));
+      // Asking for the task again is a retry, which posts it anew.
+      if (isRetryable(error)) this.tried.delete(id);
+      throw error;
     }
     await this.work.write(taskPath(id), text);
     this.posted.add(id);
@@ -58,6 +60,21 @@ export class TaskBoard {
   private async stillExists(output: string | undefined): Promise<boolean> {
     return output === undefined || (await this.work.list(output)).length > 0;
   }
+}
+
+function silenceOf({ workerName, remedy }: { workerName: string; remedy: string }, error?: string): UserError {
+  const lambda = `the ${workerName} Lambda`;
+  if (error === 'Lambda.TooManyRequestsException')
+    return new TransientError(
+      `${lambda} was throttled, because the account's quota of concurrent Lambdas is used up; lower the construct's maxConcurrentTasks, or ask AWS for a higher quota`,
+    );
+  if (error === 'TimeoutError')
+    return new UserError(`${lambda} cannot reach an AWS service; its VPC needs a route to S3, DynamoDB and any secret`);
+  if (error?.startsWith('AccessDenied'))
+    return new UserError(`${lambda} was denied access to the work bucket or the state table; its log has the cause`);
+  return new UserError(
+    `${lambda} gave no answer${error ? ` (${error})` : ''}: it may have run out of memory, disk or time. Its log has the cause; ${remedy}`,
+  );
 }
 
 /** Runs a posted task and leaves its answer. A fault in the user's files is an answer too. */

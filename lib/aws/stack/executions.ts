@@ -10,6 +10,7 @@ import type { PipelineEvent } from '../../ports/events.js';
 import type { UpdateOutcome } from '../../state/format/pipeline.js';
 import { CLIENT_SETTINGS, isNamed } from '../clients.js';
 import type { DeploymentOutput } from '../contract/deployment.js';
+import type { AdvanceOutput } from '../contract/payloads.js';
 import { Lease, leaseHolder } from '../dynamo/lease.js';
 import { DynamoStateStore } from '../dynamo/state-store.js';
 
@@ -19,7 +20,7 @@ const LONGEST_POLL_MS = 1000;
 export interface ExecutionEnd {
   status: string;
   cause?: string;
-  outcome?: UpdateOutcome;
+  outcome?: AdvanceOutput['outcome'];
   /** The events are those of the execution's update, or of the waiting update that it joined. */
   events: PipelineEvent[];
 }

@@ -32,10 +32,18 @@ export async function putMetrics({ database }: Deployment, measurements: Measure
   );
 }
 
-export async function putEndedEvent({ name, stack, database }: Deployment, outcome: UpdateOutcome): Promise<void> {
-  const Detail = JSON.stringify({ pipeline: name, stack, database, ...outcome });
+export function putEndedEvent(
+  { name, stack, database }: Deployment,
+  outcome: UpdateOutcome,
+  changedTables: string[],
+): Promise<void> {
+  return putEvent(UPDATE_ENDED.detailType, { pipeline: name, stack, database, ...outcome, changedTables });
+}
+
+export async function putEvent(DetailType: string, detail: object): Promise<void> {
+  const Detail = JSON.stringify(detail);
   const { Entries = [] } = await new EventBridgeClient(CLIENT_SETTINGS).send(
-    new PutEventsCommand({ Entries: [{ Source: UPDATE_ENDED.source, DetailType: UPDATE_ENDED.detailType, Detail }] }),
+    new PutEventsCommand({ Entries: [{ Source: UPDATE_ENDED.source, DetailType, Detail }] }),
   );
   if (Entries[0]?.ErrorCode) throw new Error(`EventBridge refused the event: ${Entries[0].ErrorMessage}`);
 }

@@ -3,6 +3,7 @@ import type { Rewind } from '../../update/runtime.js';
 import { backfill, duration, port, setting, tableList, wholeNumber, type ConfOptions } from '../arguments.js';
 import type { UpdateOptions } from '../running/run-update.js';
 import type { StackOptions } from '../target/options.js';
+import type { DoctorOptions } from './doctor.js';
 import type { GraphOptions } from './graph.js';
 import type { HistoryOptions } from './history.js';
 import type { InitOptions } from './init/init.js';
@@ -105,6 +106,18 @@ export function declareCommands(program: Command, exit: (code: number) => void):
     .addOption(conf())
     .action(async (folder: string, options: ConfOptions) =>
       exit(await (await import('./validate.js')).validate(folder, options)),
+    );
+
+  alsoOnAws(
+    'doctor [DIR]',
+    "check the AWS account before a deploy; with --stack, try the deployed pipeline's roles on scratch tables",
+    'doctor examples/retail',
+  )
+    .option('--database <name>', 'the databaseName that will be deployed, if it is not lakeline_DIR')
+    .addOption(conf())
+    .option('--json', 'print a report for a bug, without account ids')
+    .action(async (folder: Folder, options: DoctorOptions) =>
+      exit(await (await import('./doctor.js')).doctor(folder, options)),
     );
 
   command('test <DIR>', 'run the unit tests in its *.test.yaml files; writes nothing', 'test examples/cdc --name late')

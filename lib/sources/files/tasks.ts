@@ -17,7 +17,13 @@ interface Task {
 }
 
 /** An ingest task works on files away from the update. On AWS it runs in a Lambda of its own. */
-export type IngestTask = SplitTask | InferenceTask | ParseTask;
+export type IngestTask = SplitTask | InferenceTask | ParseTask | PeekTask;
+
+/** Reads one byte of a file, to show that the worker may. */
+export interface PeekTask {
+  kind: 'peek';
+  path: string;
+}
 
 export interface SplitTask extends Task {
   kind: 'split';
@@ -63,6 +69,7 @@ export const INGEST_QUEUE: TaskQueue<IngestTask, IngestResult> = {
 };
 
 const TASK_BYTES = 128 * 1024 * 1024;
+const SMALL_TASK_BYTES = 32 * 1024 * 1024;
 const TASK_FILES = 250;
 
 /** Resets the options that only choose files, so that reads which differ in no others share their tasks' answers. */
@@ -89,11 +96,13 @@ export async function shares(
   runTasks: TaskRunner,
 ): Promise<FilePart[][]> {
   const splits = mayBeSplit && FORMATS[source.format].splitsAt !== undefined && !source.wholeText;
-  const isLarge = ({ size }: StoredFile): boolean => splits && size > source.maxPartitionBytes;
+  const taskBytes = runTasks.smallWorkers ? SMALL_TASK_BYTES : TASK_BYTES;
+  const maxPartitionBytes = Math.min(source.maxPartitionBytes, runTasks.smallWorkers ? taskBytes : Infinity);
+  const isLarge = ({ size }: StoredFile): boolean => splits && size > maxPartitionBytes;
   const large = files.filter(isLarge);
   const results = await runTasks(
     INGEST_QUEUE,
-    large.map((file): IngestTask => ({ kind: 'split', source, files: [file] })),
+    large.map((file): IngestTask => ({ kind: 'split', source: { ...source, maxPartitionBytes }, files: [file] })),
   );
   const parts = large.flatMap((file, index) =>
     results[index]!.ranges!.map((range, _, all) => [all.length > 1 ? { ...file, range } : file]),
@@ -102,7 +111,7 @@ export async function shares(
   const whole: FilePart[][] = [];
   let bytes = Infinity;
   for (const file of files.filter((file) => !isLarge(file))) {
-    if (bytes + file.size > TASK_BYTES || whole.at(-1)?.length === TASK_FILES) {
+    if (bytes + file.size > taskBytes || whole.at(-1)?.length === TASK_FILES) {
       whole.push([]);
       bytes = 0;
     }

@@ -3,6 +3,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import type { Deployment } from '../../aws/contract/deployment.js';
 import type { Finding } from '../../cdk/acknowledgements.js';
+import type { LambdaSettings } from '../../cdk/lambda-settings.js';
 import type { LakelinePipelineProps } from '../../cdk/props.js';
 import type { Storage } from '../../cdk/storage.js';
 import type { WorkerState } from '../../cdk/update-machine.js';
@@ -26,6 +27,9 @@ export interface PipelineHost {
   deployment: Deployment;
   /** The planners run in this Lambda. */
   advance: IFunction;
+  settings: LambdaSettings;
+  /** Tells whether a database's tables are those of a chained pipeline. The answer is final only at synthesis. */
+  isChained(database: string): boolean;
 }
 
 export interface BoundSource {
@@ -36,4 +40,8 @@ export interface BoundSource {
   watchedBuckets?: string[];
   /** No timer may start an update before this construct is deployed. */
   prerequisite?: Construct;
+  /** CDK has made Lambdas of its own in these constructs. */
+  cdkHelpers?: Construct[];
+  /** Lets the command line's user read the source, which plans and dry runs do. */
+  grantRead?(grantee: IGrantable): void;
 }

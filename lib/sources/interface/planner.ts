@@ -1,4 +1,5 @@
 import type { ExistingTables } from '../../ports/existing-tables.js';
+import type { LocalPipelines } from '../../ports/local-pipelines.js';
 import type { ObjectStore, StoredFile } from '../../ports/object-store.js';
 import type { StateStore } from '../../ports/state-store.js';
 import type { TaskRunner } from '../../ports/task-runner.js';
@@ -41,6 +42,16 @@ export interface SourcePlanner<
   /** Writes a slice's rows as Parquet files into `folder` of the work store. It must be safe to repeat. */
   stage(stage: OwnStage, folder: string, ports: SourcePorts): Promise<Staged>;
   replay: SourceReplay<Read, OwnPosition, OwnStage, OwnExtent>;
+  /** Reads a little of the source for `lakeline doctor`, and throws if it cannot. It may write into `folder` only. */
+  probe?(read: Read, ports: SourcePorts, folder: string): Promise<SourceProbe>;
+}
+
+export interface SourceProbe {
+  /** Says what was read, or else why there was nothing to read. */
+  detail: string;
+  isEmpty?: boolean;
+  /** A source that Athena reads in place leaves this query to be run. */
+  sql?: string;
 }
 
 export interface SourceColumns {
@@ -58,12 +69,15 @@ export interface SourcePorts {
   sources: ObjectStore;
   runTasks: TaskRunner;
   existingTables: ExistingTables;
+  /** Only a local run can read the tables of other local pipelines. */
+  localPipelines?: LocalPipelines;
   /** Says that something notes arriving files. `preferred` relies on the notes, unless a source says otherwise. */
   notesArrivals?: 'noted' | 'preferred';
 }
 
 /** A caller that only describes a pipeline may have no way to run tasks, or to reach Glue. */
-export type LookupPorts = Pick<SourcePorts, 'sources'> & Partial<Pick<SourcePorts, 'runTasks' | 'existingTables'>>;
+export type LookupPorts = Pick<SourcePorts, 'sources'> &
+  Partial<Pick<SourcePorts, 'runTasks' | 'existingTables' | 'localPipelines'>>;
 
 export interface PositionContext<OwnPosition> {
   ports: SourcePorts;

@@ -13,4 +13,6 @@ export interface WorkerPorts {
   /** The scratch folder is on the worker's own machine. */
   scratch: string;
   secrets: Secrets;
+  /** The worker's whole process has only 512 MB of memory. */
+  isSmall?: boolean;
 }

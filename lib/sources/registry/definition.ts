@@ -6,6 +6,7 @@ import { existingDefinition } from '../existing/definition/index.js';
 import { fileDefinition } from '../files/definition/index.js';
 import type { SourceDefinition, SourceTraits } from '../interface/definition.js';
 import { kafkaDefinition } from '../kafka/definition/index.js';
+import { pipelineDefinition } from '../pipeline/definition/index.js';
 import type { ReadOfKind, SourceKind, SourceRead } from '../source.js';
 import { refuseUnsupported } from '../unsupported.js';
 
@@ -13,6 +14,7 @@ export const DEFINITIONS = {
   files: fileDefinition,
   kafka: kafkaDefinition,
   existing: existingDefinition,
+  pipeline: pipelineDefinition,
 } satisfies { [Kind in SourceKind]: SourceDefinition<ReadOfKind<Kind>> };
 
 export function sourceDefinition({ kind }: SourceRead): SourceDefinition<SourceRead> {

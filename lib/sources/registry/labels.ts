@@ -14,6 +14,7 @@ const SOURCE_LABELS = {
   files: { name: 'files', prefix: 'files', brackets: ['[/', '/]'] },
   kafka: { name: 'Kafka', prefix: 'Kafka', brackets: ['>', ']'] },
   existing: { name: 'existing table', prefix: 'table', brackets: ['[(', ')]'] },
+  pipeline: { name: 'existing table', prefix: 'table', brackets: ['[(', ')]'] },
 } satisfies Record<SourceKind, SourceLabels>;
 
 /** Returns one of the labels for every kind of source. */

@@ -6,4 +6,5 @@ export const WORKERS: Record<SourceKind, (() => Promise<SourceWorker<unknown, un
   files: async () => (await import('../files/worker/index.js')).fileWorker,
   kafka: async () => (await import('../kafka/worker/index.js')).kafkaWorker,
   existing: undefined,
+  pipeline: undefined,
 };

@@ -25,7 +25,7 @@ export interface UpdateOutcome {
   updateId: string;
   /** `MERGED` means that the trigger was left to the update `updateId`, which was already waiting. */
   state: UpdateState | 'MERGED';
-  /** The cause is one of `USER_ACTION`, `API_CALL`, `SCHEDULE`, `FILE_ARRIVAL` and `CONTINUOUS`. */
+  /** The cause is one of `USER_ACTION`, `API_CALL`, `SCHEDULE`, `FILE_ARRIVAL`, `CONTINUOUS` and `UPSTREAM_UPDATE`. */
   cause?: string;
   /** The time is in ISO 8601, in UTC. */
   startedAt?: string;

@@ -131,3 +131,26 @@ export interface ExistingExtent extends Extent {
   /** An Iceberg table was read at this snapshot: all of it, or else these data files. */
   iceberg?: { snapshot: string; paths?: string[] };
 }
+
+export interface PipelinePosition extends Position {
+  /** A stream has read another local pipeline's table up to and including this batch. */
+  reached?: { generation: number; batch: number };
+}
+
+export interface PipelineExtent extends Extent {
+  generation: number;
+  after: number;
+  upTo: number;
+  /** Of the batches in the range, only these were read. */
+  only?: number[];
+}
+
+/** A pipeline stage copies the rows that meet `condition`, if the table is still of that generation and has lost no more. */
+export interface PipelineStage extends Stage {
+  name: string;
+  folder: string;
+  generation: number;
+  lastLoss: number;
+  columns: Field[];
+  condition: string;
+}

@@ -180,4 +180,6 @@ export interface TableState {
   renaming?: Renaming;
   /** The table has left the definition, and is still stored. */
   inactive?: boolean;
+  /** The catalog says so too, for other pipelines. The first release did not tell it. */
+  markedInactive?: boolean;
 }

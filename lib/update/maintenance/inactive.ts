@@ -36,14 +36,19 @@ export function namesToPrune(inactive: string[], named: string[]): string[] {
   );
 }
 
-export async function markInactive({ graph, tables, commandFor }: Update): Promise<void> {
+export async function markInactive({ graph, tables, engine, commandFor }: Update): Promise<void> {
   const names = new Set(inactiveNames(graph, tables.states));
   for (const name of new Set([...tables.states.keys(), ...names])) {
     const table = tables.named(name);
-    if (names.has(name) === (table.state.inactive ?? false)) continue;
-    const warning = `${name} is no longer in the definition; it is kept as it was, until you run ${commandFor('prune')}`;
-    const told = names.has(name) && !graph.settings.dropInactiveTables;
-    await table.save({ inactive: names.has(name) || undefined }, told ? [updateWarning(warning)] : []);
+    const isInactive = names.has(name);
+    // The state is marked before the catalog and cleared after it, so that no crash leaves a mark unknown.
+    if (isInactive && !table.state.inactive) {
+      const warning = `${name} is no longer in the definition; it is kept as it was, until you run ${commandFor('prune')}`;
+      await table.save({ inactive: true }, graph.settings.dropInactiveTables ? [] : [updateWarning(warning)]);
+    }
+    if (isInactive ? table.state.markedInactive : !table.state.inactive) continue;
+    await engine.markInactive(publicTable(name), isInactive);
+    await table.save({ inactive: isInactive || undefined, markedInactive: isInactive || undefined });
   }
 }
 
@@ -78,7 +83,7 @@ async function drop(update: Update, table: Table): Promise<void> {
   await update.engine.forgetPast(publicTable(table.name), true);
   await update.engine.drop(publicTable(table.name));
   await removeDiscarded(update, table);
-  await table.save({ inactive: undefined }, [
+  await table.save({ inactive: undefined, markedInactive: undefined }, [
     operationEnded(table.name, 'PRUNE', 'COMPLETED', `${table.name}: dropped`),
   ]);
 }

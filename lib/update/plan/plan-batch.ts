@@ -43,7 +43,8 @@ export async function planBatch(
   const flowPlan = plannerFor(next)(next);
   if ('upToDate' in flowPlan) {
     await prepareChangeFeed(update, table, dataset);
-    return { checkpoint, events: [refreshPlanned(flow, flowPlan.upToDate)] };
+    const warnings = expansion.input.warnings.map((warning) => flowWarning(flow, warning));
+    return { checkpoint, events: [refreshPlanned(flow, flowPlan.upToDate), ...warnings] };
   }
   if (await renewGeneration(next)) {
     // The expansion names the generation's tables, so it is made again. Only the old checkpoint tells what is new.

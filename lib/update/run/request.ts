@@ -38,9 +38,13 @@ const OPTIONS = z.strictObject({
   AWS_STEP_FUNCTIONS_STARTED_BY_EXECUTION_ID: z.unknown().optional(),
 });
 
+/** A rule that is given no input of its own passes on the whole event of another pipeline's update. */
+const UPDATE_ENDED = z.object({ source: z.literal('lakeline'), 'detail-type': z.string(), detail: z.object({}) });
+
 /** Reads the input of a state machine's execution. */
 export function requestFrom(updateId: string, options: unknown, usualMode: UpdateRequest['mode']): UpdateRequest {
-  const { mode = usualMode, ...asked } = checkedOptions(OPTIONS, options);
+  const given = UPDATE_ENDED.safeParse(options).success ? { cause: 'UPSTREAM_UPDATE' } : options;
+  const { mode = usualMode, ...asked } = checkedOptions(OPTIONS, given);
   delete asked.Comment;
   delete asked.AWS_STEP_FUNCTIONS_STARTED_BY_EXECUTION_ID;
   return { updateId, ...asked, mode };

@@ -66,6 +66,12 @@ describe('refusals', () => {
     ['double quotes in ALTER TABLE', 'ALTER TABLE "t" ADD COLUMNS (a int)', /'"t"'/],
     ['double quotes in DROP TABLE', 'DROP TABLE "t"', /'"t"'/],
     ['double quotes in OPTIMIZE', 'OPTIMIZE "t" REWRITE DATA USING BIN_PACK', /'"t"'/],
+    ['a bare reserved word in OPTIMIZE', `OPTIMIZE ${db}.order REWRITE DATA USING BIN_PACK`, /needs backticks/],
+    [
+      'a bare leading digit in OPTIMIZE',
+      `OPTIMIZE ${db}.2024_sales REWRITE DATA USING BIN_PACK`,
+      /mismatched|backticks/,
+    ],
     ['a bare leading underscore in VACUUM', `VACUUM ${db}._t`, /needs backticks/],
     ['a bare reserved word in DDL', create('x', 'a struct<order:int>'), /needs backticks/],
     ['an SQL comment in DDL', '/* why */ DROP TABLE x', /SQL comment/],
@@ -121,6 +127,16 @@ describe('refusals', () => {
     ['narrowing a column', 'ALTER TABLE t CHANGE COLUMN id id int', /bigint -> integer/],
     ['restating a struct', "ALTER TABLE t CHANGE COLUMN point point struct<x:int> COMMENT 'c'", /nested type/],
     ['a timestamp(6) cast in a view', 'CREATE VIEW x AS SELECT CAST(ts AS timestamp(6)) AS a FROM t', /Hive type/],
+    [
+      'a six-digit literal in a view',
+      "CREATE VIEW x AS SELECT ts, TIMESTAMP '2024-01-31 10:00:00.123456' AS a FROM t",
+      /Hive type/,
+    ],
+    [
+      'a clock in microseconds in a view',
+      `CREATE VIEW x AS SELECT ARRAY[localtimestamp(6)] AS a FROM "${db}"."t"`,
+      /Hive type/,
+    ],
     ['a time zone in a view', 'CREATE VIEW x AS SELECT ARRAY[now()] AS a', /Hive type/],
     ['$file_modified_time in a view', 'CREATE VIEW x AS SELECT "$file_modified_time" AS a FROM t', /cannot use/],
     ['any_value', 'SELECT any_value(id) FROM t', /FUNCTION_NOT_FOUND/],
@@ -129,6 +145,10 @@ describe('refusals', () => {
     ['a MERGE of 322 columns', wideMerge, /INTERNAL_ERROR_QUERY_ENGINE/],
   ])('starts, then fails, on %s', async (_, sql, message) => {
     expect((await failure(sql))?.ErrorMessage).toMatch(message);
+  });
+
+  it('takes backticks in a nested path only where they are needed', async () => {
+    await expect(start('ALTER TABLE t ADD COLUMNS (`point`.`z` string)')).rejects.toThrow('needless backticks');
   });
 
   it('writes at most 100 partitions at once', async () => {
@@ -302,6 +322,11 @@ describe('faults', () => {
       ErrorMessage: expect.stringMatching('COMMIT_ERROR'),
     });
     expect(await stored(1)).toBe(0);
+  });
+
+  it('gives every Iceberg error the type of a commit conflict', async () => {
+    await athenaFront.inject({ match: '^INSERT', fault: 'fail', error: 'ICEBERG_BAD_DATA' });
+    expect(await failure(insert(5))).toMatchObject({ ErrorType: 233, Retryable: false });
   });
 
   it('commits, and reports a failure', async () => {

@@ -4,9 +4,9 @@ import { Faults } from './faults.js';
 import { executionRequest, resultsRequest, startRequest, type StartRequest } from './requests.js';
 import { planStatement } from './sql/statement.js';
 import { TrinoSession } from './trino-session.js';
-import { resultLocation } from './work-groups.js';
+import { describeWorkGroup, resultLocation } from './work-groups.js';
 
-/** Implements the Athena API's four query operations. */
+/** Implements the Athena API's four query operations, and tells whether a work group exists. */
 export class Athena {
   readonly faults = new Faults();
   private readonly executions = new Map<string, Execution>();
@@ -28,6 +28,8 @@ export class Athena {
       case 'StopQueryExecution':
         this.find(body).stop();
         return {};
+      case 'GetWorkGroup':
+        return { WorkGroup: { Name: (await describeWorkGroup((body as { WorkGroup: string }).WorkGroup)).Name } };
       default:
         throw notModelled(`the operation ${operation}`);
     }
@@ -62,7 +64,8 @@ export class Athena {
     if (earlier) return earlier.execution;
 
     const execution = this.accept(request);
-    this.tokens.set(token, { identity, execution });
+    if (!this.faults.take('forget-token', `${request.WorkGroup} ${QueryString}`))
+      this.tokens.set(token, { identity, execution });
     execution.catch(() => this.tokens.delete(token));
     return execution;
   }

@@ -44,8 +44,8 @@ export class Execution {
 
   async run(trinoUrl: string, faults: Faults): Promise<void> {
     const { sql, database } = this.submission;
-    const { signal } = this.stopper;
     const delay = faults.take('delay', sql);
+    const signal = delay?.unstoppable ? undefined : this.stopper.signal;
     const conflict = faults.take('commit-conflict', sql);
     const falseFailure = !conflict && faults.take('commit-then-fail', sql);
     try {

@@ -22,8 +22,15 @@ export const injection = z.discriminatedUnion('fault', [
   z.strictObject({ ...target, fault: z.literal('scan-cap') }),
   // What the regular expression `text` matches is replaced in the statement before it runs, as if Athena gave it another meaning.
   z.strictObject({ ...target, fault: z.literal('misread'), text: z.string(), as: z.string() }),
-  // The statement stays RUNNING for `ms` before it executes.
-  z.strictObject({ ...target, fault: z.literal('delay'), ms: z.number().nonnegative() }),
+  // The statement stays RUNNING for `ms` before it executes. With `unstoppable`, a stop only changes its state.
+  z.strictObject({
+    ...target,
+    fault: z.literal('delay'),
+    ms: z.number().nonnegative(),
+    unstoppable: z.boolean().optional(),
+  }),
+  // The statement's request token is not remembered. `match` sees the work group's name before the SQL.
+  z.strictObject({ ...target, fault: z.literal('forget-token') }),
 ]);
 
 export type Injection = z.input<typeof injection>;

@@ -9,7 +9,7 @@ const miniStack = new AthenaClient({ endpoint: process.env.AWS_ENDPOINT_URL });
  * (https://docs.aws.amazon.com/athena/latest/ug/managed-results.html).
  */
 export async function resultLocation(workGroup: string, requested?: string): Promise<string | undefined> {
-  const { State, Configuration: settings = {} } = await describe(workGroup);
+  const { State, Configuration: settings = {} } = await describeWorkGroup(workGroup);
   if (State === 'DISABLED') throw invalidRequest(`WorkGroup ${workGroup} is disabled.`);
   if (settings.ManagedQueryResultsConfiguration?.Enabled) return undefined;
 
@@ -21,7 +21,7 @@ export async function resultLocation(workGroup: string, requested?: string): Pro
   return location;
 }
 
-async function describe(name: string): Promise<Partial<WorkGroup>> {
+export async function describeWorkGroup(name: string): Promise<Partial<WorkGroup>> {
   // `primary` has no settings, as in a new account. MiniStack gives its own `primary` a result location.
   if (name === 'primary') return {};
   try {

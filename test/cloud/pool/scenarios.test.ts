@@ -3,6 +3,7 @@ import { cdc } from '../../examples/cdc.js';
 import { clickstream } from '../../examples/clickstream.js';
 import { SCENARIOS } from '../../scenarios/index.js';
 import { inShard } from '../shard.js';
+import { athenaLimits } from '../stack-cases/athena-limits.js';
 import { cdcAtScale } from '../stack-cases/cdc-at-scale.js';
 import { costs } from '../stack-cases/costs.js';
 import { executions } from '../stack-cases/executions.js';
@@ -26,6 +27,7 @@ const GROUPS = {
   examples,
   costs,
   upkeep,
+  athenaLimits,
   lineage,
   loading,
   unconfirmed,

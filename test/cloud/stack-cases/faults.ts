@@ -17,7 +17,7 @@ const TOTALS = 'SELECT (SELECT count(*) FROM raw), (SELECT count(*) FROM clean),
 class Crash extends Error {}
 
 /** These writes change neither a table's contents nor a checkpoint. */
-const UNCOUNTED_WRITES = ['abandon', 'cancel', 'arrange', 'forgetPast', 'exportEvents', 'onEnded'];
+const UNCOUNTED_WRITES = ['abandon', 'cancel', 'arrange', 'markInactive', 'forgetPast', 'exportEvents', 'onEnded'];
 
 async function withOneFile(p: DeployedDriver, sql = jsonTable('raw', 'id BIGINT')) {
   await p.define(sql);

@@ -8,7 +8,7 @@ export type StackCases = Record<string, (pipeline: DeployedDriver) => Promise<vo
 export function inject(
   { deployment }: DeployedDriver,
   start: string,
-  fault: Omit<Injection, 'match'> & { ms?: number },
+  fault: Omit<Injection, 'match'> & { ms?: number; error?: string },
 ) {
   const match = `^${start.replace('DB', `"?${deployment.database}"?`).replace('HELPERS', `"${deployment.helperDatabase}"`)}`;
   return athenaFront.inject({ ...fault, match } as Injection);

@@ -63,7 +63,10 @@ it("keeps each table as Iceberg in its layer's bucket, with its comment", async 
 
 it('reads only the one file of orders that is new, and the changed customers', async () => {
   await deployed.land(await filesOf(2));
-  const { stdout } = await onStack('run', 'examples/retail', '--json');
+  let stdout: string;
+  const statements = await statementsOf(async () => ({ stdout } = await onStack('run', 'examples/retail', '--json')));
+  // As many run locally, so no count has needed a statement. The others make the companion of removed rows.
+  expect(statements.filter(({ sql }) => !sql.startsWith('CREATE TABLE IF NOT EXISTS'))).toHaveLength(18);
   const read = JSON.parse(stdout).datasets.map(({ name, files }) => [name, files]);
   expect(read.filter(([, files]) => files > 0)).toEqual([
     ['bronze_orders', 1],

@@ -16,10 +16,14 @@ export function nameFor(folder: string): string {
   return words?.join('-').slice(0, LONGEST_NAME).replace(/-$/, '') ?? 'pipeline';
 }
 
+export function databaseFor(name: string): string {
+  return `lakeline_${name.replaceAll('-', '_')}`;
+}
+
 /** Returns the text of each file of a new pipeline, by its path. */
 export function templateFiles(language: Language, name: string): Map<string, string> {
   const stack = `lakeline-${name}`;
-  const values: Record<string, string> = { name, stack, database: stack.replaceAll('-', '_') };
+  const values: Record<string, string> = { name, stack, database: databaseFor(name) };
   const files = new Map<string, string>();
   for (const part of [language, 'common']) {
     const folder = join(ownFolder(), 'templates', part);

@@ -7,6 +7,7 @@ import type { SourceInput } from '../../source.js';
 import { existingReadOf, glueName, type ExistingRead } from './source.js';
 
 const TABLE_PREFIX = 'lakeline.table.';
+const PIPELINE_PREFIX = 'lakeline.pipeline.';
 
 export const existingDefinition: SourceDefinition<ExistingRead> = {
   functions: {},
@@ -23,8 +24,11 @@ export const existingDefinition: SourceDefinition<ExistingRead> = {
   standIn(input, configuration) {
     const source = filesForTable(input.name, configuration);
     if (source) return readingFiles(input, source);
+    const pipelineKey = PIPELINE_PREFIX + glueName(input.name).database;
+    const folder = settingOf(pipelineKey, configuration);
+    if (folder) return { ...input, kind: 'pipeline', folder };
     throw new UserError(
-      `${input.name} is no dataset, and a local run cannot read Glue; set the configuration value ${TABLE_PREFIX}${input.name} to a folder of files that stands in for it`,
+      `${input.name} is no dataset, and a local run cannot read Glue; set the configuration value ${TABLE_PREFIX}${input.name} to a folder of files that stands in for it, or ${pipelineKey} to the folder of the pipeline that makes it`,
     );
   },
 };
@@ -40,10 +44,14 @@ export function readingFiles(
 /** Returns the files that the configuration names for an existing table, if it names any. */
 export function filesForTable(name: string, configuration: Record<string, string>): FileSource | undefined {
   const key = TABLE_PREFIX + name;
-  const setting = Object.entries(configuration).find(([written]) => written.toLowerCase() === key)?.[1];
+  const setting = settingOf(key, configuration);
   try {
     return setting ? filesIn(setting) : undefined;
   } catch (error) {
     throw error instanceof UserError ? new UserError(`in ${key}: ${error.message}`) : error;
   }
+}
+
+function settingOf(key: string, configuration: Record<string, string>): string | undefined {
+  return Object.entries(configuration).find(([written]) => written.toLowerCase() === key)?.[1];
 }

@@ -18,6 +18,7 @@ import {
   type Snapshot,
 } from '../iceberg/metadata.js';
 import { checkOnlyAdded, rowsChanged } from './append-only.js';
+import { noLongerUpdated, withBatchHidden } from './chained.js';
 import { hiveFiles } from './hive-files.js';
 import { fittingCount, pathFilter } from './path-filter.js';
 
@@ -30,14 +31,16 @@ export async function findTable(
   { existingTables }: SourcePorts,
 ): Promise<{ found: ExistingTable; sqlName: string }> {
   const { database, table } = glueName(name);
-  return { found: await existingTables(database, table), sqlName: `${identifier(database)}.${identifier(table)}` };
+  const found = await existingTables(database, table);
+  const stored = (found.format === 'iceberg' && found.database) || database;
+  return { found, sqlName: `${identifier(stored)}.${identifier(table)}` };
 }
 
 /** Reads an Iceberg table at a snapshot: all of it, or only some of its data files. */
 export function rowsAt(sqlName: string, metadata: IcebergMetadata, snapshot: Snapshot, paths?: string[]): Replacement {
   return {
     from: `${sqlName} FOR VERSION AS OF ${BigInt(snapshot['snapshot-id'])}`,
-    columns: columnsAt(metadata, snapshot),
+    ...withBatchHidden(columnsAt(metadata, snapshot)),
     where: paths && pathFilter(paths),
   };
 }
@@ -50,6 +53,7 @@ export async function planExistingInput(
   const { previous, rebuild } = planning;
   if (previous?.streamed && (previous.iceberg !== undefined) !== (found.format === 'iceberg'))
     throw new UserError(`${read.name} is no longer the table that was streamed; rebuild with ${rebuild}`);
+  if (found.format === 'iceberg' && found.isInactive) planning.warn(noLongerUpdated(read.name));
   const slice = await (found.format === 'iceberg'
     ? planIceberg(read, sqlName, found.metadataLocation, planning)
     : planHive(read, sqlName, found, planning));
@@ -61,7 +65,7 @@ export async function planExistingInput(
 async function planIceberg(read: Read, sqlName: string, address: string, planning: Planning): Promise<TableSlice> {
   const { ports, previous, rebuild, warn } = planning;
   const metadata = await readMetadata(ports.sources, address);
-  const columns = icebergColumns(metadata);
+  const fields = withBatchHidden(icebergColumns(metadata));
   const reading = (snapshot: Snapshot, paths?: string[]): Pick<TableSlice, 'rows' | 'extent'> => ({
     rows: rowsAt(sqlName, metadata, snapshot, paths),
     extent: { iceberg: { snapshot: snapshot['snapshot-id'], paths } },
@@ -73,7 +77,7 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
     const position = read.stream
       ? { streamed: snapshot !== undefined, iceberg: snapshot === undefined ? undefined : { snapshot } }
       : { version: SOURCE_VERSIONS.iceberg(snapshot, metadata['current-schema-id']) };
-    return { columns, ...(current && reading(current)), position };
+    return { ...fields, ...(current && reading(current)), position };
   }
 
   const later = snapshotsAfter(metadata, previous.iceberg.snapshot);
@@ -90,7 +94,7 @@ async function planIceberg(read: Read, sqlName: string, address: string, plannin
     warn(`passed over ${where} of ${read.name}, which updated or deleted rows`);
   });
   return {
-    columns,
+    ...fields,
     ...(files.length > 0 && reading(readAt!, files)),
     position: { streamed: true, iceberg: progress },
     more,

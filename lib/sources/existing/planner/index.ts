@@ -1,9 +1,11 @@
+import { BATCH_COLUMN } from '../../../sql/storage.js';
 import type { ExistingExtent, ExistingPosition } from '../../../state/format/sources.js';
 import type { SourcePlanner } from '../../interface/planner.js';
 import { glueName, type ExistingRead } from '../definition/source.js';
 import { icebergColumns } from '../iceberg/columns.js';
 import { readMetadata } from '../iceberg/metadata.js';
 import { planExistingInput } from './existing-input.js';
+import { probeExisting } from './probe.js';
 import { existingReplay } from './replay.js';
 
 /**
@@ -18,11 +20,14 @@ export const existingPlanner: SourcePlanner<ExistingRead, ExistingPosition, neve
     const { database, table } = glueName(name);
     const found = await existingTables?.(database, table);
     return found?.format === 'iceberg'
-      ? icebergColumns(await readMetadata(sources, found.metadataLocation))
+      ? icebergColumns(await readMetadata(sources, found.metadataLocation)).map((column) =>
+          column.name === BATCH_COLUMN ? { ...column, hidden: true } : column,
+        )
       : found?.columns;
   },
 
   plan: planExistingInput,
   stage: (stage) => stage,
   replay: existingReplay,
+  probe: probeExisting,
 };

@@ -7,6 +7,7 @@ import { filesToReplay, lostFiles, unrecordedFiles } from '../../loaded-files.js
 import type { ExistingRead } from '../definition/source.js';
 import { icebergColumns } from '../iceberg/columns.js';
 import { readMetadata, type IcebergMetadata, type Snapshot } from '../iceberg/metadata.js';
+import { withBatchHidden } from './chained.js';
 import { findTable, rowsAt } from './existing-input.js';
 import { hiveFiles } from './hive-files.js';
 import { pathFilter } from './path-filter.js';
@@ -36,15 +37,16 @@ export const existingReplay: SourceReplay<ExistingRead, ExistingPosition, never,
     const metadata = await readMetadata(ports.sources, found.metadataLocation);
     const parts = reads.map(({ extent }) => {
       const snapshot = snapshotOf(metadata, extent);
-      if (snapshot) return relationSql(rowsAt(sqlName, metadata, snapshot, extent.iceberg!.paths));
+      const rows = snapshot && rowsAt(sqlName, metadata, snapshot, extent.iceberg!.paths);
+      if (rows) return relationSql(rows, rows.hidden);
       throw new UserError(
         `${snapshotName(read.name, extent)} is to be read again, and has expired; rebuild with ${context.rebuild}`,
       );
     });
-    const columns = icebergColumns(metadata);
+    const fields = withBatchHidden(icebergColumns(metadata));
     return {
-      columns,
-      rows: { from: `(${parts.join(' UNION ALL ')})`, columns },
+      ...fields,
+      rows: { from: `(${parts.join(' UNION ALL ')})`, ...fields },
       position,
       amount: { table: read.name },
     };

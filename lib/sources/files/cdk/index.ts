@@ -17,20 +17,22 @@ export const fileBinding: SourceBinding<FileRead> = {
     }
   },
 
-  bind(reads, { scope, storage, deployment, advance }) {
-    const ingest = workerFunction(scope, 'Ingest', storage, { handler: 'ingest', deployment });
+  bind(reads, { scope, storage, deployment, advance, settings }) {
+    const ingest = workerFunction(scope, 'Ingest', storage, { handler: 'ingest', deployment, settings });
     const outside = outsideSources(reads);
     const imported = outside.map(({ bucket, prefix }, index) => ({
       bucket: Bucket.fromBucketName(scope, `Source${index}`, bucket),
       prefix,
     }));
-    for (const { bucket, prefix } of [{ bucket: storage.buckets.landing, prefix: '' }, ...imported]) {
+    const places = [{ bucket: storage.buckets.landing, prefix: '' }, ...imported];
+    for (const { bucket, prefix } of places) {
       grantFiles(advance, 'list', bucket);
       grantFiles(ingest, 'read', bucket, prefix);
     }
     return {
       worker: { name: 'Ingest one share', lambda: ingest, idPrefix: TASK_PREFIXES.files },
       fileReaders: [ingest],
+      grantRead: (grantee) => places.forEach(({ bucket, prefix }) => grantFiles(grantee, 'read', bucket, prefix)),
       watchedBuckets: [...new Set(outside.map(({ bucket }) => bucket))],
     };
   },

@@ -7,6 +7,7 @@ import type { PlanContext, Slice, SourcePlanner } from '../../interface/planner.
 import type { SourceInput } from '../../source.js';
 import type { FileRead } from '../definition/source.js';
 import { listFiles } from '../discovery.js';
+import { INGEST_QUEUE } from '../tasks.js';
 import { followChanges } from './change-logs.js';
 import { changeWarnings } from './changed-since.js';
 import { planFileInput } from './file-input.js';
@@ -44,6 +45,13 @@ export const filePlanner: SourcePlanner<FileRead, FilePosition, FileStage> = {
   plan: planFiles,
   stage: stageFiles,
   replay: fileReplay,
+
+  async probe({ source }, { sources, runTasks }) {
+    const file = (await listFiles(source, sources)).find(({ size }) => size > 0);
+    if (!file) return { detail: `there is no file in ${sources.locate(source.path)} yet`, isEmpty: true };
+    await runTasks(INGEST_QUEUE, [{ kind: 'peek', path: file.path }]);
+    return { detail: 'the ingest Lambda reads them' };
+  },
 };
 
 async function planFiles(

@@ -6,7 +6,7 @@ import type { ObjectStore } from '../../../ports/object-store.js';
 import { machineFault } from '../../../sql/duckdb/faults.js';
 import { HEAD_BYTES } from '../formats/csv/layout.js';
 import { FileError, type LocalFile, type Reader } from '../formats/reader.js';
-import type { FilePart, IngestTask } from '../tasks.js';
+import type { FilePart, ParseTask } from '../tasks.js';
 import type { Disk } from './disk.js';
 import { linkIfPlain } from './in-place.js';
 import { foreignKind, OPENING_BYTES } from './text/binary-files.js';
@@ -34,7 +34,7 @@ export interface Fetched {
 }
 
 export interface Fetching {
-  source: IngestTask['source'];
+  source: ParseTask['source'];
   reader: Reader;
   store: ObjectStore;
   disk: Disk;

@@ -1,6 +1,7 @@
 import type { DuckDBResultReader } from '@duckdb/node-api';
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { messageOf, UserError } from '../../../common/errors.js';
 import { machineFault, readFailure } from '../../../sql/duckdb/faults.js';
 import { changedWhileRead } from '../../changed-files.js';
@@ -27,18 +28,19 @@ export interface IngestPorts extends Omit<WorkerPorts, 'secrets'> {
 
 export const fileWorker: SourceWorker<IngestTask, IngestResult> = { run: runIngestTask };
 
-/** Returns the limit beyond which DuckDB spills to disk, so that a file's size does not decide the memory. */
-function memoryMegabytes(task: InferenceTask | ParseTask): number {
-  return 256 + Math.floor((task.kind === 'parse' ? task.columns.length : 0) / 2);
+/** DuckDB keeps buffers for each column, however few rows there are. */
+function megabytesForColumns(task: InferenceTask | ParseTask): number {
+  return Math.floor((task.kind === 'parse' ? task.columns.length : 0) / 2);
 }
 
 /** A laptop and the ingest Lambda both parse files through this function. */
 export async function runIngestTask(task: IngestTask, ports: IngestPorts): Promise<IngestResult> {
+  if (task.kind === 'peek') return peek(task.path, ports);
   if (task.kind === 'split') return { ranges: await splitFile(task, ports.sources), warnings: [] };
   await mkdir(ports.scratch, { recursive: true });
   const folder = await mkdtemp(join(ports.scratch, 'lakeline-'));
   try {
-    return await withContext(task, folder, (context) => readFiles(task, folder, ports, context));
+    return await withContext(task, folder, ports, (context) => readFiles(task, folder, ports, context));
   } catch (error) {
     // Readers write working files too.
     const fault = error instanceof UserError ? undefined : machineFault(messageOf(error));
@@ -48,15 +50,25 @@ export async function runIngestTask(task: IngestTask, ports: IngestPorts): Promi
   }
 }
 
+async function peek(path: string, { sources }: IngestPorts): Promise<IngestResult> {
+  try {
+    await buffer(await sources.read(path, { start: 0, end: 1 }));
+    return { warnings: [] };
+  } catch (error) {
+    throw new UserError(`cannot read ${sources.locate(path)}: ${messageOf(error)}`);
+  }
+}
+
 /** Gives `use` all of a reader's context but `warn`, since a reading that is repeated drops its warnings. */
 async function withContext(
   task: InferenceTask | ParseTask,
   folder: string,
+  { isSmall }: IngestPorts,
   use: (context: Omit<ReadContext, 'warn'>) => Promise<IngestResult>,
 ): Promise<IngestResult> {
   // An inference that finds no new column needs no DuckDB.
   let opened: Promise<ParserDatabase> | undefined;
-  const open = (): Promise<ParserDatabase> => parserDatabase(join(folder, 'spill'), memoryMegabytes(task));
+  const open = (): Promise<ParserDatabase> => parserDatabase(join(folder, 'spill'), isSmall, megabytesForColumns(task));
   const run = async (sql: string): Promise<DuckDBResultReader> =>
     (await (opened ??= open())).connection.runAndReadAll(sql).catch((error: unknown) => {
       throw readFailure(`files in ${task.source.path}`, error);
@@ -149,7 +161,11 @@ async function fetchAll(
 }
 
 /** Covers all that a file's copies depend on. */
-function copyKey({ path, size, modifiedAt, tag, range }: FilePart, { source }: IngestTask, ports: IngestPorts): string {
+function copyKey(
+  { path, size, modifiedAt, tag, range }: FilePart,
+  { source }: InferenceTask | ParseTask,
+  ports: IngestPorts,
+): string {
   const { format, encoding } = source;
   return JSON.stringify([
     ports.scratch,

@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { allEnded } from '../../../common/pausing.js';
 import { isSameVersion, type ObjectStore } from '../../../ports/object-store.js';
 import { FileError } from '../formats/reader.js';
-import type { FilePart, IngestTask } from '../tasks.js';
+import type { FilePart, ParseTask } from '../tasks.js';
 import { fetchFailure, fileGone, type Fetched } from './fetching.js';
 
 const FILES_AT_ONCE = 8;
@@ -22,7 +22,7 @@ export class Intake {
   private readonly limit = pLimit(FILES_AT_ONCE);
 
   constructor(
-    private readonly source: IngestTask['source'],
+    private readonly source: ParseTask['source'],
     private readonly store: ObjectStore,
   ) {}
 

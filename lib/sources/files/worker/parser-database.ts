@@ -11,6 +11,8 @@ const idle = new Map<DuckDBInstance, NodeJS.Timeout>();
 const SMALL_TASK_BYTES = 1024 ** 2;
 const IDLE_MS = 1000;
 const RETRY_MEGABYTES = 512;
+const SHARE = { threads: 2, megabytes: 256 };
+const SMALL_SHARE = { threads: 1, megabytes: 128 };
 
 process.on('exit', () => idle.forEach((_, instance) => instance.closeSync()));
 
@@ -21,14 +23,15 @@ export interface ParserDatabase {
   release(inputBytes: number): void;
 }
 
-/** Beyond `megabytes` of memory, DuckDB spills to `spillFolder`. */
-export async function parserDatabase(spillFolder: string, megabytes: number): Promise<ParserDatabase> {
+/** Beyond its share of memory, DuckDB spills to `spillFolder`, so that an input's size does not decide the memory. */
+export async function parserDatabase(spillFolder: string, isSmall = false, moreMegabytes = 0): Promise<ParserDatabase> {
+  const { threads, megabytes } = isSmall ? SMALL_SHARE : SHARE;
   const instance = takeIdle() ?? (await openDuckDb(':memory:', { threads: '2', enable_external_file_cache: 'false' }));
   const connection = await instance.connect();
   // An earlier task may have changed these.
   await connection.run(
-    `SET GLOBAL threads = 2; SET GLOBAL preserve_insertion_order = true; ${NO_GATHERING};
-    SET GLOBAL temp_directory = ${literal(spillFolder)}; SET GLOBAL memory_limit = '${megabytes}MB'`,
+    `SET GLOBAL threads = ${threads}; SET GLOBAL preserve_insertion_order = true; ${NO_GATHERING};
+    SET GLOBAL temp_directory = ${literal(spillFolder)}; SET GLOBAL memory_limit = '${megabytes + moreMegabytes}MB'`,
   );
   return {
     connection: { runAndReadAll: (sql) => readAll(connection, sql) },

@@ -8,12 +8,17 @@ import { PipelineKafka } from './pipeline-kafka.js';
 export const KAFKA_ID = 'Kafka';
 
 export const kafkaBinding: SourceBinding<KafkaRead> = {
-  bind(reads, { scope, props, storage, deployment }) {
+  bind(reads, { scope, props, storage, deployment, settings }) {
     if (reads.length === 0) return {};
     const sources = reads.map(({ source }) => source);
-    const kafka = new PipelineKafka(scope, KAFKA_ID, { sources, storage, deployment }, props.kafka);
+    const kafka = new PipelineKafka(scope, KAFKA_ID, { sources, storage, deployment, settings }, props.kafka);
+    const cdkHelpers = kafka.node.children.filter(({ node }) => node.id === 'TopicProvider');
     // A rate fires as soon as it is made, which must not be before the topics are.
-    return { worker: { name: 'Read Kafka', lambda: kafka.reader, idPrefix: TASK_PREFIXES.kafka }, prerequisite: kafka };
+    return {
+      worker: { name: 'Read Kafka', lambda: kafka.reader, idPrefix: TASK_PREFIXES.kafka },
+      prerequisite: kafka,
+      cdkHelpers,
+    };
   },
 
   findings: [

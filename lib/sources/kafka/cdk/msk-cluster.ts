@@ -8,11 +8,12 @@ import {
   type IVpc,
 } from 'aws-cdk-lib/aws-ec2';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
-import { CfnCluster, CfnServerlessCluster } from 'aws-cdk-lib/aws-msk';
+import { CfnCluster } from 'aws-cdk-lib/aws-msk';
 import { AwsCustomResource, AwsCustomResourcePolicy, PhysicalResourceId } from 'aws-cdk-lib/custom-resources';
 import { Construct } from 'constructs';
 import { grant } from '../../../cdk/grants.js';
 import { provisionedCost, serverlessCost } from './msk-cost.js';
+import { ServerlessCluster } from './serverless-cluster.js';
 
 /** Describes the brokers of a new, provisioned MSK cluster. */
 export interface ProvisionedMsk {
@@ -44,6 +45,7 @@ interface MskClusterProps {
   topics: string[];
   anyTopic: boolean;
   partitions: number;
+  tags?: Record<string, string>;
 }
 
 const IAM_PORT = Port.tcp(9098);
@@ -108,7 +110,7 @@ export class MskCluster extends Construct implements IConnectable {
   }
 
   private create(
-    { provisioned, topics, partitions }: MskClusterProps,
+    { provisioned, topics, partitions, tags }: MskClusterProps,
     subnetIds: string[],
     securityGroups: string[],
   ): string {
@@ -123,7 +125,7 @@ export class MskCluster extends Construct implements IConnectable {
     if (!provisioned) {
       tellCost(serverlessCost(topics.length * partitions));
       const vpcConfigs = [{ subnetIds: subnetIds.slice(0, 5), securityGroups }];
-      return new CfnServerlessCluster(this, 'Serverless', { ...common, vpcConfigs }).attrArn;
+      return new ServerlessCluster(this, 'Serverless', { ...common, vpcConfigs }, tags).attrArn;
     }
     const clientSubnets = subnetIds.slice(0, 3);
     const { instanceType = 'kafka.m7g.large', storageGiB = 100, kafkaVersion = '3.9.x' } = provisioned;

@@ -6,6 +6,7 @@ import { Construct } from 'constructs';
 import { BROKERS_VARIABLE, type Deployment } from '../../../aws/contract/deployment.js';
 import { grantSecret } from '../../../cdk/grants.js';
 import { workerFunction } from '../../../cdk/handler-function.js';
+import type { LambdaSettings } from '../../../cdk/lambda-settings.js';
 import type { Storage } from '../../../cdk/storage.js';
 import type { KafkaSource } from '../definition/source.js';
 import { MskCluster, type ExistingMsk, type ProvisionedMsk } from './msk-cluster.js';
@@ -14,7 +15,7 @@ import { MskCluster, type ExistingMsk, type ProvisionedMsk } from './msk-cluster
 export interface KafkaProps {
   /**
    * The Kafka Lambda and a new cluster go in this VPC. It must reach S3, DynamoDB and any secret.
-   * @default for a new cluster a new VPC, else none
+   * @default the pipeline's `vpc`; without one, a new VPC for a new cluster
    */
   readonly vpc?: IVpc;
   /** Chooses which subnets of `vpc` to use. @default the VPC's private subnets, one in each zone */
@@ -25,27 +26,40 @@ export interface KafkaProps {
   readonly existingCluster?: ExistingMsk;
   /** Each topic that is created has this many partitions. @default 3 */
   readonly partitions?: number;
+  /**
+   * A new serverless cluster has exactly these tags. CloudFormation cannot change its tags, so they must stay as deployed.
+   * @default those that the app gives to all its resources
+   */
+  readonly clusterTags?: Record<string, string>;
 }
 
 interface Surroundings {
   sources: KafkaSource[];
   storage: Storage;
   deployment: Deployment;
+  settings: LambdaSettings;
 }
 
 /** Creates the Kafka Lambda and, for sources that name no brokers, the cluster with its network and topics. */
 export class PipelineKafka extends Construct {
-  /** The reader is the only one of the pipeline's Lambdas that is in the VPC. */
+  /** The reader is the one Lambda of the pipeline that connects to the brokers. */
   readonly reader: IFunction;
   /** `vpc` is the VPC that was given, or the one made for a new cluster. */
   readonly vpc?: IVpc;
   /** `cluster` is set if a source names no brokers. */
   readonly cluster?: MskCluster;
 
-  constructor(scope: Construct, id: string, { sources, storage, deployment }: Surroundings, props: KafkaProps = {}) {
+  constructor(
+    scope: Construct,
+    id: string,
+    { sources, storage, deployment, settings }: Surroundings,
+    given: KafkaProps = {},
+  ) {
     super(scope, id);
+    const shared = given.vpc ? undefined : settings.network;
+    const props = { ...given, vpc: given.vpc ?? shared?.vpc, vpcSubnets: given.vpcSubnets ?? shared?.vpcSubnets };
     this.check(sources, props);
-    const { existingCluster: existing, provisioned, partitions = 3 } = props;
+    const { existingCluster: existing, provisioned, partitions = 3, clusterTags: tags } = props;
     const own = sources.filter(({ cluster }) => !cluster).map(({ subscription }) => subscription);
     const topics = [...new Set(own.flatMap((subscription) => ('topics' in subscription ? subscription.topics : [])))];
     const creates = own.length > 0 && !existing;
@@ -56,14 +70,16 @@ export class PipelineKafka extends Construct {
     const anyTopic = own.some((subscription) => 'pattern' in subscription);
     const cluster =
       own.length > 0
-        ? new MskCluster(this, 'Cluster', { existing, provisioned, network, topics, anyTopic, partitions })
+        ? new MskCluster(this, 'Cluster', { existing, provisioned, network, topics, anyTopic, partitions, tags })
         : undefined;
 
     const reader = workerFunction(this, 'Reader', storage, {
       handler: 'kafka',
       deployment,
+      settings,
       vpc,
       vpcSubnets,
+      securityGroups: shared?.securityGroups,
       environment: cluster && { [BROKERS_VARIABLE]: cluster.bootstrapServers },
     });
     for (const secret of new Set(sources.flatMap(({ cluster }) => cluster?.secret ?? []))) grantSecret(reader, secret);

@@ -2,7 +2,7 @@ import type { KafkaExtent, KafkaPosition, KafkaStage } from '../../../state/form
 import type { SourcePlanner } from '../../interface/planner.js';
 import { kafkaColumns } from '../definition/columns.js';
 import type { KafkaRead } from '../definition/source.js';
-import { planKafkaInput } from './kafka-input.js';
+import { holdingsOf, planKafkaInput } from './kafka-input.js';
 import { kafkaReplay } from './replay.js';
 import { stageMessages } from './stage.js';
 
@@ -13,4 +13,12 @@ export const kafkaPlanner: SourcePlanner<KafkaRead, KafkaPosition, KafkaStage, K
   plan: planKafkaInput,
   stage: stageMessages,
   replay: kafkaReplay,
+
+  async probe({ source }, ports, folder) {
+    const { ranges } = await holdingsOf(source, ports);
+    const filled = ranges.find(({ from, to }) => to > from);
+    if (!filled) return { detail: `the brokers answer, with no message in ${ranges.length} partitions`, isEmpty: true };
+    await stageMessages({ helper: '', source, ranges: [{ ...filled, from: filled.to - 1 }] }, folder, ports);
+    return { detail: 'the Kafka Lambda reads it' };
+  },
 };

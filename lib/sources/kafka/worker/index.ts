@@ -36,13 +36,13 @@ async function openLog(source: KafkaTask['source'], { sources, secrets, ownClust
 async function stageMessages(
   log: MessageLog,
   task: KafkaTask & { kind: 'read' },
-  { scratch, work }: KafkaPorts,
+  { scratch, work, isSmall }: KafkaPorts,
 ): Promise<KafkaResult> {
   await mkdir(scratch, { recursive: true });
   const folder = await mkdtemp(join(scratch, 'lakeline-'));
   try {
     const warnings: string[] = [];
-    const { parquet, oldest } = await writeMessages(log, task, folder, (warning) => warnings.push(warning));
+    const { parquet, oldest } = await writeMessages(log, task, folder, (warning) => warnings.push(warning), isSmall);
     await work.moveIn(parquet, task.output);
     return { warnings, oldest };
   } finally {

@@ -14,7 +14,6 @@ import { kafkaColumns } from '../definition/columns.js';
 import type { KafkaSource } from '../definition/source.js';
 import { ROW_KEYS, RowWriter, TEXT_KEY } from './rows.js';
 
-const MEMORY_MEGABYTES = 256;
 /** Compression takes a third of the time, and saves little on a small file. */
 const MOST_UNCOMPRESSED_BYTES = 128 * 1024 ** 2;
 
@@ -31,6 +30,7 @@ export async function writeMessages(
   { source, ranges }: { source: KafkaSource; ranges: OffsetRange[] },
   folder: string,
   warn: (message: string) => void,
+  isSmall?: boolean,
 ): Promise<{ parquet: string; oldest?: string }> {
   const parquet = join(folder, 'output.parquet');
   const failure = (error: unknown): UserError => readFailure(`the messages of ${ranges[0]?.topic}`, error);
@@ -43,7 +43,7 @@ export async function writeMessages(
   });
 
   const columns = kafkaColumns(source);
-  const database = await parserDatabase(join(folder, 'spill'), MEMORY_MEGABYTES);
+  const database = await parserDatabase(join(folder, 'spill'), isSmall);
   try {
     await copyToParquet((sql) => database.connection.runAndReadAll(sql), {
       query: rowsSql(columns, rows),

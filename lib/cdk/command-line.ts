@@ -1,0 +1,41 @@
+import { Stack } from 'aws-cdk-lib';
+import type { IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { Asset } from 'aws-cdk-lib/aws-s3-assets';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { LAYERS } from '../sql/layout.js';
+import { PARTITIONS, WORK_FOLDERS } from '../state/keys.js';
+import type { Catalog } from './catalog.js';
+import { grant, grantFiles } from './grants.js';
+import type { Storage } from './storage.js';
+
+export interface CommandLineResources {
+  storage: Storage;
+  catalog: Catalog;
+  stateMachine: IStateMachine;
+  alarmTopic: ITopic;
+  graphAsset: Asset;
+  /** The doctor looks at the notifications of these buckets. */
+  notifyingBuckets: string[];
+}
+
+/** Grants what the commands do with `--stack`, apart from reading the sources. Only the state machine writes tables. */
+export function grantCommands(grantee: IGrantable, resources: CommandLineResources): void {
+  const { storage, catalog, stateMachine, alarmTopic, graphAsset, notifyingBuckets } = resources;
+  const stack = Stack.of(storage);
+  const stackArn = stack.formatArn({ service: 'cloudformation', resource: `stack/${stack.stackName}/*` });
+  grant(grantee, 'cloudformation', ['DescribeStacks'], [stackArn]);
+  grant(grantee, 'states', ['StartExecution', 'ListExecutions'], [stateMachine.stateMachineArn]);
+  stateMachine.grantExecution(grantee, 'states:DescribeExecution', 'states:StopExecution');
+  grant(grantee, 'dynamodb', ['GetItem', 'Query'], [storage.stateTable.tableArn, storage.eventTable.tableArn]);
+  storage.grantPartition(grantee, ['UpdateItem'], PARTITIONS.lease);
+  catalog.grantQueries(grantee, 'read');
+  for (const purpose of [...LAYERS, 'work'] as const) storage.grantFiles(grantee, 'read', purpose);
+  for (const folder of [WORK_FOLDERS.results, WORK_FOLDERS.erasures])
+    storage.grantFiles(grantee, 'manage', 'work', `${folder}/`);
+  grantFiles(grantee, 'read', graphAsset.bucket, graphAsset.s3ObjectKey);
+  grant(grantee, 'sns', ['ListSubscriptionsByTopic'], [alarmTopic.topicArn]);
+  if (notifyingBuckets.length === 0) return;
+  const bucketArns = notifyingBuckets.map((name) => `arn:${stack.partition}:s3:::${name}`);
+  grant(grantee, 's3', ['GetBucketNotification'], bucketArns);
+}

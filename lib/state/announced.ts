@@ -1,0 +1,30 @@
+import type { StateStore } from '../ports/state-store.js';
+import type { Companion } from './format/table.js';
+import { KEYS, PARTITIONS, quarantineName } from './keys.js';
+import { readTableStates } from './tables.js';
+
+/**
+ * Calls `announce` with the tables and quarantines whose rows have changed since it last succeeded. So a change is told
+ * at least once, whichever update made it and however that ended.
+ */
+export async function announceChanges(state: StateStore, announce: (tables: string[]) => Promise<void>): Promise<void> {
+  const [states, before = {}] = await Promise.all([
+    readTableStates(state),
+    state.get<Record<string, string>>(PARTITIONS.pipeline, KEYS.announced),
+  ]);
+  const versions = new Map<string, string>();
+  for (const [name, { live }] of states) {
+    if (!live) continue;
+    const versionOf = ({ published }: Companion): string => `${live.number}/${published}`;
+    versions.set(name, versionOf(live));
+    for (const [role, companion] of Object.entries(live.companions))
+      if (quarantineName(role) !== undefined) versions.set(quarantineName(role)!, versionOf(companion));
+  }
+  // A table that has never had a row is no news.
+  const isNews = (name: string, version: string): boolean =>
+    Object.hasOwn(before, name) ? before[name] !== version : !version.endsWith('/0');
+  const changed = [...versions].filter(([name, version]) => isNews(name, version)).map(([name]) => name);
+  await announce(changed.sort());
+  if (changed.length > 0)
+    await state.putMany([{ partition: PARTITIONS.pipeline, key: KEYS.announced, value: Object.fromEntries(versions) }]);
+}
