@@ -128,7 +128,7 @@ describe('a pipeline that reads an existing table', () => {
   });
 
   it('must say where its files are', () => {
-    expect(() => stackOf(SQL)).toThrow(/pipeline.sql:1: .*existingTables: \{ 'shop.orders'/);
+    expect(() => Template.fromStack(stackOf(SQL).stack)).toThrow(/pipeline.sql:1: .*existingTables: \{ 'shop.orders'/);
   });
 });
 

@@ -21,6 +21,7 @@ export const SLOW_FILES = [
   'test/docs/types.test.ts',
   // These go through much data.
   'test/examples/examples.test.ts',
+  'test/examples/statements.test.ts',
   'test/formats/fingerprints.test.ts',
   'test/formats/upgrade.test.ts',
   'test/lineage/corpus.test.ts',

@@ -42,11 +42,12 @@ export async function stageSample(scratch: Scratch, ports: SourcePorts): Promise
   const path = work.locate(`${scratch.sampleFolder}/sample.json`);
   // A task's id is a hash that covers its file's time, so a later call must find the same file.
   if ((await work.list(path)).length === 0) await work.write(path, JSON.stringify(mapSamples(([, json]) => json)));
+  const declared = fields(mapSamples(([type]) => type));
   const stage: FileStage = {
     helper: scratch.name(0),
-    source: filesIn(`read_files(${literal(path)}, format => 'json', mode => 'FAILFAST')`),
+    source: { ...filesIn(`read_files(${literal(path)}, format => 'json', mode => 'FAILFAST')`), schema: declared },
     files: await work.list(path),
-    schema: { format: 'json', columns: fields(mapSamples(([type]) => type)), folderColumns: [] },
+    schema: { format: 'json', columns: declared, folderColumns: [] },
     metadata: 'none',
   };
   const { columns } = await stageFiles(stage, stageFolder(stage), ports);

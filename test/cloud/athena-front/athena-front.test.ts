@@ -81,7 +81,7 @@ describe('refusals', () => {
     ["CTAS's argument order in DDL", create('x', 'a int', 'PARTITIONED BY (bucket(a, 4))'), /<number>/],
     ['CREATE OR REPLACE TABLE', 'CREATE OR REPLACE TABLE x AS SELECT 1 AS a', /mismatched input 'TABLE'/],
     ['CREATE TABLE LIKE', 'CREATE TABLE x (LIKE t)', /'LIKE'/],
-    ['ALTER TABLE IF EXISTS', 'ALTER TABLE IF EXISTS t DROP COLUMN id', /'EXISTS'/],
+    ['ALTER TABLE IF EXISTS', 'ALTER TABLE IF EXISTS t DROP COLUMN id', /'IF'/],
     ['ALTER TABLE EXECUTE', 'ALTER TABLE t EXECUTE optimize', /'EXECUTE'/],
     ['TRUNCATE', 'TRUNCATE TABLE t', /'TRUNCATE'/],
     ['INSERT OVERWRITE', 'INSERT OVERWRITE t SELECT 1', /'OVERWRITE'/],

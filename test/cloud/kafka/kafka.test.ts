@@ -6,6 +6,7 @@ import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { runExecution } from '../../../lib/aws/stack/executions.js';
 import { Brokers } from '../../../lib/sources/kafka/client/brokers.js';
 import { lakeline } from '../../support/cli.js';
 import type { Driver } from '../../support/driver.js';
@@ -340,6 +341,26 @@ describe('a deployed pipeline', () => {
       JOIN read_files('names', format => 'csv', schema => 'id STRING, name STRING') ON id = from_utf8(value)`);
     await pipeline.run();
     expect(await pipeline.rows('SELECT * FROM raw')).toEqual(['one']);
+  });
+
+  it('lets the doctor read a message, and name a secret that is missing', async () => {
+    await pipeline.define(
+      kafkaTable(fromStart('own')) +
+        kafkaTable(`${overSasl().replace(secret, `${secret}-gone`)}, subscribe => 'x'`, 'other'),
+    );
+    // The probes of Athena are tested elsewhere, and are skipped once the first has failed.
+    const { database } = pipeline.deployment;
+    await athenaFront.inject({
+      match: `^CREATE TABLE IF NOT EXISTS .${database}.\\..doctor`,
+      fault: 'fail',
+      error: 'NOT_SUPPORTED',
+    });
+    const { outcome } = await runExecution(pipeline.deployment, randomUUID(), { doctor: true });
+    expect(outcome.findings.filter(({ probe }) => probe.startsWith('the source'))).toEqual([
+      { probe: expect.stringContaining('own'), status: 'passed', detail: 'the Kafka Lambda reads it' },
+      expect.objectContaining({ status: 'failed', detail: expect.stringContaining(`${secret}-gone`) }),
+    ]);
+    expect(await pipeline.workFiles('staging')).toEqual([]);
   });
 });
 

@@ -3,13 +3,14 @@
 import itertools
 import json
 import pathlib
+import re
 import shutil
 import types
 
 from ministack.app import main
 from ministack.core import iam_actions, lambda_runtime
 from ministack.core.responses import error_response_json, json_response
-from ministack.services import cloudwatch, dynamodb, glue, s3
+from ministack.services import cloudwatch, dynamodb, glue, lambda_svc, s3
 from ministack.services.cloudformation import provisioners
 
 PAGE = 100
@@ -94,6 +95,30 @@ def with_replaced_files(invoke):
     return invoke_with_files
 
 
+def with_error_name(invoke):
+    """The name of a thrown error begins its stack. It travels in the message, until `with_error_type` takes it out."""
+
+    def invoke_and_name(*args, **kwargs):
+        result = invoke(*args, **kwargs)
+        name = re.match(r"(\w+):", result.get("trace") or "")
+        return {**result, "error": f"{name[1]}\0{result['error']}"} if name else result
+
+    return invoke_and_name
+
+
+def with_error_type(execute):
+    """Lambda gives that name as the error's type."""
+
+    def execute_with_type(*args):
+        result = execute(*args)
+        if result.get("error") and "\0" in result["body"].get("errorMessage", ""):
+            name, message = result["body"]["errorMessage"].split("\0", 1)
+            result["body"].update(errorType=name, errorMessage=message)
+        return result
+
+    return execute_with_type
+
+
 def is_flaky(table):
     return (pathlib.Path.home() / f"flaky-{table}").exists()
 
@@ -139,7 +164,8 @@ glue._handle_request_sync = with_table_versions(glue._handle_request_sync)
 provisioners._s3_apply_configurations = with_bucket_tags(provisioners._s3_apply_configurations)
 iam_actions.request_tag_context = with_metric_namespace(iam_actions.request_tag_context)
 cloudwatch._evaluate_alarm = with_alarm_dimensions(cloudwatch._evaluate_alarm)
-lambda_runtime.Worker.invoke = with_replaced_files(lambda_runtime.Worker.invoke)
+lambda_runtime.Worker.invoke = with_error_name(with_replaced_files(lambda_runtime.Worker.invoke))
+lambda_svc._execute_function_warm = with_error_type(lambda_svc._execute_function_warm)
 dynamodb._query = with_empty_pages(dynamodb._query)
 dynamodb._batch_write_item = with_unprocessed_items(dynamodb._batch_write_item)
 dynamodb._transact_write_items = with_throttling(dynamodb._transact_write_items)

@@ -24,12 +24,12 @@ import { doctorFaults } from './doctor-faults.js';
 
 // The tests run in order on one deployment of platform-app.ts. Every command has only the rights of grantCommandLine.
 
-const OTHER = jsonTable('other', 'id BIGINT').replace('landing', 'others');
+const OTHER = jsonTable('other', 'id BIGINT', 'others');
 const SALES = `${jsonTable('orders', 'id BIGINT')} ${OTHER}`;
 const REPORTS = `CREATE STREAMING TABLE copied AS SELECT * FROM STREAM(sales.orders);
   CREATE MATERIALIZED VIEW numbered AS SELECT *, __batch AS their_batch FROM sales.orders;
   CREATE VIEW latest AS SELECT max(id) AS id FROM copied;
-  ${jsonTable('notes', 'id BIGINT').replace('landing', 'notes')}`;
+  ${jsonTable('notes', 'id BIGINT', 'notes')}`;
 
 const [stack, folder] = [freshStackName(), mkdtempSync(join(tmpdir(), 'lakeline-platform-'))];
 let sales: DeployedDriver, reports: DeployedDriver, env: Record<string, string>;
@@ -187,7 +187,7 @@ describe('the doctor', () => {
 
   it('cleans up after its command is killed, and tells when a worker reaches nothing', async () => {
     const unrouted =
-      "exports.handler = async () => { throw Object.assign(new Error('no route'), { name: 'TimeoutError' }); };";
+      "exports.handler = async () => { throw new (class TimeoutError extends Error { get name() { return 'TimeoutError'; } })('no route'); };";
     const code = {
       FunctionName: await reports.functionName('Ingest'),
       ZipFile: zipSync({ 'index.js': Buffer.from(unrouted) }),
