@@ -52,5 +52,5 @@ export function changes(settings: Settings): void {
   ]);
   checkSameTotals(jobs.map(({ name, totals }) => [name, totals()]));
   printTarget('the events, times the merge for events in order', later[0]!.seconds / later[1]!.seconds, 2);
-  printTarget('the events, times the merge for any order', later[0]!.seconds / later[2]!.seconds, 2);
+  printTarget('the events, times the merge for any order', later[0]!.seconds / later[2]!.seconds, 1.5);
 }

@@ -25,6 +25,12 @@ interface Translated {
   used: CatalogEntry[];
 }
 
+/**
+ * At every checkpoint DuckDB would rewrite the last row groups of each table to merge them. Those of a write this large
+ * are worth keeping as they are, until upkeep or a smaller update merges them.
+ */
+const LARGE_MERGE_ROWS = 60_000;
+
 /** Runs Athena SQL by translating it. One call is one commit, as on Athena. */
 export class DuckDbEngine implements Engine {
   readonly keepsDeletedRows = false;
@@ -75,7 +81,7 @@ export class DuckDbEngine implements Engine {
     if (work.kind === 'write') return { ...nothing, rowsWritten: await this.write(statementFromText(work.sql)) };
     const { sql, columns, used } = this.translate(work.sql);
     const filling = { sql: `FROM ${named(sql, columns)}`, sources: used, signal: this.signal };
-    await this.storage.replace(helperTable(work.helper), columns, filling);
+    await this.storage.store(helperTable(work.helper), columns, filling);
     return nothing;
   }
 
@@ -100,7 +106,9 @@ export class DuckDbEngine implements Engine {
         { sql: `FROM ${storage.relation(table)}`, sources: [entry], signal },
         true,
       );
-    return this.countOf(translateStatement(statement, this.catalog(used)).sql, used);
+    const written = await this.countOf(translateStatement(statement, this.catalog(used)).sql, used);
+    if (written >= LARGE_MERGE_ROWS) await asStatement(this.database.rows('SET GLOBAL max_vacuum_tasks = 0'));
+    return written;
   }
 
   private async countOf(sql: string, used: CatalogEntry[]): Promise<number> {
@@ -111,6 +119,7 @@ export class DuckDbEngine implements Engine {
   /** At a checkpoint DuckDB merges what deletes have thinned out, and frees its blocks. */
   private async checkpoint(table: TableRef): Promise<void> {
     const entry = this.storage.entry(table);
+    await asStatement(this.database.rows('RESET GLOBAL max_vacuum_tasks'));
     await asStatement(
       entry?.bulkyName
         ? this.database.rows(`FORCE CHECKPOINT ${BULKY_DATABASE}`, { megabytes: bulkyMegabytes([entry]) })

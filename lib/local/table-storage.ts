@@ -9,6 +9,7 @@ import { identifier } from '../sql/quote.js';
 import type { Field } from '../sql/types.js';
 import { BULKY_DATABASE, BULKY_FILE, bulkyMegabytes, isWide, newBulkyName, type Shape } from './bulky-tables.js';
 import type { RunOptions } from './connections.js';
+import { fitsHelperFile, flushToDisk, writeHelperSql } from './helper-files.js';
 import type { Database, Sql } from './database.js';
 import {
   fitsParts,
@@ -113,6 +114,27 @@ export class TableStorage {
     await asStatement(this.database.attachBulkyFile());
     await asStatement(this.database.rows(`CREATE TABLE ${BULKY_DATABASE}.${entry.bulkyName} ${definition}`, options));
     await this.change([`DROP TABLE IF EXISTS ${sqlName(table)}`], [[table, entry]]);
+  }
+
+  /** Stores a batch's helper. */
+  async store(table: TableRef, columns: Field[], filling: Filling): Promise<void> {
+    const isOrdinary = bulkyMegabytes([{ columns }, ...filling.sources]) === undefined;
+    if (!isOrdinary || !fitsHelperFile(columns)) return this.replace(table, columns, filling);
+    const part = newPart();
+    const path = this.work.locate(part);
+    const write = async (): Promise<void> => {
+      mkdirSync(this.work.locate(PARTS_FOLDER), { recursive: true });
+      await this.database.rows(writeHelperSql(filling.sql, path), { signal: filling.signal });
+      await flushToDisk(path);
+    };
+    await asStatement(write()).catch((error: unknown) => {
+      rmSync(path, { force: true });
+      throw error;
+    });
+    await this.change(
+      [`CREATE OR REPLACE TABLE ${sqlName(table)} (${duckColumns(columns)})`],
+      [[table, { columns, parts: [part] }]],
+    );
   }
 
   takesParts({ columns, editsRows }: CatalogEntry, sources: Shape[]): boolean {

@@ -27,10 +27,14 @@ function bothSides(before: string, after: string, columns: Field[]): string {
 
 /** Compares rows by an `identity`, which is unique on each side. A changed row gives its two images. */
 export function keyedDiffSql(before: string, after: string, columns: Field[], identity: Field[]): string {
-  const pairs = (by: Field[]): string => `count(*) OVER (PARTITION BY ${comparable(by).join(', ')}) = 2`;
+  const values = comparable(columns.filter(({ name }) => !identity.some((key) => key.name === name)));
+  // Both counts share one order, so one sort serves them.
+  const window = `PARTITION BY ${comparable(identity).join(', ')}${values.length > 0 ? ` ORDER BY ${values.join(', ')}` : ''}`;
+  const updated = `count(*) OVER (${window} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) = 2`;
+  const same = `count(*) OVER (${window} RANGE BETWEEN CURRENT ROW AND CURRENT ROW) = 2`;
   return `SELECT ${columnList(columns)}, ${IS_NEW_ROW}, ${WRITTEN},
   CAST(if("__updated", if(${IS_NEW_ROW}, 'update_postimage', 'update_preimage'), if(${IS_NEW_ROW}, 'insert', 'delete')) AS varchar) AS ${CHANGE}
-FROM (SELECT *, ${pairs(identity)} AS "__updated", ${pairs(columns)} AS "__same" FROM (${bothSides(before, after, columns)}))
+FROM (SELECT *, ${updated} AS "__updated", ${same} AS "__same" FROM (${bothSides(before, after, columns)}))
 WHERE NOT "__same"`;
 }
 
