@@ -6,9 +6,9 @@ import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
 import { UPDATE_ENDED } from '../aws/contract/metrics.js';
 import { suggest } from '../common/suggest.js';
-import { readsOf, type Graph } from '../pipeline/graph.js';
+import type { Graph } from '../pipeline/graph.js';
 import { DefinitionError, type Problem } from '../pipeline/problems.js';
-import { glueName } from '../sources/existing/definition/source.js';
+import { existingTablesOf } from '../sources/existing/cdk/index.js';
 import type { ReadFromOptions } from './props.js';
 import type { Readers } from './readers.js';
 
@@ -33,7 +33,7 @@ export class Chaining {
   /** Lets `reader` read those of the upstream's tables that the graph names, and has their changes start `machine`. */
   add(upstream: Upstream, { as, trigger = true }: ReadFromOptions, reader: IGrantable, machine: IStateMachine): void {
     const names = as === undefined ? [upstream.name, upstream.database].map(asSqlName) : [asSqlName(as)];
-    const all = readsOf(this.graph, 'existing').map(({ name, location }) => ({ ...glueName(name), location }));
+    const all = existingTablesOf(this.graph);
     const reads = all.filter(({ database }) => names.includes(database));
     const fault = (message: string): Error => new Error(`${this.scope.node.path}: readFrom ${message}`);
     if (reads.length === 0)

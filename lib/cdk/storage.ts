@@ -91,6 +91,8 @@ export class Storage extends Construct {
     for (const purpose of [...LAYERS, 'work'] as const) this.grantFiles(grantee, 'manage', purpose);
     grant(grantee, 'dynamodb', STATE_ACTIONS, [this.stateTable.tableArn]);
     grant(grantee, 'dynamodb', ['Query', 'PutItem'], [this.eventTable.tableArn]);
+    // DynamoDB decrypts as its caller, and a given bucket does not bring the right to this key.
+    if (this.isGiven('work')) this.key?.grantDecrypt(grantee);
   }
 
   /** Grants a worker's Lambda the access to read tasks, answer them, stage rows and keep the lease alive. */

@@ -2,6 +2,7 @@ import { App, RemovalPolicy, Stack, Tags } from 'aws-cdk-lib';
 import { Annotations, Match, Template } from 'aws-cdk-lib/assertions';
 import { Vpc } from 'aws-cdk-lib/aws-ec2';
 import { AccountRootPrincipal, Group, Role } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { describe, expect, it } from 'vitest';
@@ -69,7 +70,11 @@ describe('Lambdas', () => {
 it('given buckets are written only in the folder of the pipeline', async () => {
   const { stack } = stackOf(TABLES, (stack) => {
     const lake = Bucket.fromBucketName(stack, 'Lake', 'lake');
-    return { databaseName: 'shop', buckets: { landing: lake, bronze: lake, silver: lake, gold: lake, work: lake } };
+    return {
+      databaseName: 'shop',
+      encryptionKey: new Key(stack, 'Key'),
+      buckets: { landing: lake, bronze: lake, silver: lake, gold: lake, work: lake },
+    };
   });
   expect(propertiesOf(stack, 'AWS::S3::Bucket')).toEqual([]);
   expect(warningsOf(stack)).toContain('expire lakeline/shop/work/athena-results/ after 7 days');
@@ -77,6 +82,7 @@ it('given buckets are written only in the folder of the pipeline', async () => {
   const paths = ['lakeline/shop/gold/tables/t', 'lakeline/shop/work/state/a', 'lakeline/other/gold/t', 'tables/t'];
   const allowed = await Promise.all(paths.map((path) => may(['s3:DeleteObject'], `arn:aws:s3:::lake/${path}`)));
   expect(allowed.map(({ length }) => length)).toEqual([1, 1, 0, 0]);
+  expect(await may(['kms:Decrypt'], arn('kms', 'key/key'))).toHaveLength(1);
 });
 
 describe('grantRead', () => {

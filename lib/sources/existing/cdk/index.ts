@@ -3,6 +3,7 @@ import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import { GLUE_READS } from '../../../cdk/catalog.js';
 import { grant } from '../../../cdk/grants.js';
 import { grantInLake } from '../../../cdk/lake-formation.js';
+import { readsOf, type Graph } from '../../../pipeline/graph.js';
 import { DefinitionError, type Problem } from '../../../pipeline/problems.js';
 import type { PipelineHost, SourceBinding } from '../../interface/cdk.js';
 import { glueName, type ExistingRead } from '../definition/source.js';
@@ -43,6 +44,11 @@ export const existingBinding: SourceBinding<ExistingRead> = {
   },
   findings: [],
 };
+
+/** Lists the existing tables that a graph reads, with the place of each read. */
+export function existingTablesOf(graph: Graph): { database: string; table: string; location: Problem['location'] }[] {
+  return readsOf(graph, 'existing').map(({ name, location }) => ({ ...glueName(name), location }));
+}
 
 function grantTable({ scope, props }: PipelineHost, { name, bucket, folder }: Located, reader: IGrantable): void {
   const stack = Stack.of(scope);
