@@ -13,14 +13,15 @@ const TIME = '2024-01-31 10:00:00.123456';
 export const athenaLimits: StackCases = {
   async 'a view shows what it computes in milliseconds, and what it passes on in microseconds'(p) {
     await p.define(`CREATE MATERIALIZED VIEW t AS SELECT TIMESTAMP '${TIME}' AS at;
-      CREATE VIEW mixed AS SELECT at, TIMESTAMP '${TIME}' AS fixed, date_add('day', 1, at) AS later FROM t;
+      CREATE VIEW mixed AS SELECT at, TIMESTAMP '${TIME}' AS fixed, date_add('day', 1, at) AS later, localtimestamp > at AS past,
+        TIMESTAMP '2024-01-31 10:00:00' AS whole FROM t;
       CREATE VIEW stacked AS SELECT at FROM t UNION SELECT TIMESTAMP '${TIME}';`);
     expect(await p.run()).toMatchObject({
       mixed: { warnings: [expect.stringContaining('shows fixed, later in milliseconds')] },
       stacked: { warnings: [expect.stringContaining('shows at in milliseconds')] },
     });
     expect(await p.rows('SELECT * FROM mixed, stacked')).toEqual([
-      `${TIME},2024-01-31 10:00:00.123000,2024-02-01 10:00:00.123000,2024-01-31 10:00:00.123000`,
+      `${TIME},2024-01-31 10:00:00.123000,2024-02-01 10:00:00.123000,true,2024-01-31 10:00:00.000000,2024-01-31 10:00:00.123000`,
     ]);
   },
 
