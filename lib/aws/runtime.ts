@@ -28,8 +28,7 @@ export function awsPorts(deployment: Deployment, { lease, waitLimits }: AwsWrite
     state,
     sources: new S3Store(deployment.buckets.landing),
     work: new S3Store(deployment.buckets.work),
-    existingTables: (name, table) =>
-      existingGlueTable(new Map(Object.entries(deployment.upstreams ?? {})).get(name) ?? name, table),
+    existingTables: (database, table) => existingGlueTable(database, table, deployment.upstreams),
   };
 }
 

@@ -49,7 +49,7 @@ export class Catalog extends Construct {
       throw new Error(`${scope.node.path}: maxBytesScanned is ${scanCap} bytes, but must be at least 10 MB`);
     this.lakeFormation = lakeFormation;
     const workBucket = storage.buckets.work;
-    const kmsKey = workBucket.encryptionKey?.keyArn;
+    const kmsKey = storage.athenaKey?.keyArn;
     const database = (childId: string, name: string, description: string): string => {
       const resource = new CfnDatabase(this, childId, {
         catalogId: Stack.of(this).account,

@@ -17,11 +17,13 @@ export interface CommandLineResources {
   graphAsset: Asset;
   /** The doctor looks at the notifications of these buckets. */
   notifyingBuckets: string[];
+  /** It looks at the versioning of these. */
+  givenBuckets: string[];
 }
 
 /** Grants what the commands do with `--stack`, apart from reading the sources. Only the state machine writes tables. */
 export function grantCommands(grantee: IGrantable, resources: CommandLineResources): void {
-  const { storage, catalog, stateMachine, alarmTopic, graphAsset, notifyingBuckets } = resources;
+  const { storage, catalog, stateMachine, alarmTopic, graphAsset, notifyingBuckets, givenBuckets } = resources;
   const stack = Stack.of(storage);
   const stackArn = stack.formatArn({ service: 'cloudformation', resource: `stack/${stack.stackName}/*` });
   grant(grantee, 'cloudformation', ['DescribeStacks'], [stackArn]);
@@ -35,7 +37,9 @@ export function grantCommands(grantee: IGrantable, resources: CommandLineResourc
     storage.grantFiles(grantee, 'manage', 'work', `${folder}/`);
   grantFiles(grantee, 'read', graphAsset.bucket, graphAsset.s3ObjectKey);
   grant(grantee, 'sns', ['ListSubscriptionsByTopic'], [alarmTopic.topicArn]);
-  if (notifyingBuckets.length === 0) return;
-  const bucketArns = notifyingBuckets.map((name) => `arn:${stack.partition}:s3:::${name}`);
-  grant(grantee, 's3', ['GetBucketNotification'], bucketArns);
+  for (const [action, names] of Object.entries({
+    GetBucketNotification: notifyingBuckets,
+    GetBucketVersioning: givenBuckets,
+  }))
+    for (const name of names) grant(grantee, 's3', [action], [`arn:${stack.partition}:s3:::${name}`]);
 }

@@ -1,8 +1,6 @@
 import { Names, Stack, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-
-/** A workgroup's name has at most 128 characters. */
-const DATABASE_NAME = /^[a-z][a-z0-9_]{0,127}$/;
+import { DATABASE_NAME } from '../aws/contract/deployment.js';
 
 /** The default name comes from the stack's name, so that two stages or two pipelines do not share a database. */
 export function databaseNameOf(pipeline: Construct, given: string | undefined): string {

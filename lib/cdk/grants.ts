@@ -33,12 +33,17 @@ export function grant(
     });
 }
 
-/** Grants one kind of access to the files under a prefix, and the rights to the bucket's key that the access needs. */
-export function grantFiles(grantee: IGrantable, access: FileAccess, bucket: IBucket, prefix = ''): void {
+/** Grants one kind of access to the files under a prefix, and the rights to their key that the access needs. */
+export function grantFiles(
+  grantee: IGrantable,
+  access: FileAccess,
+  bucket: IBucket,
+  prefix = '',
+  key = bucket.encryptionKey,
+): void {
   grant(grantee, 's3', S3_ACTIONS[access].bucket, [bucket.bucketArn]);
   grant(grantee, 's3', S3_ACTIONS[access].objects, [bucket.arnForObjects(`${prefix}*`)]);
-  if (access !== 'list')
-    bucket.encryptionKey?.grant(grantee, 'kms:Decrypt', ...(access === 'read' ? [] : ['kms:GenerateDataKey']));
+  if (access !== 'list') key?.grant(grantee, 'kms:Decrypt', ...(access === 'read' ? [] : ['kms:GenerateDataKey']));
 }
 
 /** Lets a Lambda read a secret, given by its name or its ARN. */

@@ -1,4 +1,4 @@
-import { Names, Stack } from 'aws-cdk-lib';
+import { Names, Resource, Stack } from 'aws-cdk-lib';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import { CfnPrincipalPermissions } from 'aws-cdk-lib/aws-lakeformation';
 import { Construct } from 'constructs';
@@ -34,7 +34,11 @@ export function grantInLake(
     throw new Error(`${scope.node.path}: Lake Formation grants to a role or a user; give one of those`);
   // The grants lie with the grantee, whose stack may depend on the pipeline's. An imported one may be in any stack.
   const home = Construct.isConstruct(principal) ? Stack.of(principal) : Stack.of(scope);
-  const who = Construct.isConstruct(principal) ? Names.uniqueId(principal) : (home.resolve(arn) as unknown);
+  // An imported principal is the same under any id of its construct.
+  const who: unknown =
+    Construct.isConstruct(principal) && Resource.isOwnedResource(principal)
+      ? Names.uniqueId(principal)
+      : home.resolve(arn);
   const { account: catalogId } = Stack.of(scope);
   const { database, tables } = access === 'read' ? READING : WRITING;
   const permit = (

@@ -23,6 +23,7 @@ import type { BoundSource } from '../sources/interface/cdk.js';
 import { KAFKA_ID } from '../sources/kafka/cdk/index.js';
 import type { PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
 import { sourceBindings } from '../sources/registry/cdk.js';
+import { LAYERS } from '../sql/layout.js';
 import { acknowledgeFindings } from './acknowledgements.js';
 import { Alarms } from './alarms.js';
 import { Arrivals } from './arrivals.js';
@@ -80,6 +81,10 @@ export class LakelinePipeline extends Construct {
     super(scope, id);
     const { removalPolicy = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE, maxBytesScanned = Size.tebibytes(1) } = props;
     const graph = (this.graph = deployableGraph(this, props.path, props.configuration ?? {}));
+    // A value from CDK's context is text, in which 'false' would count as true.
+    for (const flag of ['smallAccount', 'lakeFormation'] as const)
+      if (typeof (props[flag] ?? false) !== 'boolean')
+        throw new Error(`${this.node.path}: ${flag} must be true or false, not text`);
     const { encryptionKey: key, buckets: given, lakeFormation = false } = props;
     const databaseName = (this.plainDatabaseName = databaseNameOf(this, props.databaseName));
     const storage = (this.storage = new Storage(this, 'Storage', { databaseName, removalPolicy, key, given }));
@@ -159,13 +164,25 @@ export class LakelinePipeline extends Construct {
 
     const graphAsset = publishGraph(this, graph);
     const notifyingBuckets = trigger ? [...(given?.landing ? [landing.bucketName] : []), ...buckets] : [];
-    this.commandLine = { storage, catalog, stateMachine, alarmTopic: alarms.topic, graphAsset, notifyingBuckets };
+    const givenBuckets = [
+      ...new Set([...LAYERS, 'work' as const].flatMap((purpose) => given?.[purpose]?.bucketName ?? [])),
+    ];
+    this.commandLine = {
+      storage,
+      catalog,
+      stateMachine,
+      alarmTopic: alarms.topic,
+      graphAsset,
+      notifyingBuckets,
+      givenBuckets,
+    };
     const output: DeploymentOutput = {
       ...deployment,
       stateMachineArn: stateMachine.stateMachineArn,
       graph: graphAsset.s3ObjectUrl,
       alarmTopicArn: alarms.topic.topicArn,
       notifyingBuckets,
+      givenBuckets,
     };
     new CfnOutput(this, 'LandingBucket', { value: landing.bucketName, description: 'Put source files here' });
     new CfnOutput(this, 'Database', { value: this.databaseName, description: 'Query these tables in Athena' });
@@ -196,6 +213,11 @@ export class LakelinePipeline extends Construct {
   readFrom(upstream: LakelinePipeline, options: ReadFromOptions = {}): void {
     if (upstream === this)
       throw new Error(`${this.node.path}: readFrom takes another pipeline, and was given this one`);
+    const [here, there] = [this, upstream].map((each) => Stack.of(each).environment);
+    if (here !== there)
+      throw new Error(
+        `${this.node.path}: readFrom takes a pipeline of the same account and region, ${here}, not ${there}`,
+      );
     const { graph, plainDatabaseName: database, readers } = upstream;
     this.chaining.add({ name: graph.name, database, readers }, options, this.advance, this.stateMachine);
   }

@@ -1,5 +1,11 @@
 import { CfnResource, RemovalPolicy, Stack } from 'aws-cdk-lib';
-import { SecurityGroup, type ISecurityGroup, type IVpc, type SubnetSelection } from 'aws-cdk-lib/aws-ec2';
+import {
+  CfnVPCEndpoint,
+  SecurityGroup,
+  type ISecurityGroup,
+  type IVpc,
+  type SubnetSelection,
+} from 'aws-cdk-lib/aws-ec2';
 import { ManagedPolicy } from 'aws-cdk-lib/aws-iam';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
@@ -55,6 +61,10 @@ export class LambdaSettings {
     if (!Number.isInteger(maxConcurrentTasks) || maxConcurrentTasks < 1 || maxConcurrentTasks > MOST_AT_ONCE)
       throw fault(`maxConcurrentTasks is ${maxConcurrentTasks}, but must be a whole number from 1 to ${MOST_AT_ONCE}`);
     if (!vpc && (vpcSubnets ?? securityGroups)) throw fault('vpcSubnets and securityGroups go with vpc');
+    const { logRetention = RetentionDays.ONE_MONTH } = props;
+    const retentions = Object.values(RetentionDays).filter((days) => typeof days === 'number');
+    if (!retentions.includes(logRetention))
+      throw fault(`logRetention is ${logRetention}, but CloudWatch takes only ${retentions.join(', ')} days`);
     this.isSmall = smallAccount;
     this.tasksAtOnce = maxConcurrentTasks;
     this.network = vpc && {
@@ -92,7 +102,9 @@ export class LambdaSettings {
     // This policy holds the basic one, which it replaces.
     const policy = ManagedPolicy.fromAwsManagedPolicyName('service-role/AWSLambdaVPCAccessExecutionRole');
     override('AWS::IAM::Role', 'ManagedPolicyArns', [policy.managedPolicyArn]);
-    const routes = vpc.selectSubnets(vpcSubnets).internetConnectivityEstablished;
-    for (const resource of resources) if (CfnResource.isCfnResource(resource)) resource.node.addDependency(routes);
+    // These Lambdas run while the stack is made and while it is deleted, so their ways out must last longer.
+    const endpoints = vpc.node.findAll().filter((each) => each instanceof CfnVPCEndpoint);
+    const routes = [vpc.selectSubnets(vpcSubnets).internetConnectivityEstablished, ...endpoints];
+    for (const resource of resources) if (CfnResource.isCfnResource(resource)) resource.node.addDependency(...routes);
   }
 }

@@ -25,6 +25,8 @@ export const SHARED_FOLDER = 'lakeline/';
 
 type Purpose = keyof Deployment['buckets'];
 
+const WRITTEN = [...LAYERS, 'work'] as const;
+
 interface StorageProps {
   databaseName: string;
   removalPolicy: RemovalPolicy;
@@ -36,6 +38,8 @@ interface StorageProps {
 export class Storage extends Construct {
   readonly buckets: Record<Purpose, IBucket>;
   readonly key?: IKey;
+  /** Athena encrypts all that it writes with its workgroup's key, whichever bucket that goes to. */
+  readonly athenaKey?: IKey;
   private readonly removalPolicy: RemovalPolicy;
   readonly stateTable: Table;
   readonly eventTable: Table;
@@ -58,6 +62,15 @@ export class Storage extends Construct {
     const unknown = Object.keys(given).find((purpose) => !Object.hasOwn(this.buckets, purpose));
     if (unknown !== undefined)
       throw new Error(`${scope.node.path}: buckets takes landing, bronze, silver, gold and work, but not ${unknown}`);
+    const notBucket = Object.entries(given).find(([, bucket]) => typeof bucket === 'string');
+    if (notBucket)
+      throw new Error(`${scope.node.path}: buckets.${notBucket[0]} is a name; give Bucket.fromBucketName(…)`);
+    const keys = WRITTEN.flatMap((purpose) => this.buckets[purpose].encryptionKey ?? []);
+    if (new Set(keys.map(({ keyArn }) => keyArn)).size > 1)
+      throw new Error(
+        `${scope.node.path}: Athena writes with one key, so the layers' buckets and the work bucket must not have different ones; give them, and encryptionKey, the same key`,
+      );
+    this.athenaKey = keys[0] ?? this.key;
     this.expireWorkFiles();
     this.stateTable = this.table('State', 'pk', { name: 'sk', type: AttributeType.STRING });
     this.eventTable = this.table('EventLog', 'update_id', { name: 'sequence', type: AttributeType.NUMBER });
@@ -83,12 +96,18 @@ export class Storage extends Construct {
   }
 
   grantFiles(grantee: IGrantable, access: FileAccess, purpose: Purpose, folder = ''): void {
-    grantFiles(grantee, access, this.buckets[purpose], this.prefixOf(purpose) + folder);
+    grantFiles(
+      grantee,
+      access,
+      this.buckets[purpose],
+      this.prefixOf(purpose) + folder,
+      purpose === 'landing' ? undefined : this.athenaKey,
+    );
   }
 
   /** Grants the access needed to write the tables and the state. */
   grantAll(grantee: IGrantable): void {
-    for (const purpose of [...LAYERS, 'work'] as const) this.grantFiles(grantee, 'manage', purpose);
+    for (const purpose of WRITTEN) this.grantFiles(grantee, 'manage', purpose);
     grant(grantee, 'dynamodb', STATE_ACTIONS, [this.stateTable.tableArn]);
     grant(grantee, 'dynamodb', ['Query', 'PutItem'], [this.eventTable.tableArn]);
     // DynamoDB decrypts as its caller, and a given bucket does not bring the right to this key.

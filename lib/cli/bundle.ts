@@ -14,7 +14,8 @@ export const BYTECODE = `${BUNDLE}.${process.version}-${process.platform}-${proc
 type Factory = (module: { exports?: typeof Program }, require: (id: string) => unknown, url: string) => void;
 
 export function compileBundle(cachedData?: Buffer): Script {
-  return new Script(readFileSync(BUNDLE, 'utf8'), { filename: BUNDLE, cachedData });
+  // The bytecode keeps this name wherever the build is moved, and an absolute path would be taken for the user's code.
+  return new Script(readFileSync(BUNDLE, 'utf8'), { filename: 'lakeline/dist/lib/cli/bundled/program.js', cachedData });
 }
 
 export function loadProgram(): typeof Program {

@@ -5,7 +5,7 @@ import { GetDataLakeSettingsCommand, LakeFormationClient } from '@aws-sdk/client
 import { GetAccountSettingsCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { CLIENT_SETTINGS, isNamed } from '../aws/clients.js';
-import { OUTPUT_DESCRIPTION, type Deployment } from '../aws/contract/deployment.js';
+import { DATABASE_NAME, OUTPUT_DESCRIPTION, type Deployment } from '../aws/contract/deployment.js';
 import type { Finding } from '../aws/contract/findings.js';
 import { listsServerless, WITHOUT_SERVERLESS, ZONE_WITHOUT_MSK } from '../aws/contract/msk.js';
 import { findingOf, skipped, type Probe } from './probe.js';
@@ -27,7 +27,7 @@ const SETTINGS = { ...CLIENT_SETTINGS, maxAttempts: 3 };
 const OLDEST_BOOTSTRAP = 6;
 /** An account that is past its first limits has a thousand. */
 const ROOMY_CONCURRENCY = 100;
-const UNCHECKED = 'this could not be checked; try again, or deploy without the check';
+const UNCHECKED = 'this could not be checked; try again, or go on and deploy';
 const IF_DENIED = 'this could not be checked; run the doctor with credentials that may read it';
 
 const ownRegion = (): Promise<string> => new STSClient(SETTINGS).config.region();
@@ -93,6 +93,12 @@ const PROBES: Omit<Probe<Account>, 'cure'>[] = [
     name: 'database and workgroup names',
     async run({ database, outputs }) {
       if (database === undefined) return { status: 'skipped', detail: "give the pipeline's folder, or --database" };
+      if (!DATABASE_NAME.test(database))
+        return {
+          status: 'failed',
+          detail: `${database} is no valid name`,
+          cure: 'use a letter, then lower-case letters, digits and underscores',
+        };
       const taken = await takenNames(database);
       if (taken.length === 0) return `${database} is free`;
       const owner = (await outputs())

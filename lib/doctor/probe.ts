@@ -15,7 +15,10 @@ export const REPORT_IT = 'please report it, with the output of --json';
 const LONGEST_DETAIL = 1000;
 
 const CURES: [cause: RegExp, cure: string][] = [
-  [/Lake ?Formation/i, 'set lakeFormation: true, and deploy with a role that is a data lake administrator'],
+  [
+    /Insufficient Lake ?Formation/i,
+    'set lakeFormation: true, and deploy with a role that is a data lake administrator',
+  ],
   [/\bKMS\b/i, "let the role use the key, in the key's policy or through the construct's sourceReaders"],
   [
     /timed? ?out|ENOTFOUND|ECONNREFUSED|EHOSTUNREACH/i,
@@ -34,7 +37,8 @@ export async function findingOf<Context>(probe: Probe<Context>, context: Context
     };
   } catch (error) {
     if (error instanceof Suspended) throw error;
-    const detail = messageOf(error).slice(0, LONGEST_DETAIL);
+    const status = (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
+    const detail = messageOf(error).slice(0, LONGEST_DETAIL) + (status ? ` (HTTP ${status})` : '');
     const told = `${error instanceof Error ? error.name : ''} ${detail}`;
     const cure = CURES.find(([cause]) => cause.test(told))?.[1] ?? (DENIED.test(told) ? ifDenied : probe.cure);
     return { probe: probe.name, status: probe.isOptional ? 'warning' : 'failed', detail, cure };

@@ -1,4 +1,4 @@
-import { GetBucketNotificationConfigurationCommand, S3Client } from '@aws-sdk/client-s3';
+import { GetBucketNotificationConfigurationCommand, GetBucketVersioningCommand, S3Client } from '@aws-sdk/client-s3';
 import { paginateListSubscriptionsByTopic, SNSClient } from '@aws-sdk/client-sns';
 import { CLIENT_SETTINGS } from '../aws/clients.js';
 import type { DeploymentOutput } from '../aws/contract/deployment.js';
@@ -19,6 +19,22 @@ function bucketProbe(Bucket: string): Probe<unknown> {
         status: 'failed',
         detail: 'it sends no events to EventBridge, so its files start no update',
         cure: 'turn on "Send notifications to Amazon EventBridge" for the bucket',
+      };
+    },
+  };
+}
+
+function versioningProbe(Bucket: string): Probe<unknown> {
+  return {
+    ...UNCHECKED,
+    name: `deleting in the bucket ${Bucket}`,
+    async run() {
+      const client = new S3Client({ ...CLIENT_SETTINGS, followRegionRedirects: true });
+      if ((await client.send(new GetBucketVersioningCommand({ Bucket }))).Status === undefined) return undefined;
+      return {
+        status: 'warning',
+        detail: 'it keeps old versions, so deleted files and erased rows stay in it',
+        cure: 'see that a lifecycle rule expires noncurrent versions under lakeline/',
       };
     },
   };
@@ -48,7 +64,15 @@ function alarmProbe(TopicArn: string): Probe<unknown> {
 }
 
 /** Checks, with the user's own credentials, the settings that a stack relies on and its roles never touch. */
-export function probeSurroundings({ notifyingBuckets = [], alarmTopicArn }: DeploymentOutput): Promise<Finding[]> {
-  const probes = [...notifyingBuckets.map(bucketProbe), alarmProbe(alarmTopicArn!)];
+export function probeSurroundings({
+  notifyingBuckets = [],
+  givenBuckets = [],
+  alarmTopicArn,
+}: DeploymentOutput): Promise<Finding[]> {
+  const probes = [
+    ...notifyingBuckets.map(bucketProbe),
+    ...givenBuckets.map(versioningProbe),
+    alarmProbe(alarmTopicArn!),
+  ];
   return Promise.all(probes.map((probe) => findingOf(probe, undefined, UNCHECKED.cure)));
 }

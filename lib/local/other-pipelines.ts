@@ -38,12 +38,16 @@ export function otherPipelines(own: ObjectStore, work: ObjectStore, signal?: Abo
     try {
       const state = await DuckDbStateStore.over(database);
       await readPipelineState(state);
-      const tables = factsByName(await readTableStates(state));
+      const states = await readTableStates(state);
+      const tables = factsByName(states);
       const facts = tables.get(name);
-      if (!facts)
-        throw new UserError(
-          `the pipeline in ${folder} has built no table ${name}${suggest(name, tables.keys())}; if it has not run yet, run lakeline run ${shellWord(path)}`,
-        );
+      if (!facts && states.get(name)?.view !== undefined)
+        throw new UserError(`${name} is a view of the pipeline in ${folder}; read the tables under it`);
+      if (!facts) {
+        const hint =
+          tables.size > 0 ? suggest(name, tables.keys()) : `; run it first, with lakeline run ${shellWord(path)}`;
+        throw new UserError(`the pipeline in ${folder} has built no table ${name}${hint}`);
+      }
       const storage = await TableStorage.over(database, new FolderStore(join(home, 'work')));
       return await use({
         ...facts,
@@ -90,7 +94,7 @@ function factsByName(states: Map<string, TableState>): Map<string, Facts> {
   for (const [owner, { live }] of states) {
     if (!live) continue;
     const quarantines = Object.entries(live.companions).map(([role, part]) => [quarantineName(role), part] as const);
-    for (const [name, { columns, published, lastRewrite = 0, revisions = [] }] of [
+    for (const [name, { columns, published, lastRewrite = 0, lastRevision = 0 }] of [
       [owner, live] as const,
       ...quarantines,
     ]) {
@@ -98,9 +102,9 @@ function factsByName(states: Map<string, TableState>): Map<string, Facts> {
       const lastRemoval = name === owner ? (live.lastRemoval ?? 0) : 0;
       tables.set(name, {
         columns,
-        generation: live.number,
+        generation: `${live.number}/${live.id ?? ''}`,
         published,
-        lastLoss: Math.max(lastRewrite, lastRemoval, ...revisions.map(({ batch }) => batch)),
+        lastLoss: Math.max(lastRewrite, lastRemoval, lastRevision),
         appendBatches: lastRewrite > 0 ? (name === owner && live.appendBatches) || [] : undefined,
         isInactive: states.get(name)?.inactive === true,
       });

@@ -1,3 +1,4 @@
+import { UserError } from '../common/errors.js';
 import type { Field } from '../sql/types.js';
 
 /** Describes a table that the pipeline does not own, as the catalog knows it. */
@@ -19,6 +20,11 @@ export type ExistingTable =
       /** The list holds `s3a` or `s3n` if the catalog spells a folder with that scheme. */
       otherSchemes: string[];
     };
+
+/** The table is another pipeline's, which has not made it yet. */
+export class NotBuiltYet extends UserError {
+  override name = 'NotBuiltYet';
+}
 
 /** Throws a `UserError` if there is no such table. */
 export type ExistingTables = (database: string, table: string) => Promise<ExistingTable>;

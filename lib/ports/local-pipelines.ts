@@ -3,8 +3,8 @@ import type { Field } from '../sql/types.js';
 /** Describes a table of another pipeline on this machine. */
 export interface LocalTable {
   columns: Field[];
-  /** A full refresh gives the table a higher number. */
-  generation: number;
+  /** This text changes when the table is made anew, by a full refresh or in a new state. */
+  generation: string;
   /** This batch was the last to change rows, and `lastLoss` the last to update or delete any. */
   published: number;
   lastLoss: number;

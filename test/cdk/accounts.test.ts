@@ -197,3 +197,35 @@ it.each([
   });
   expect(/milliseconds|may not optimize/.exec(warningsOf(stack))?.[0]).toBe(warning);
 });
+
+describe('a given bucket with a key', () => {
+  const keyed = (stack: Stack, id: string) => new Bucket(stack, id, { encryptionKey: new Key(stack, `${id}Key`) });
+
+  it('has Athena write with that key, which the readers of every layer get', async () => {
+    const { stack, pipeline } = stackOf(TABLES, (stack) => ({ buckets: { gold: keyed(stack, 'Lake') } }));
+    pipeline.grantRead(analystOf(stack), 'bronze_a');
+    expect(JSON.stringify(propertiesOf(stack, 'AWS::Athena::WorkGroup'))).toMatch(/SSE_KMS.*LakeKey/);
+    expect(await simulator(Template.fromStack(stack), 'Analyst')(['kms:Decrypt'], arn('kms', 'key/key'))).toHaveLength(
+      1,
+    );
+  });
+
+  it('is refused beside one with another', () => {
+    const props = (stack: Stack) => ({ buckets: { gold: keyed(stack, 'A'), work: keyed(stack, 'B') } });
+    expect(() => stackOf(TABLES, props)).toThrow('Athena writes with one key');
+  });
+});
+
+it('a role that is imported twice is granted once in Lake Formation', () => {
+  const { stack, pipeline } = stackOf(TABLES, () => ({ lakeFormation: true }));
+  for (const id of ['A', 'B']) pipeline.grantRead(Role.fromRoleName(stack, id, 'analyst'), 'gold');
+  expect(propertiesOf(stack, 'AWS::LakeFormation::PrincipalPermissions')).toHaveLength(4 + 2);
+});
+
+it.each([
+  [{ smallAccount: 'false' }, 'smallAccount must be true or false'],
+  [{ logRetention: 45 }, 'CloudWatch takes only 1, 3, 5'],
+  [{ buckets: { gold: 'lake' } }, 'buckets.gold is a name'],
+])('%j is refused', (props, message) => {
+  expect(() => stackOf(TABLES, () => props)).toThrow(message);
+});

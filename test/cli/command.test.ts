@@ -115,3 +115,16 @@ describe('stored bytecode', () => {
     expect(await bytecodeUse(root)).toBe('rejected');
   });
 });
+
+it("a build that has been moved still points at the user's line", async () => {
+  const moved = tempFolder({ 'package.json': readFileSync('package.json') });
+  cpSync('dist', join(moved, 'dist'), { recursive: true });
+  symlinkSync(resolve('node_modules'), join(moved, 'node_modules'));
+  const folder = tempFolder({
+    'pipeline.ts': `import { pipeline } from 'lakeline';\nconst p = pipeline({ name: 'a' });\np.materializedView('b', { query: 'SELECT * FROM nope' });\nexport default p;`,
+  });
+  const { stderr } = await execa(process.execPath, [join(moved, 'dist/bin/lakeline.js'), 'validate', folder], {
+    reject: false,
+  });
+  expect(stderr).toMatch(/^pipeline.ts:3: error/);
+});

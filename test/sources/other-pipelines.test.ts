@@ -1,3 +1,5 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { jsonTable } from '../scenarios/scenario.js';
 import { jsonLines } from '../support/folder.js';
@@ -70,6 +72,30 @@ it('fails a stream at changed rows unless it skips them, and after a full refres
   expect((await reports.runFailing()).added.errors[0]).toContain('made anew');
 });
 
+it('notices that the other pipeline has started afresh, though it has had as many batches', async () => {
+  const { sales, reports, arrive } = await chain(
+    ORDERS,
+    `${COPY} CREATE MATERIALIZED VIEW whole AS SELECT * FROM sales.orders;`,
+  );
+  await arrive({ id: 1 });
+  await reports.run();
+  rmSync(join(sales.folder, '.lakeline'), { recursive: true });
+  await sales.remove('landing/1.json');
+  await arrive({ id: 9 });
+  expect((await reports.runFailing()).copied.errors[0]).toContain('made anew');
+  expect(await reports.rows('SELECT id FROM whole')).toEqual(['9']);
+});
+
+it('does not miss in silence the rows that a replay puts back among those that it has passed', async () => {
+  const { sales, reports, arrive } = await chain(ORDERS, COPY);
+  await arrive({ id: 1 });
+  await arrive({ id: 2 });
+  await sales.run({ rewind: { tables: ['orders'], back: 1 } });
+  await reports.run();
+  await sales.run();
+  expect((await reports.runFailing()).copied.errors[0]).toContain('--full-refresh copied');
+});
+
 it('warns while the owner leaves the table out', async () => {
   const { sales, reports, arrive } = await chain(ORDERS, COPY + TOTAL);
   await arrive({ id: 1 });
@@ -81,7 +107,7 @@ it('warns while the owner leaves the table out', async () => {
 });
 
 it.each([
-  ['has not run', undefined, 'has built no table orders; if it has not run yet, run lakeline run'],
+  ['has not run', undefined, 'has built no table orders; run it first, with lakeline run'],
   ['is not there', () => '../nowhere', 'there is no pipeline in'],
   ['is the reader', () => '.', 'is this very pipeline'],
 ])('says so if the pipeline %s', async (_, folderOf, message) => {

@@ -41,6 +41,7 @@ export interface DeploymentOutput extends Deployment {
   /** The doctor checks these. An earlier release's stack lacks them. */
   alarmTopicArn?: string;
   notifyingBuckets?: string[];
+  givenBuckets?: string[];
 }
 
 /** Spells a command such as `run` for a deployed pipeline. */
@@ -62,3 +63,6 @@ export const BROKERS_VARIABLE = 'LAKELINE_BROKERS';
 
 /** Some new accounts allow a Lambda no more memory than this. */
 export const SMALL_MEGABYTES = 512;
+
+/** The database's name is also the workgroup's, which has at most 128 characters. */
+export const DATABASE_NAME = /^[a-z][a-z0-9_]{0,127}$/;

@@ -1,13 +1,20 @@
 import { GetTableCommand, GlueClient, paginateGetPartitions, type Table } from '@aws-sdk/client-glue';
 import { messageOf, UserError } from '../../common/errors.js';
-import type { ExistingTable } from '../../ports/existing-tables.js';
+import { NotBuiltYet, type ExistingTable } from '../../ports/existing-tables.js';
 import { withS3Scheme } from '../../ports/object-store.js';
 import { mapScalars, type Field } from '../../sql/types.js';
 import { typeFromHive } from '../athena/hive-ddl.js';
 import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
 import { INACTIVE_PARAMETER, isIceberg, locationOf } from './catalog.js';
 
-export async function existingGlueTable(DatabaseName: string, Name: string): Promise<ExistingTable> {
+/** `upstreams` gives the database of each pipeline that is read under another name. */
+export async function existingGlueTable(
+  database: string,
+  Name: string,
+  upstreams: Record<string, string> = {},
+): Promise<ExistingTable> {
+  const isChained = Object.hasOwn(upstreams, database);
+  const DatabaseName = isChained ? upstreams[database]! : database;
   const client = new GlueClient(CLIENT_SETTINGS);
   const name = `${DatabaseName}.${Name}`;
   try {
@@ -34,6 +41,8 @@ export async function existingGlueTable(DatabaseName: string, Name: string): Pro
       otherSchemes,
     };
   } catch (error) {
+    if (isChained && isNamed(error, 'EntityNotFoundException'))
+      throw new NotBuiltYet(`the pipeline ${database} has not built ${Name} yet; run that pipeline first`);
     if (isNamed(error, 'EntityNotFoundException'))
       throw new UserError(`${name} is no dataset of the pipeline and no table in Glue; check its name and the region`);
     rethrowRefusal(`read ${name} in Glue`, error);

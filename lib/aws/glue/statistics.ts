@@ -29,12 +29,16 @@ export async function sumsIn(files: ObjectStore, table: Table, columns: string[]
   const ids = columns.map((column) => schema?.fields.find(({ name }) => name === column)?.id);
   if (ids.includes(undefined)) return undefined;
   const snapshot = currentSnapshot(metadata);
-  const manifests = snapshot ? await recordsIn<{ manifest_path: string }>(files, snapshot['manifest-list']) : [];
+  // The rows' fate rests on these sums, so a table that shows no commit is not taken to be empty.
+  if (!snapshot) return undefined;
+  const manifests = await recordsIn<{ manifest_path: string }>(files, snapshot['manifest-list']);
   const entries = await Promise.all(
     manifests.map(({ manifest_path }) => recordsIn<{ status: number; data_file: DataFile }>(files, manifest_path)),
   );
   const live = entries.flat().flatMap(({ status, data_file }) => (status === DELETED ? [] : [data_file]));
-  return sumsOfFiles(live, ids.map(Number));
+  const rows = live.reduce((sum, { record_count }) => sum + Number(record_count), 0);
+  const total = (snapshot.summary as Record<string, string> | undefined)?.['total-records'];
+  return rows === Number(total) ? sumsOfFiles(live, ids.map(Number)) : undefined;
 }
 
 export function sumsOfFiles(files: DataFile[], fieldIds: number[]): number[] | undefined {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import pLimit from 'p-limit';
 import { isRetryable, Suspended, TransientError, UserError } from '../../common/errors.js';
 import type { Usage } from '../../ports/events.js';
 import type { TaskQueue } from '../../ports/task-runner.js';
@@ -18,6 +19,8 @@ const answerPath = (id: string): string => `${WORK_FOLDERS.tasks}/${id}.answer.j
 export class TaskBoard {
   /** These tasks still have to be run. */
   readonly posted = new Set<string>();
+  /** The client has 50 connections, and a request's wait for one counts towards its timeout. */
+  private readonly fewAtOnce = pLimit(32);
 
   constructor(
     private readonly work: S3Store,
@@ -28,7 +31,7 @@ export class TaskBoard {
   ) {}
 
   async run<Task, Result>(queue: TaskQueue<Task, Result>, tasks: Task[]): Promise<Result[]> {
-    const asked = tasks.map((task) => this.resultOrPost(queue, task));
+    const asked = tasks.map((task) => this.fewAtOnce(() => this.resultOrPost(queue, task)));
     await Promise.allSettled(asked);
     const results = await Promise.all(asked);
     if (results.includes(undefined)) throw new Suspended();

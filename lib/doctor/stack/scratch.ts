@@ -10,11 +10,11 @@ import { LAYERS } from '../../sql/layout.js';
 import { typeFromText } from '../../sql/parse/type.js';
 import { BATCH_FIELD } from '../../sql/storage.js';
 import type { Field } from '../../sql/types.js';
-import { batchHelper, WORK_FOLDERS } from '../../state/keys.js';
+import { WORK_FOLDERS } from '../../state/keys.js';
 import type { Batch } from '../../write/batch.js';
 
 /** Finds the owner in the name of a scratch table or in the path of one of its files. */
-const SCRATCH = /(?:^|\/)0?(doctor_[\da-f]{12})__b0_\d+/;
+const SCRATCH = /(?:^|\/)0?(doctor_[\da-f]{12})__scratch_\d+/;
 /** No run of the doctor lasts this long, so what is older has been left behind. */
 const ABANDONED_MS = 3600_000;
 
@@ -22,7 +22,7 @@ export function fields(types: Record<string, string>): Field[] {
   return Object.entries(types).map(([name, type]) => ({ name, type: typeFromText(type, 'query') }));
 }
 
-/** Holds the tables and files of one run of the doctor. They are named like a batch's helpers, which updates sweep up too. */
+/** Holds the tables and files of one run of the doctor. No update touches them. */
 export class Scratch {
   readonly engine: AthenaEngine;
   readonly athena: Athena;
@@ -43,7 +43,7 @@ export class Scratch {
 
   /** By default the name is one that no earlier try of this run has used. */
   name(index = randomInt(1e3, 1e9)): string {
-    return batchHelper(this.owner, 0, index);
+    return `${this.owner}__scratch_${index}`;
   }
 
   /** Describes a table that has these columns and a batch number. */

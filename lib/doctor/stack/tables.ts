@@ -1,7 +1,8 @@
 import { COLUMNS_WITH_STATISTICS, helperTable, publicTable, type TableRef } from '../../ports/catalog.js';
 import { currentSnapshot, readMetadata } from '../../sources/existing/iceberg/metadata.js';
 import { pathFilter } from '../../sources/existing/planner/path-filter.js';
-import { typeName } from '../../sql/types.js';
+import { BATCH_COLUMN } from '../../sql/storage.js';
+import { typeName, type Field } from '../../sql/types.js';
 import { append } from '../../write/append.js';
 import { expectSame, REPORT_IT, type Probe } from '../probe.js';
 import { fields, type Scratch } from './scratch.js';
@@ -31,6 +32,15 @@ async function expectPruning(scratch: Scratch, relation: string, condition: stri
   if (bytesScanned > 100_000) throw new Error(`Athena scanned ${bytesScanned} bytes to find one row`);
 }
 
+async function widen(scratch: Scratch, widened: string, added: string): Promise<void> {
+  const table = await scratch.table(fields({ items: `array(row(${widened} integer))` }));
+  const wider = fields({ items: `array(row(${widened} bigint, ${added} date))`, more: 'double' });
+  await scratch.engine.widen(table, scratch.spec(wider));
+  const stored = (await scratch.engine.columnsOf(table))!.filter(({ name }) => name !== BATCH_COLUMN);
+  const typesOf = (columns: Field[]): string[] => columns.map(({ type }) => typeName(type));
+  expectSame('the types', typesOf(stored), typesOf(wider));
+}
+
 async function keepUp(scratch: Scratch, table: TableRef): Promise<void> {
   await scratch.table(IDS, { layer: 'gold' }, table);
   for (const id of [1, 2]) await append(scratch.batch(id), table, { columns: IDS, sql: ids(id, id) });
@@ -54,24 +64,13 @@ export const TABLES: Probe<Scratch>[] = [
   {
     name: 'ADD and CHANGE COLUMN, also nested',
     cure: `a table whose columns grow needs --full-refresh; ${REPORT_IT}`,
-    async run(scratch) {
-      const table = await scratch.table(fields({ point: 'row(x integer)', items: 'array(row("order" integer))' }));
-      const wider = fields({
-        point: 'row(x bigint, y varchar)',
-        items: 'array(row("order" bigint, _n date))',
-        more: 'double',
-      });
-      await scratch.engine.widen(table, scratch.spec(wider));
-      const stored = (await scratch.engine.columnsOf(table))!;
-      const types = wider.map(({ name }) =>
-        stored.filter((each) => each.name === name).map(({ type }) => typeName(type)),
-      );
-      expectSame(
-        'the types',
-        types.flat(),
-        wider.map(({ type }) => typeName(type)),
-      );
-    },
+    run: (scratch) => widen(scratch, 'n', 'added'),
+  },
+  {
+    name: 'the same for fields that need quotes',
+    cure: 'a table needs --full-refresh to gain or widen a field such as _id or order inside a struct',
+    isOptional: true,
+    run: (scratch) => widen(scratch, '"order"', '_added'),
   },
   {
     name: 'ORDER BY sorts an INSERT',
@@ -101,7 +100,7 @@ export const TABLES: Probe<Scratch>[] = [
         await append(scratch.batch(1), table, { columns: IDS, sql: ids(1, 3) }),
         3,
       );
-      const batches = await scratch.engine.sumsOf(table.name, ['__batch']);
+      const batches = await scratch.engine.sumsOf(table.name, [BATCH_COLUMN]);
       expectSame('the sum of __batch, by its statistics,', batches ?? 'unknown', [3]);
     },
   },

@@ -60,7 +60,7 @@ function unread(read: PipelineRead, table: LocalTable, { previous, rebuild, warn
     );
   if (lastLoss <= after) return { generation, after, upTo };
   if (!read.skipChangeCommits) throw rowsChanged(read.name, `in its batch ${lastLoss}`, rebuild);
-  warn(`passed over batches of ${read.name} that updated or deleted rows`);
+  warn(`passed over batches of ${read.name} that updated or deleted rows, or put them back in a repair`);
   return { generation, after, upTo, only: appendBatches?.filter((batch) => batch > after) };
 }
 

@@ -134,11 +134,11 @@ export interface ExistingExtent extends Extent {
 
 export interface PipelinePosition extends Position {
   /** A stream has read another local pipeline's table up to and including this batch. */
-  reached?: { generation: number; batch: number };
+  reached?: { generation: string; batch: number };
 }
 
 export interface PipelineExtent extends Extent {
-  generation: number;
+  generation: string;
   after: number;
   upTo: number;
   /** Of the batches in the range, only these were read. */
@@ -149,7 +149,7 @@ export interface PipelineExtent extends Extent {
 export interface PipelineStage extends Stage {
   name: string;
   folder: string;
-  generation: number;
+  generation: string;
   lastLoss: number;
   columns: Field[];
   condition: string;

@@ -60,6 +60,8 @@ export interface Companion {
   lastRewrite?: number;
   /** No row has a higher number than this. It is set while the latest batches have only replaced or removed rows. */
   lastAddition?: number;
+  /** This batch was the last to replace earlier ones. */
+  lastRevision?: number;
   /** Each revision is kept until every reader has seen it. */
   revisions?: Revision[];
   /** The catalog gave the table this mark when `lastBatch` was the last number used, so any change since is someone else's. */
@@ -97,6 +99,8 @@ export interface Upkeep {
 /** A generation is one build of a table. A full refresh makes a new one beside the old, and then swaps it in. */
 export interface Generation extends Companion {
   number: number;
+  /** The id tells the generation from one of the same number in another state. Early releases gave none. */
+  id?: string;
   kind: DatasetKind;
   partitionBy: PartitionField[];
   /** `layout` gives the partitions on disk, if they had to be coarser than declared. */

@@ -64,6 +64,7 @@ function changedBy(batch: number, table: Companion, redo: Redo | undefined, rows
   return {
     published: batch,
     lastAddition: Math.max(lastAddition, rows > 0 ? redo.place : 0),
+    lastRevision: batch,
     revisions: [...revisions, { batch, of: redo.cleared }],
   };
 }

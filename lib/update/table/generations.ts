@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { UserError } from '../../common/errors.js';
 import { fingerprint } from '../../common/fingerprint.js';
 import { MOST_MERGED_COLUMNS, widenedColumns } from '../../pipeline/columns/table-columns.js';
@@ -47,6 +48,7 @@ export async function beginGeneration(
   const { lastGeneration, next, discarded = [] } = table.state;
   const generation: Generation = {
     number: lastGeneration + 1,
+    id: randomUUID(),
     kind,
     columns: [],
     partitionBy,

@@ -43,7 +43,11 @@ export function doctorFaults({
     'typeof over an empty join': failing(
       '^SELECT typeof.*row\\("?a"? bigint, "?b"? map\\(varchar, decimal\\(10, ?2\\)\\)\\)\\)\\) AS v',
     ),
-    'ADD and CHANGE COLUMN, also nested': failing(`^ALTER TABLE .${helperDatabase}.* ADD COLUMNS`),
+    'ADD and CHANGE COLUMN, also nested': failing(`^ALTER TABLE .${helperDatabase}.* ADD COLUMNS .items.element.added`),
+    'the same for fields that need quotes': failing(
+      `^ALTER TABLE .${helperDatabase}.* ADD COLUMNS .*_added`,
+      'warning',
+    ),
     'ORDER BY sorts an INSERT': [
       misread(`${scratch}.*OFFSET 0$`, 'ORDER BY "id" OFFSET 0', ''),
       'warning',

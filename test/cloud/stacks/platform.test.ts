@@ -1,5 +1,5 @@
 import { InvokeCommand, LambdaClient, UpdateFunctionCodeCommand } from '@aws-sdk/client-lambda';
-import { PutBucketNotificationConfigurationCommand, S3Client } from '@aws-sdk/client-s3';
+import { PutBucketNotificationConfigurationCommand, PutBucketVersioningCommand, S3Client } from '@aws-sdk/client-s3';
 import { DescribeExecutionCommand, ListExecutionsCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { SNSClient, SubscribeCommand } from '@aws-sdk/client-sns';
 import { AssumeRoleCommand, STSClient } from '@aws-sdk/client-sts';
@@ -8,11 +8,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { awsPorts } from '../../../lib/aws/runtime.js';
 import { S3Store } from '../../../lib/aws/s3/object-store.js';
 import { runExecution } from '../../../lib/aws/stack/executions.js';
 import { findDeployment } from '../../../lib/aws/stack/find-deployment.js';
 import { Scratch } from '../../../lib/doctor/stack/scratch.js';
 import { IDS } from '../../../lib/doctor/stack/writes.js';
+import { probeSurroundings } from '../../../lib/doctor/surroundings.js';
+import { existingPlanner } from '../../../lib/sources/existing/planner/index.js';
 import { jsonTable } from '../../scenarios/scenario.js';
 import { lakeline } from '../../support/cli.js';
 import { writeFiles } from '../../support/folder.js';
@@ -72,6 +75,12 @@ beforeAll(async () => {
 
 describe('two chained pipelines', () => {
   it('pass new rows on by themselves, and keep to their own folders of the bucket', async () => {
+    const early = existingPlanner.probe(
+      { kind: 'existing', name: 'sales.orders' },
+      awsPorts(reports.deployment) as never,
+      '',
+    );
+    expect(await early).toMatchObject({ isEmpty: true, detail: expect.stringContaining('run that pipeline first') });
     await sales.land({ 'landing/1.json': '{"id":1}', 'notes/1.json': '{"id":7}' });
     expect(await command('sales', 'run')).toMatchObject({ exitCode: 0 });
     await settled(reports, 1);
@@ -180,7 +189,7 @@ describe('the doctor', () => {
     const { exitCode, stdout } = await command('reports', 'doctor');
     // A write may end before it is cancelled.
     expect(stdout.split('\n').filter((line) => !/^(passed |skipped +a cancelled write|$)/.test(line))).toEqual([
-      expect.stringMatching(/^2\d passed(, 1 skipped)?\.$/),
+      expect.stringMatching(/^\d+ passed(, 1 skipped)?\.$/),
     ]);
     expect([exitCode, await leftovers(), await reports.reader.history(1)]).toEqual([0, [], history]);
   });
@@ -197,6 +206,13 @@ describe('the doctor', () => {
     await athenaFront.inject({ match, fault: 'delay', ms: 3000 });
     await athenaFront.inject({ match, fault: 'fail', error: 'NOT_SUPPORTED' });
     const before = await executions(reports);
+    const Bucket = reports.deployment.buckets.landing;
+    await new S3Client({}).send(
+      new PutBucketVersioningCommand({ Bucket, VersioningConfiguration: { Status: 'Suspended' } }),
+    );
+    expect(await probeSurroundings(reports.deployment)).toContainEqual(
+      expect.objectContaining({ status: 'warning', cure: expect.stringContaining('noncurrent versions') }),
+    );
     const running = command('reports', 'doctor');
     await vi.waitUntil(async () => (await leftovers()).some((name) => name.startsWith('doctor')), patiently(100));
     running.kill('SIGKILL');
@@ -220,6 +236,8 @@ describe('the doctor', () => {
 
   it('cleans up after its Lambda is killed', async () => {
     await new Scratch(reports.deployment, 'killed').table(IDS);
+    // An update's sweep leaves the tables of a doctor that may still be running.
+    await reports.run({ optimize: ['notes'] });
     expect(await leftovers()).not.toEqual([]);
     const call = {
       execution: { Name: 'killed', Input: { doctor: true } },

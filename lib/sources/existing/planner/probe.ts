@@ -1,3 +1,4 @@
+import { NotBuiltYet } from '../../../ports/existing-tables.js';
 import { relationSql } from '../../../sql/rewrite.js';
 import type { SourcePorts, SourceProbe } from '../../interface/planner.js';
 import type { ExistingRead } from '../definition/source.js';
@@ -8,7 +9,14 @@ import { findTable, rowsAt } from './existing-input.js';
 import { hiveFiles } from './hive-files.js';
 
 /** Reads what a stream needs of the table's files, and gives a query for one of its rows. */
-export async function probeExisting(read: ExistingRead, ports: SourcePorts): Promise<SourceProbe> {
+export function probeExisting(read: ExistingRead, ports: SourcePorts): Promise<SourceProbe> {
+  return probeTable(read, ports).catch((error: unknown) => {
+    if (error instanceof NotBuiltYet) return { detail: error.message, isEmpty: true };
+    throw error;
+  });
+}
+
+async function probeTable(read: ExistingRead, ports: SourcePorts): Promise<SourceProbe> {
   const { found, sqlName } = await findTable({ ...read, stream: false }, ports);
   if (found.format === 'hive') {
     if (found.folders) await hiveFiles(ports.sources, found.location, found.folders);
