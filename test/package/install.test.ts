@@ -59,7 +59,10 @@ async function expectLambdasToLoad(folder: string, stack: string, count: number,
   expect(functions).toHaveLength(count);
   for (const { Metadata, Properties } of functions) {
     const code = join(out, Metadata['aws:asset:path']);
-    const env = { ...Properties.Environment.Variables, [DEPLOYMENT_VARIABLE]: '{"buckets":{}}' };
+    const env = {
+      ...Properties.Environment.Variables,
+      [DEPLOYMENT_VARIABLE]: '{"buckets":{"landing":"in","work":"work"}}',
+    };
     expect(await run(code, ['node', '--print', 'typeof require("./index.js").handler'], env)).toBe('function');
     expect(readdirSync(code).filter((name) => !['index.js', GRAPH_FILE, 'node_modules'].includes(name))).toEqual([]);
   }

@@ -109,7 +109,7 @@ it('a failed update sets off the alarm, whose advice shows the cause', async () 
   await hears(
     ended({ state: 'FAILED', message: expect.stringContaining('raw: a record breaks the expectation small') }),
   );
-  await hears(alarm(`lakeline logs --stack ${context.stack} --level error`));
+  await hears(alarm(`lakeline logs --stack ${context.stack} --pipeline ${watched.deployment.database} --level error`));
   expect((await onStack('logs', '--level', 'error')).stdout).toMatch(
     /ERROR +raw: a record breaks the expectation small/,
   );
