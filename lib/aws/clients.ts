@@ -10,6 +10,12 @@ export const CLIENT_SETTINGS = {
   requestHandler: { connectionTimeout: 5000, socketTimeout: 120_000 },
 };
 
+/** These settings are for a caller that would rather be told than wait. */
+export const IMPATIENT_SETTINGS = { ...CLIENT_SETTINGS, maxAttempts: 3 };
+
+/** A user's bucket may lie in another region. */
+export const S3_SETTINGS = { ...CLIENT_SETTINGS, followRegionRedirects: true };
+
 export function isNamed(error: unknown, ...names: string[]): boolean {
   return error instanceof Error && names.includes(error.name);
 }

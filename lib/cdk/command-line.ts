@@ -3,11 +3,10 @@ import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
-import { LAYERS } from '../sql/layout.js';
 import { PARTITIONS, WORK_FOLDERS } from '../state/keys.js';
 import type { Catalog } from './catalog.js';
 import { grant, grantFiles } from './grants.js';
-import type { Storage } from './storage.js';
+import { WRITTEN, type Storage } from './storage.js';
 
 export interface CommandLineResources {
   storage: Storage;
@@ -32,7 +31,7 @@ export function grantCommands(grantee: IGrantable, resources: CommandLineResourc
   grant(grantee, 'dynamodb', ['GetItem', 'Query'], [storage.stateTable.tableArn, storage.eventTable.tableArn]);
   storage.grantPartition(grantee, ['UpdateItem'], PARTITIONS.lease);
   catalog.grantQueries(grantee, 'read');
-  for (const purpose of [...LAYERS, 'work'] as const) storage.grantFiles(grantee, 'read', purpose);
+  for (const purpose of WRITTEN) storage.grantFiles(grantee, 'read', purpose);
   for (const folder of [WORK_FOLDERS.results, WORK_FOLDERS.erasures])
     storage.grantFiles(grantee, 'manage', 'work', `${folder}/`);
   grantFiles(grantee, 'read', graphAsset.bucket, graphAsset.s3ObjectKey);

@@ -23,7 +23,6 @@ import type { BoundSource } from '../sources/interface/cdk.js';
 import { KAFKA_ID } from '../sources/kafka/cdk/index.js';
 import type { PipelineKafka } from '../sources/kafka/cdk/pipeline-kafka.js';
 import { sourceBindings } from '../sources/registry/cdk.js';
-import { LAYERS } from '../sql/layout.js';
 import { acknowledgeFindings } from './acknowledgements.js';
 import { Alarms } from './alarms.js';
 import { Arrivals } from './arrivals.js';
@@ -41,7 +40,7 @@ import type { LakelinePipelineProps, ReadFromOptions, UpdateEndedOptions } from 
 import { publishGraph } from './published-graph.js';
 import { Readers } from './readers.js';
 import { checkSameVersions } from './same-versions.js';
-import { Storage } from './storage.js';
+import { Storage, WRITTEN } from './storage.js';
 import { debounceOf, periodOf, Timers } from './triggers.js';
 import { UpdateMachine } from './update-machine.js';
 
@@ -164,9 +163,7 @@ export class LakelinePipeline extends Construct {
 
     const graphAsset = publishGraph(this, graph);
     const notifyingBuckets = trigger ? [...(given?.landing ? [landing.bucketName] : []), ...buckets] : [];
-    const givenBuckets = [
-      ...new Set([...LAYERS, 'work' as const].flatMap((purpose) => given?.[purpose]?.bucketName ?? [])),
-    ];
+    const givenBuckets = [...new Set(WRITTEN.flatMap((purpose) => given?.[purpose]?.bucketName ?? []))];
     this.commandLine = {
       storage,
       catalog,

@@ -25,7 +25,8 @@ export const SHARED_FOLDER = 'lakeline/';
 
 type Purpose = keyof Deployment['buckets'];
 
-const WRITTEN = [...LAYERS, 'work'] as const;
+/** The pipeline writes to these buckets. */
+export const WRITTEN = [...LAYERS, 'work'] as const;
 
 interface StorageProps {
   databaseName: string;

@@ -4,7 +4,7 @@ import { GetDatabaseCommand, GlueClient } from '@aws-sdk/client-glue';
 import { GetDataLakeSettingsCommand, LakeFormationClient } from '@aws-sdk/client-lakeformation';
 import { GetAccountSettingsCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
-import { CLIENT_SETTINGS, isNamed } from '../aws/clients.js';
+import { IMPATIENT_SETTINGS, isNamed } from '../aws/clients.js';
 import { DATABASE_NAME, OUTPUT_DESCRIPTION, type Deployment } from '../aws/contract/deployment.js';
 import type { Finding } from '../aws/contract/findings.js';
 import { listsServerless, WITHOUT_SERVERLESS, ZONE_WITHOUT_MSK } from '../aws/contract/msk.js';
@@ -23,14 +23,13 @@ interface Account extends Intended {
   outputs: () => Promise<Output[]>;
 }
 
-const SETTINGS = { ...CLIENT_SETTINGS, maxAttempts: 3 };
 const OLDEST_BOOTSTRAP = 6;
 /** An account that is past its first limits has a thousand. */
 const ROOMY_CONCURRENCY = 100;
 const UNCHECKED = 'this could not be checked; try again, or go on and deploy';
 const IF_DENIED = 'this could not be checked; run the doctor with credentials that may read it';
 
-const ownRegion = (): Promise<string> => new STSClient(SETTINGS).config.region();
+const ownRegion = (): Promise<string> => new STSClient(IMPATIENT_SETTINGS).config.region();
 
 const REGION: Probe<unknown> = {
   name: 'region',
@@ -41,8 +40,11 @@ const REGION: Probe<unknown> = {
 const IDENTITY: Probe<unknown> = {
   name: 'credentials',
   cure: 'log in, or set AWS_PROFILE',
-  run: async () => (await new STSClient(SETTINGS).send(new GetCallerIdentityCommand({}))).Arn,
+  run: async () => (await new STSClient(IMPATIENT_SETTINGS).send(new GetCallerIdentityCommand({}))).Arn,
 };
+
+/** Each of these is needed by all that follow. */
+const BASICS = [REGION, IDENTITY];
 
 const PROBES: Omit<Probe<Account>, 'cure'>[] = [
   {
@@ -58,7 +60,7 @@ const PROBES: Omit<Probe<Account>, 'cure'>[] = [
   {
     name: 'Lambda quota',
     async run() {
-      const { AccountLimit } = await new LambdaClient(SETTINGS).send(new GetAccountSettingsCommand({}));
+      const { AccountLimit } = await new LambdaClient(IMPATIENT_SETTINGS).send(new GetAccountSettingsCommand({}));
       const free = AccountLimit?.UnreservedConcurrentExecutions ?? 0;
       if (free >= ROOMY_CONCURRENCY) return `${free} at once`;
       return {
@@ -71,7 +73,7 @@ const PROBES: Omit<Probe<Account>, 'cure'>[] = [
   {
     name: 'Lake Formation',
     async run() {
-      const { DataLakeSettings = {} } = await new LakeFormationClient(SETTINGS).send(
+      const { DataLakeSettings = {} } = await new LakeFormationClient(IMPATIENT_SETTINGS).send(
         new GetDataLakeSettingsCommand({}),
       );
       const { CreateDatabaseDefaultPermissions, CreateTableDefaultPermissions, DataLakeAdmins = [] } = DataLakeSettings;
@@ -141,11 +143,11 @@ async function takenNames(name: string): Promise<string[]> {
   const databases = [name, `${name}__helpers`].map((Name) =>
     ifFound(
       `the database ${Name}`,
-      new GlueClient(SETTINGS).send(new GetDatabaseCommand({ Name })),
+      new GlueClient(IMPATIENT_SETTINGS).send(new GetDatabaseCommand({ Name })),
       'EntityNotFoundException',
     ),
   );
-  const workGroup = new AthenaClient(SETTINGS).send(new GetWorkGroupCommand({ WorkGroup: name }));
+  const workGroup = new AthenaClient(IMPATIENT_SETTINGS).send(new GetWorkGroupCommand({ WorkGroup: name }));
   return (
     await Promise.all([...databases, ifFound(`the workgroup ${name}`, workGroup, 'InvalidRequestException')])
   ).flat();
@@ -154,7 +156,9 @@ async function takenNames(name: string): Promise<string[]> {
 /** The VPC of a new cluster takes the region's first two zones. */
 async function zoneWithoutMsk(): Promise<string | undefined> {
   const { DescribeAvailabilityZonesCommand, EC2Client } = await import('@aws-sdk/client-ec2');
-  const { AvailabilityZones = [] } = await new EC2Client(SETTINGS).send(new DescribeAvailabilityZonesCommand({}));
+  const { AvailabilityZones = [] } = await new EC2Client(IMPATIENT_SETTINGS).send(
+    new DescribeAvailabilityZonesCommand({}),
+  );
   return AvailabilityZones.filter(({ ZoneType = 'availability-zone' }) => ZoneType === 'availability-zone')
     .sort((a, b) => a.ZoneName!.localeCompare(b.ZoneName!))
     .slice(0, 2)
@@ -163,7 +167,10 @@ async function zoneWithoutMsk(): Promise<string | undefined> {
 
 async function stackOutputs(): Promise<Output[]> {
   const outputs: Output[] = [];
-  for await (const { Stacks = [] } of paginateDescribeStacks({ client: new CloudFormationClient(SETTINGS) }, {}))
+  for await (const { Stacks = [] } of paginateDescribeStacks(
+    { client: new CloudFormationClient(IMPATIENT_SETTINGS) },
+    {},
+  ))
     outputs.push(...Stacks.flatMap(({ Outputs = [] }) => Outputs));
   return outputs;
 }
@@ -171,14 +178,13 @@ async function stackOutputs(): Promise<Output[]> {
 /** Checks the account and region before a deploy. */
 export async function probeAccount(intended: Intended): Promise<Finding[]> {
   const basics: Finding[] = [];
-  for (const probe of [REGION, IDENTITY]) {
-    const failed = basics.find(({ status }) => status === 'failed');
-    basics.push(
-      failed ? skipped(probe, `it needs the ${failed.probe}`) : await findingOf(probe, undefined, probe.cure),
-    );
+  for (const [index, probe] of BASICS.entries()) {
+    const finding = await findingOf(probe, undefined, probe.cure);
+    basics.push(finding);
+    if (finding.status !== 'failed') continue;
+    const rest = [...BASICS.slice(index + 1), ...PROBES];
+    return [...basics, ...rest.map((other) => skipped(other, `it needs the ${probe.name}`))];
   }
-  const failed = basics.find(({ status }) => status === 'failed');
-  if (failed) return [...basics, ...PROBES.map((probe) => skipped(probe, `it needs the ${failed.probe}`))];
   let outputs: Promise<Output[]> | undefined;
   const account = { ...intended, outputs: () => (outputs ??= stackOutputs()) };
   const asked = PROBES.map((probe) => findingOf({ ...probe, cure: UNCHECKED, isOptional: true }, account, IF_DENIED));

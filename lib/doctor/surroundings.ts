@@ -1,6 +1,6 @@
 import { GetBucketNotificationConfigurationCommand, GetBucketVersioningCommand, S3Client } from '@aws-sdk/client-s3';
 import { paginateListSubscriptionsByTopic, SNSClient } from '@aws-sdk/client-sns';
-import { CLIENT_SETTINGS } from '../aws/clients.js';
+import { CLIENT_SETTINGS, S3_SETTINGS } from '../aws/clients.js';
 import type { DeploymentOutput } from '../aws/contract/deployment.js';
 import type { Finding } from '../aws/contract/findings.js';
 import { findingOf, type Probe } from './probe.js';
@@ -12,7 +12,7 @@ function bucketProbe(Bucket: string): Probe<unknown> {
     ...UNCHECKED,
     name: `events of the bucket ${Bucket}`,
     async run() {
-      const client = new S3Client({ ...CLIENT_SETTINGS, followRegionRedirects: true });
+      const client = new S3Client(S3_SETTINGS);
       const settings = await client.send(new GetBucketNotificationConfigurationCommand({ Bucket }));
       if (settings.EventBridgeConfiguration) return undefined;
       return {
@@ -29,7 +29,7 @@ function versioningProbe(Bucket: string): Probe<unknown> {
     ...UNCHECKED,
     name: `deleting in the bucket ${Bucket}`,
     async run() {
-      const client = new S3Client({ ...CLIENT_SETTINGS, followRegionRedirects: true });
+      const client = new S3Client(S3_SETTINGS);
       if ((await client.send(new GetBucketVersioningCommand({ Bucket }))).Status === undefined) return undefined;
       return {
         status: 'warning',

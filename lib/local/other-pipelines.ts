@@ -12,9 +12,8 @@ import { copyToParquet, rowBytesSql } from '../sources/parquet-copy.js';
 import { duckType } from '../sql/duckdb/values.js';
 import { identifier } from '../sql/quote.js';
 import type { TableState } from '../state/format/table.js';
-import { quarantineName } from '../state/keys.js';
 import { readPipelineState } from '../state/pipeline.js';
-import { readTableStates } from '../state/tables.js';
+import { publicParts, readTableStates } from '../state/tables.js';
 import { Database } from './database.js';
 import { DuckDbStateStore } from './duckdb-state.js';
 import { FolderStore } from './folder-store.js';
@@ -93,12 +92,8 @@ function factsByName(states: Map<string, TableState>): Map<string, Facts> {
   const tables = new Map<string, Facts>();
   for (const [owner, { live }] of states) {
     if (!live) continue;
-    const quarantines = Object.entries(live.companions).map(([role, part]) => [quarantineName(role), part] as const);
-    for (const [name, { columns, published, lastRewrite = 0, lastRevision = 0 }] of [
-      [owner, live] as const,
-      ...quarantines,
-    ]) {
-      if (name === undefined || columns.length === 0) continue;
+    for (const [name, { columns, published, lastRewrite = 0, lastRevision = 0 }] of publicParts(owner, live)) {
+      if (columns.length === 0) continue;
       const lastRemoval = name === owner ? (live.lastRemoval ?? 0) : 0;
       tables.set(name, {
         columns,

@@ -1,7 +1,6 @@
 import type { StateStore } from '../ports/state-store.js';
-import type { Companion } from './format/table.js';
-import { KEYS, PARTITIONS, quarantineName } from './keys.js';
-import { readTableStates } from './tables.js';
+import { KEYS, PARTITIONS } from './keys.js';
+import { publicParts, readTableStates } from './tables.js';
 
 /**
  * Calls `announce` with the tables and quarantines whose rows have changed since it last succeeded. So a change is told
@@ -13,12 +12,9 @@ export async function announceChanges(state: StateStore, announce: (tables: stri
     state.get<Record<string, string>>(PARTITIONS.pipeline, KEYS.announced),
   ]);
   const versions = new Map<string, string>();
-  for (const [name, { live }] of states) {
+  for (const [table, { live }] of states) {
     if (!live) continue;
-    const versionOf = ({ published }: Companion): string => `${live.number}/${published}`;
-    versions.set(name, versionOf(live));
-    for (const [role, companion] of Object.entries(live.companions))
-      if (quarantineName(role) !== undefined) versions.set(quarantineName(role)!, versionOf(companion));
+    for (const [name, { published }] of publicParts(table, live)) versions.set(name, `${live.number}/${published}`);
   }
   // A table that has never had a row is no news.
   const isNews = (name: string, version: string): boolean =>

@@ -1,8 +1,8 @@
 import { publicTable, type TableRef } from '../ports/catalog.js';
 import type { StateEntry, StateStore } from '../ports/state-store.js';
 import type { NewEvent } from './format/batch.js';
-import type { Checkpoint, Generation, TableState } from './format/table.js';
-import { generationHelper, PARTITIONS } from './keys.js';
+import type { Checkpoint, Companion, Generation, TableState } from './format/table.js';
+import { generationHelper, PARTITIONS, quarantineName } from './keys.js';
 
 /** Writes entries and events together, or neither. */
 export interface Committer {
@@ -83,4 +83,13 @@ export class Tables {
 
 export function checkpointOf(generation: Generation | undefined, flow: string): Checkpoint | undefined {
   return generation && Object.hasOwn(generation.checkpoints, flow) ? generation.checkpoints[flow] : undefined;
+}
+
+/** Returns a table and its quarantines, each under the name by which it is read. */
+export function publicParts(table: string, generation: Generation): [name: string, part: Companion][] {
+  const quarantines = Object.entries(generation.companions).flatMap(([role, part]): [string, Companion][] => {
+    const name = quarantineName(role);
+    return name === undefined ? [] : [[name, part]];
+  });
+  return [[table, generation], ...quarantines];
 }

@@ -10,7 +10,7 @@ import {
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Cancelled, messageOf, StaleAttempt, StatementError, Suspended } from '../../common/errors.js';
-import { CLIENT_SETTINGS, isNamed } from '../clients.js';
+import { CLIENT_SETTINGS, IMPATIENT_SETTINGS, isNamed } from '../clients.js';
 import type { Deployment } from '../contract/deployment.js';
 import { meter } from '../telemetry/meter.js';
 
@@ -45,7 +45,7 @@ export interface WaitLimits {
 export class Athena {
   private readonly client = new AthenaClient(CLIENT_SETTINGS);
   /** This client gives up soon on a full quota, because the state machine can wait more cheaply. */
-  private readonly impatientClient = new AthenaClient({ ...CLIENT_SETTINGS, maxAttempts: 3 });
+  private readonly impatientClient = new AthenaClient(IMPATIENT_SETTINGS);
 
   constructor(
     private readonly deployment: Deployment,

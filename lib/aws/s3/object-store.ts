@@ -12,7 +12,7 @@ import type { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { chunked } from '../../common/chunked.js';
 import type { ByteRange, ObjectStore, StoredFile } from '../../ports/object-store.js';
-import { CLIENT_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
+import { S3_SETTINGS, isNamed, rethrowRefusal } from '../clients.js';
 import { meter } from '../telemetry/meter.js';
 
 const DELETES_PER_CALL = 1000;
@@ -22,7 +22,7 @@ let shared: S3Client | undefined;
 /** The process shares one client, so that its connections are reused. */
 function meteredClient(): S3Client {
   if (shared) return shared;
-  shared = new S3Client({ ...CLIENT_SETTINGS, followRegionRedirects: true });
+  shared = new S3Client(S3_SETTINGS);
   shared.middlewareStack.add((next) => (request) => {
     meter({ s3_requests: 1 });
     return next(request);

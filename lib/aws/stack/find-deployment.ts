@@ -1,12 +1,12 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { messageOf, UsageError } from '../../common/errors.js';
 import { suggest } from '../../common/suggest.js';
-import { CLIENT_SETTINGS } from '../clients.js';
+import { IMPATIENT_SETTINGS } from '../clients.js';
 import { OUTPUT_DESCRIPTION, type DeploymentOutput } from '../contract/deployment.js';
 
 /** Finds a deployed pipeline by its stack. `name` is needed only if the stack holds several. */
 export async function findDeployment(stack: string, name: string | undefined): Promise<DeploymentOutput> {
-  const { Stacks } = await new CloudFormationClient({ ...CLIENT_SETTINGS, maxAttempts: 3 })
+  const { Stacks } = await new CloudFormationClient(IMPATIENT_SETTINGS)
     .send(new DescribeStacksCommand({ StackName: stack }))
     .catch((error: unknown) => {
       throw new UsageError(

@@ -6,7 +6,10 @@ import { quotePath, unquote } from './tokens.js';
 
 const MAX_NAME_BYTES = 255;
 
-/** https://docs.aws.amazon.com/athena/latest/ug/reserved-words.html */
+/**
+ * The list is from https://docs.aws.amazon.com/athena/latest/ug/reserved-words.html. The front keeps its own copy, so that
+ * it still refuses a word that the product's list has lost.
+ */
 const RESERVED = new Set(
   `all alter and array as authorization between bigint binary boolean both by cache case cast char column commit conf
   constraint create cross cube current current_date current_timestamp cursor database date dayofweek decimal delete
