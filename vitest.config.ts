@@ -7,7 +7,7 @@ import { LONG_LIVED_WORKERS, longestFirst } from './test/support/workers.js';
 export default defineConfig(({ mode }) => ({
   test: {
     include: mode === 'exhaustive' ? [`test/**/*${SAMPLED_FILE}`, ...SLOW_FILES] : ['test/**/*.test.ts'],
-    exclude: ['test/{browser,cloud,package}/**', ...(mode === 'exhaustive' ? [] : SLOW_FILES)],
+    exclude: ['test/{browser,cloud,package,python}/**', ...(mode === 'exhaustive' ? [] : SLOW_FILES)],
     setupFiles: ['test/support/repeat-hint.ts'],
     ...TIME_LIMITS,
     // The default leaves a core free, which on two cores is half the machine.

@@ -10,6 +10,7 @@ const DEMOS = {
   clickstream: ['1', '2', 'SELECT * FROM top_referrers ORDER BY threshold, clicks DESC'],
   reviews: ['1', '2 3', 'SELECT * FROM reviewer_score ORDER BY reviews DESC'],
   cdc: ['1', '2', 'SELECT * FROM customers_per_state ORDER BY state'],
+  bikes: ['1 2 3 4 5 6 7', '8', 'SELECT * FROM district_days ORDER BY day DESC, district LIMIT 8'],
 };
 
 const name = process.argv[2] ?? 'retail';

@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { messageOf, UsageError } from '../common/errors.js';
 
 /** Lakeline reads these fields of a package.json. */
@@ -9,11 +8,6 @@ export interface Manifest {
   version?: string;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
-}
-
-/** Returns the folder of this copy of Lakeline, with links followed. */
-export function ownFolder(): string {
-  return dirname(createRequire(import.meta.url).resolve('lakeline/package.json'));
 }
 
 export function manifestIn(folder: string): Manifest | undefined {

@@ -1,7 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { declareCommands } from './commands/index.js';
 import { exitCodeFor, USAGE } from './exit-codes.js';
-import { manifestIn, ownFolder } from './manifest.js';
+import { ownFolder } from '../common/own-folder.js';
+import { manifestIn } from './manifest.js';
 
 /** Runs the `lakeline` command and gives its exit code. */
 export async function main(args: string[]): Promise<number> {

@@ -44,12 +44,14 @@ export interface AthenaFlow {
 export function athenaFlow(flow: Flow, dataset: Dataset, inputs: InputColumn[][], problems?: Problems): AthenaFlow {
   const { sql: written, location, databricks } = flow.query;
   if (!databricks) return { flow, withWindowCalls: flow.written?.sql ?? written, reads: [...flow.inputs.keys()] };
-  const { columns: types = [], computed = [], columnNames } = dataset;
+  const { columns: types = [], computed = [], columnNames, identities } = dataset;
   const declared = {
     columns: types,
     computed: computed.map((column) => ({ ...column, warn: warningsInto(problems, flow.name, column) })),
     names: flow.changes ? undefined : columnNames,
     byPosition: !isTable(dataset),
+    identities,
+    isWhole: dataset.kind === 'materialized_view',
   };
   const warn = warningsInto(problems, flow.name, flow.query);
   const { sql, reads, columns } = queryToAthena({ sql: written, ...databricks, warn }, inputs, declared);

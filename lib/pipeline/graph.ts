@@ -1,5 +1,5 @@
 import type { ReadOfKind, SourceInput, SourceKind, SourceRead } from '../sources/source.js';
-import type { Computed } from '../sql/databricks/declared.js';
+import type { Computed, Identity } from '../sql/databricks/declared.js';
 import type { Layer, PartitionField } from '../sql/layout.js';
 import type { Column } from '../sql/types.js';
 import type { Changes, ChangesDeclaration } from './cdc/changes.js';
@@ -11,6 +11,8 @@ export type { Layer } from '../sql/layout.js';
 export interface Location {
   file: string;
   line: number;
+  /** The SQL for a DataFrame starts here, and each of its lines comes from one of these places. */
+  lines?: Location[];
 }
 
 /** Pairs SQL with the place where its first character stands. */
@@ -54,6 +56,7 @@ export interface Dataset {
   columns?: Column[];
   /** These declared columns are generated or have a default. */
   computed?: (Computed & SqlText)[];
+  identities?: Identity[];
   /** Names the columns that are declared without types, in order. */
   columnNames?: string[];
   columnComments: Record<string, string>;
@@ -104,6 +107,8 @@ export interface Flow {
   replaceWhere?: SqlText;
   /** The flow takes over the checkpoint that is stored under this name. */
   renamedFrom?: string;
+  /** In each update these flows must succeed first, though the flow does not read them. */
+  dependsOn?: string[];
   /** Holds what the user wrote, if `query` has generated SQL for a time window or for changes. Fingerprints hash it. */
   written?: { sql: string; changes?: ChangesDeclaration };
   location: Location;
@@ -160,6 +165,14 @@ export function datasetsRead(flows: Flow[]): string[] {
       flows.flatMap(({ inputs }) => inputs.flatMap((input) => (input.kind === 'dataset' ? [input.name] : []))),
     ),
   ];
+}
+
+/** Returns the datasets that have to be done before a dataset's flows run: those they read, and those they depend on. */
+export function prerequisites(graph: Pick<Graph, 'flows'>, name: string): string[] {
+  const own = flowsInto(graph, name);
+  const awaited = own.flatMap(({ dependsOn = [] }) => dependsOn);
+  const others = graph.flows.filter((flow) => awaited.includes(flow.name) && flow.target !== name);
+  return [...new Set([...datasetsRead(own), ...others.map(({ target }) => target)])];
 }
 
 /** Returns these datasets, and all that they read directly or indirectly. */

@@ -22,7 +22,9 @@ export class DefinitionError extends UserError {
 }
 
 export function locationAt({ sql, location }: SqlText, offset: number): Location {
-  return { file: location.file, line: location.line + sql.slice(0, offset).split('\n').length - 1 };
+  const { file, line, lines } = location;
+  const skipped = sql.slice(0, offset).split('\n').length - 1;
+  return lines?.[Math.min(skipped, lines.length - 1)] ?? { file, line: line + skipped };
 }
 
 /** Collects mistakes, so that one pass over a definition reports them all. */

@@ -106,6 +106,8 @@ export interface SetOperation extends Span {
   all: boolean;
   left: QueryBody;
   right: QueryBody;
+  /** A DataFrame's union may match columns by name. If `padded`, a column that one side lacks is NULL there. */
+  byName?: 'exact' | 'padded';
 }
 
 export interface Values extends Span {
@@ -129,7 +131,29 @@ export interface Select extends Span {
   groupByAll?: boolean;
   qualify?: Expression;
   windows: { name: Name; window: Window }[];
+  /** The SELECT stands for this operator of a pipe. Its span is the operator's, and its FROM is all that came before. */
+  step?: Step;
 }
+
+/** A step says what an operator of a pipe does beyond its SELECT's items, FROM and WHERE. */
+export type Step =
+  | { does: 'from' | 'where' | 'select' }
+  /** The items after the star replace the columns of their names. With `adds`, a new name is no mistake. */
+  | { does: 'set'; adds: boolean }
+  | { does: 'drop'; columns: Expression[]; ifExists: boolean }
+  | { does: 'rename'; pairs: [from: Name, to: Name][] }
+  | { does: 'name'; names: Name[] }
+  /** An alias replaces the columns' qualifiers. A frame adds one, which stands for a DataFrame as in `df.id`. */
+  | { does: 'alias' | 'frame'; name: Name }
+  /** Sorting only computes its keys, as hidden columns of these names, for the later steps that depend on the order. */
+  | { does: 'sort'; keys: SortKey[]; names: Name[] }
+  | { does: 'limit'; order: SortKey[]; limit?: string; offset?: string }
+  | { does: 'deduplicate'; keys: Expression[]; order: SortKey[]; withinWatermark: boolean }
+  | { does: 'watermark'; column: Name; delaySeconds: number }
+  /** Without `casts`, a value fills only the columns of its own kind. No columns means all of them. */
+  | { does: 'fill'; fills: { columns: Expression[]; value: Expression }[]; casts: boolean }
+  | { does: 'replace'; columns: Expression[]; pairs: [from: Expression, to: Expression][] }
+  | { does: 'require'; columns: Expression[]; fewest?: number };
 
 export type SelectItem = Span &
   (
@@ -139,7 +163,14 @@ export type SelectItem = Span &
         alias?: Name;
         /** Databricks allows `explode(m) AS (k, v)`. */ aliases?: Name[];
       }
-    | { kind: 'star'; of?: Expression; /** Databricks allows `* EXCEPT (a, b.c)`. */ except?: Name[][] }
+    | {
+        kind: 'star';
+        of?: Expression;
+        /** Databricks allows `* EXCEPT (a, b.c)`. */
+        except?: Name[][];
+        /** A DataFrame can choose columns by a regular expression. */
+        matching?: string;
+      }
   );
 
 export interface Grouping {
@@ -183,11 +214,22 @@ export interface Join extends Span {
   variant?: 'SEMI' | 'ANTI' | 'NATURAL';
 }
 
+export interface Derived extends Span {
+  kind: 'derived';
+  query: Query;
+  lateral: boolean;
+  alias?: Alias;
+  /** The query is the earlier part of a pipe, whose columns keep their qualifiers. */
+  piped?: true;
+  /** Only the translation of a pipe puts a watermark on a subquery. The span is the clause's. */
+  watermark?: Span & { column: Name; delaySeconds: number };
+}
+
 export type Relation =
   | TableRead
   | FunctionRead
   | Join
-  | (Span & { kind: 'derived'; query: Query; lateral: boolean; alias?: Alias })
+  | Derived
   /** In Databricks SQL, `generator` names the function that makes the rows, such as `explode`. */
   | (Span & { kind: 'unnest'; args: Expression[]; ordinality: boolean; generator?: string; alias?: Alias })
   /** An opaque relation has a clause that only Athena interprets, such as TABLESAMPLE. */

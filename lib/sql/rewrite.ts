@@ -50,8 +50,12 @@ export function replaceReads(sql: string, query: Query, replacements: (Replaceme
 }
 
 export function readEdits(query: Query, replacements: (Replacement | undefined)[]): Edit[] {
-  const selects = descendants(query).filter((node) => node.kind === 'select');
-  const edits: Edit[] = [];
+  const nodes = descendants(query);
+  const selects = nodes.filter((node) => node.kind === 'select');
+  // No engine knows a watermark. One on a read is replaced along with the read.
+  const edits = nodes.flatMap((node): Edit[] =>
+    node.kind === 'derived' && node.watermark ? [{ ...node.watermark, text: '' }] : [],
+  );
   const exposing = new Map<Relation, string[]>();
   resolveReads(query).reads.forEach((read, index) => {
     const replacement = replacements[index];

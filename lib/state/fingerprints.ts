@@ -62,6 +62,7 @@ function queryAsWritten(defining: DefiningQuery): unknown {
     typesByName(dataset.columns),
     computed,
     dataset.columnNames,
+    ...(dataset.identities ?? []),
   ];
 }
 

@@ -85,6 +85,9 @@ function ofPeriod({ columns }: Outline, { scdType, sequence }: Changes): Outline
   return { columns: periodNames({ scdType }).map((name) => ({ name, type })), open: false };
 }
 
+/** These operators of a pipe give the columns that their SELECT lists. */
+const KEEP_OUTLINE = 'from where select alias frame sort limit deduplicate watermark fill replace require'.split(' ');
+
 /** Without its inputs' columns a query still shows its own names, its casts, and what it passes on. */
 function ofQuery(flow: Flow, ofInput: (input: Input) => Outline): Outline {
   const query = queryOf(flow.query);
@@ -105,6 +108,7 @@ function ofQuery(flow: Flow, ofInput: (input: Input) => Outline): Outline {
       const { columns, open } = ofBody(body.left);
       return { columns: columns.map(({ name }) => ({ name })), open };
     }
+    if (body.step && !KEEP_OUTLINE.includes(body.step.does)) return UNKNOWN_OUTLINE;
     const from = new Map(leaves(body.from).map((leaf) => [relationName(leaf), ofRelation(leaf)]));
     return united(body.items.map((item) => ofItem(item, from)));
   };
@@ -117,7 +121,7 @@ function ofItem(item: SelectItem, from: Map<string | undefined, Outline>): Outli
       ? (qualifier.kind === 'column' && from.get(qualifier.name.value)) || UNKNOWN_OUTLINE
       : united([...from.values()]);
   if (item.kind === 'star') {
-    const all = scope(item.of);
+    const all = item.matching === undefined ? scope(item.of) : UNKNOWN_OUTLINE;
     return {
       ...all,
       columns: all.columns.filter(({ name }) => !item.except?.some(([first]) => first!.value === name)),

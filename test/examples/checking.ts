@@ -5,7 +5,7 @@ import type { Files } from '../support/folder.js';
 
 /** Returns the source files of an example. */
 export function definitionOf(example: string): Files {
-  const names = readdirSync(`examples/${example}`).filter((name) => /\.(ts|sql|json)$/.test(name));
+  const names = readdirSync(`examples/${example}`).filter((name) => /\.(ts|sql|py|json)$/.test(name));
   return Object.fromEntries(names.map((name) => [name, readFileSync(`examples/${example}/${name}`)]));
 }
 

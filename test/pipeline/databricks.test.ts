@@ -27,7 +27,7 @@ describe('what cannot be kept is refused by name, at its line', () => {
     ],
     ['CREATE MATERIALIZED VIEW t (id, name MASK hide) AS SELECT * FROM raw', 'MASK on "name"'],
     ['CREATE MATERIALIZED VIEW t WITH ROW FILTER f ON (id) AS SELECT * FROM raw', 'WITH ROW FILTER is not supported'],
-    ['CREATE MATERIALIZED VIEW t (n BIGINT GENERATED ALWAYS AS IDENTITY) AS SELECT 1', 'IDENTITY'],
+    ['CREATE MATERIALIZED VIEW t (n BIGINT GENERATED ALWAYS AS IDENTITY) AS SELECT 1 AS n', 'numbers "n" itself'],
     [
       'CREATE STREAMING TABLE t (id BIGINT, n INT DEFAULT 1); APPLY CHANGES INTO t FROM STREAM raw KEYS (id) IGNORE NULL UPDATES SEQUENCE BY id',
       'DEFAULT columns',
@@ -84,7 +84,7 @@ describe('what cannot be kept is refused by name, at its line', () => {
     [mv('SELECT stack(1, max(id)) FROM raw'), 'stack() beside an aggregate'],
     [mv('SELECT * FROM raw PIVOT (id FOR name IN ("a"))'), 'PIVOT needs an aggregate'],
     [mv('SELECT * FROM raw VERSION AS OF 1'), 'AS OF a version or a time'],
-    [mv('FROM raw |> SELECT id'), 'the pipe operator'],
+    [mv('FROM raw |> TABLESAMPLE (1 ROWS)'), 'TABLESAMPLE is not supported'],
     [mv('SELECT parse_json(name) v FROM raw'), 'keep the JSON as a string'],
     [mv('SELECT name COLLATE UTF8_LCASE FROM raw'), 'COLLATE is not supported'],
     [mv('SELECT left(binary(name), 1) x FROM raw'), 'left() of bytes'],

@@ -2,6 +2,7 @@ import { cdcPresets } from './cdc-presets.js';
 import { cdc } from './cdc.js';
 import { changeFeeds } from './change-feeds.js';
 import { databricks } from './databricks.js';
+import { databricksForms } from './databricks-forms.js';
 import { expectations } from './expectations.js';
 import { files } from './files.js';
 import { formats } from './formats.js';
@@ -35,5 +36,6 @@ export const SCENARIOS = {
   quarantine,
   streamOperators,
   databricks,
+  databricksForms,
   repairs,
 };

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { ANALYST_COMMAND } from '../../pipeline/python/protocol.js';
 import type { Rewind } from '../../update/runtime.js';
 import { backfill, duration, port, setting, tableList, wholeNumber, type ConfOptions } from '../arguments.js';
 import type { UpdateOptions } from '../running/run-update.js';
@@ -51,7 +52,9 @@ export function declareCommands(program: Command, exit: (code: number) => void):
 
   command('init <DIR>', 'write a small pipeline with sample data, a test and a CDK app', 'init shop --language sql')
     .addOption(
-      new Option('--language <language>', 'what to declare it in').choices(['typescript', 'sql']).default('typescript'),
+      new Option('--language <language>', 'what to declare it in')
+        .choices(['typescript', 'sql', 'python'])
+        .default('typescript'),
     )
     .action(async (folder: string, options: InitOptions) =>
       exit((await import('./init/init.js')).init(folder, options)),
@@ -101,6 +104,10 @@ export function declareCommands(program: Command, exit: (code: number) => void):
     .action(async (folder: string, options: RunOptions) =>
       exit(await (await import('./plan.js')).plan(folder, options)),
     );
+
+  program
+    .command(ANALYST_COMMAND, { hidden: true })
+    .action(async () => exit(await (await import('./python-analyst/command.js')).answerPython()));
 
   command('validate <DIR>', 'report every problem in the definition; writes nothing', 'validate examples/retail')
     .addOption(conf())

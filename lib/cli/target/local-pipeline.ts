@@ -16,6 +16,8 @@ interface Opening {
   signal?: AbortSignal;
   /** `onLocked` is called before each wait for another command that has the pipeline. It may throw to stop waiting. */
   onLocked?: () => Promise<void>;
+  /** The pipeline is read as if no update had ever run, which needs no lock. */
+  withoutState?: boolean;
 }
 
 export function checkFolder(folder: string): void {
@@ -28,12 +30,12 @@ export async function withLocalPipeline<Result>(
   folder: string,
   access: 'read' | 'write',
   use: (ports: LocalPorts) => Promise<Result>,
-  { signal, onLocked }: Opening = {},
+  { signal, onLocked, withoutState }: Opening = {},
 ): Promise<Result> {
   checkFolder(folder);
   const home = join(folder, '.lakeline');
   let waits = 0;
-  const database = await Database.open(home, {
+  const database = await Database.open(withoutState ? join(home, 'none') : home, {
     readOnly: access === 'read',
     async onLocked() {
       throwIfStopping({ signal });

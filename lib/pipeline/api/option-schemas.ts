@@ -49,6 +49,16 @@ export const PIPELINE_OPTIONS = z.strictObject({
   schema: z.string().toLowerCase().optional(),
 });
 
+/** Only pipeline.json can ask for a bundle, since the bundle's values are needed before any code runs. */
+export const FOLDER_OPTIONS = PIPELINE_OPTIONS.extend({
+  bundle: z
+    .union(
+      [z.boolean(), z.strictObject({ pipeline: z.string().optional(), target: z.string().optional() })],
+      'must be true, false or { "pipeline": "…", "target": "…" }',
+    )
+    .optional(),
+});
+
 export const VIEW_OPTIONS = z.strictObject({
   ...rows,
   comment: z.string().optional(),
@@ -108,5 +118,6 @@ export const SAVED_QUERY_OPTIONS = z.strictObject({
 
 export type CheckedChanges = z.output<typeof APPLY_CHANGES_OPTIONS>;
 export type Settings = z.output<typeof PIPELINE_OPTIONS>;
+export type BundleChoice = NonNullable<z.output<typeof FOLDER_OPTIONS>['bundle']>;
 export type CheckedRows = Pick<z.output<typeof VIEW_OPTIONS>, 'query' | 'from'>;
 export type CheckedDataset = z.output<typeof TABLE_OPTIONS>;

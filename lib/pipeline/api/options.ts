@@ -13,7 +13,7 @@ export interface PipelineOptions {
   dialect?: 'athena' | 'databricks';
   /** `conf()` and `${key}` in SQL files read these values. `--conf` and the construct's `configuration` win. */
   configuration?: Record<string, ConfigurationValue>;
-  /** Only the SQL files that match these globs are read. @default every `.sql` file in the folder and below */
+  /** Only the SQL and Python files that match these globs are read. @default all in the folder and below */
   libraries?: string[];
   /** Maps each location that the SQL names to the place of its files, as in `{ '/Volumes/main/raw': 'landing' }`. */
   paths?: Record<string, string>;

@@ -31,6 +31,7 @@ import {
   type SqlText,
 } from '../graph.js';
 import type { Problems } from '../problems.js';
+import { analyzeStreams } from '../resolve/streams.js';
 import { warnOfMicroseconds } from './published-views.js';
 import { checkSavedQueries } from './saved-queries.js';
 
@@ -55,6 +56,8 @@ interface Resolved {
 export interface CheckedFlow {
   flow: Flow;
   inputs: Columns[];
+  /** These are the inputs' columns in the order of the user's query. */
+  given: Columns[];
   rules: { name: string; action: string; sql: string }[];
   /** `dataset` holds the target's columns, once all the flows into the target are known. */
   dataset?: Resolved;
@@ -92,8 +95,11 @@ export async function checkTypes(graph: Graph, known: KnownColumns, problems: Pr
         continue;
       }
       const read = athena.reads.map((index) => inputs[index]!);
-      checked.push({ flow: athena.flow, inputs: read, rules: [] });
+      checked.push({ flow: athena.flow, inputs: read, given: inputs, rules: [] });
       outputs.push(problems.attempt(flow.name, athena.flow.query, () => resolveFlow(athena, dataset, read, problems)));
+      // The operators of a pipe are whole SELECTs only once they are translated.
+      if (flow.query.sql.includes('|>'))
+        problems.attempt(flow.name, athena.flow.query, () => analyzeStreams(athena.flow, graph));
     }
     if (!outputs.every((output) => output !== undefined)) continue;
     const whole = problems.attempt(dataset.name, dataset.location, () =>

@@ -14,11 +14,12 @@ function isMisnamedFolder(entry: Dirent): boolean {
 }
 
 /** Returns the matching files at any depth of a pipeline's folder, as paths from that folder. */
-export function findFiles(folder: string, pattern: RegExp, below = ''): string[] {
+export function findFiles(folder: string, pattern: RegExp, skips?: (folder: string) => boolean, below = ''): string[] {
+  if (skips?.(join(folder, below))) return [];
   return entriesOf(join(folder, below))
     .flatMap((entry) => {
       const path = posix.join(below, entry.name);
-      return entry.isDirectory() ? findFiles(folder, pattern, path) : pattern.test(path) ? [path] : [];
+      return entry.isDirectory() ? findFiles(folder, pattern, skips, path) : pattern.test(path) ? [path] : [];
     })
     .sort();
 }

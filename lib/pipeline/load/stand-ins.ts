@@ -20,6 +20,6 @@ export function loadLocalPipeline(
   return { ...loaded, graph: { ...graph, flows } };
 }
 
-function standIn(input: Input, configuration: Record<string, string>): Input {
+export function standIn(input: Input, configuration: Record<string, string>): Input {
   return input.kind === 'dataset' ? input : sourceDefinition(input).standIn(input, configuration);
 }

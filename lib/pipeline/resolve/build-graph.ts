@@ -1,10 +1,20 @@
 import { LAYERS } from '../../sql/layout.js';
 import type { DatasetDeclaration, Declarations } from '../declarations.js';
 import { reportUnknownFunctions } from '../dialects.js';
-import { datasetsRead, flowsInto, type Dataset, type Flow, type Graph, type Layer, type Location } from '../graph.js';
+import {
+  datasetsRead,
+  prerequisites,
+  type Dataset,
+  type Flow,
+  type Graph,
+  type Layer,
+  type Location,
+} from '../graph.js';
 import type { Problems } from '../problems.js';
 import { withPropertyOptions } from '../settings/properties.js';
 import { checkDataset, checkFlowsAgree, checkFlowTarget, checkName, checkQuarantineName } from './dataset-rules.js';
+import { checkAwaited, inRunningOrder } from './flow-order.js';
+import { writeOutFunctions } from './own-functions.js';
 import { shortenNames, type NameResolver } from './qualified-names.js';
 import { checkRenames, withEarlierNames } from './renames.js';
 import { completeFlow, resolveInputs, type Names, type ReadingFlow } from './resolve-flow.js';
@@ -26,6 +36,7 @@ export function buildGraph(heading: Pick<Graph, 'name' | 'settings'>, declaratio
   }
 
   const resolve = shortenNames(declarations);
+  writeOutFunctions(declarations);
   reportUnknownFunctions(declarations);
   const datasets = declaredDatasets(declarations);
   const flows = readingFlows(declarations, datasets, resolve);
@@ -34,13 +45,13 @@ export function buildGraph(heading: Pick<Graph, 'name' | 'settings'>, declaratio
   for (const declared of inDependencyOrder(datasets, flows, problems)) {
     const reading = flows.filter(({ target }) => target === declared.name);
     const sound = !broken.has(declared.name) && checkDataset(declared, reading, problems);
-    if (!sound || !datasetsRead(reading).every((input) => placed.has(input))) continue;
+    if (!sound || !prerequisites({ flows }, declared.name).every((input) => placed.has(input))) continue;
     const own = reading.map((flow) => completeFlow(flow, declared, graph, problems));
     if (!own.every((flow) => flow !== undefined)) continue;
     const agreeing = problems.attempt(
       declared.name,
       declared.location,
-      () => checkFlowsAgree(declared, own, graph) && withEarlierNames(declared, own),
+      () => checkFlowsAgree(declared, own, graph) && inRunningOrder(withEarlierNames(declared, own)),
     );
     if (!agreeing) continue;
     placed.add(declared.name);
@@ -89,11 +100,12 @@ function readingFlows(
     'flow',
     problems,
   );
+  const flowNames = new Set([...declared.keys(), ...broken]);
   return [...declared.values()].flatMap((flow) => {
     const fits = problems.attempt(
       flow.name,
       flow.location,
-      () => checkName(flow.name) && checkFlowTarget(flow, datasets, names.datasets),
+      () => checkName(flow.name) && checkFlowTarget(flow, datasets, names.datasets) && checkAwaited(flow, flowNames),
     );
     const reading = fits && problems.attempt(flow.name, flow.query, () => resolveInputs(flow, names));
     if (!reading) broken.add(flow.target);
@@ -135,8 +147,7 @@ function inDependencyOrder(
       );
       return;
     }
-    for (const input of datasetsRead(flowsInto({ flows }, dataset.name)))
-      visit(datasets.get(input), [...readers, dataset.name]);
+    for (const input of prerequisites({ flows }, dataset.name)) visit(datasets.get(input), [...readers, dataset.name]);
     ordered.add(dataset);
   };
   for (const dataset of datasets.values()) visit(dataset, []);

@@ -100,6 +100,8 @@ export function checkFlowsAgree(dataset: DatasetDeclaration, flows: Flow[], upst
     );
   if (dataset.computed && flows.some(({ changes }) => changes?.ignoreNulls))
     throw new UserError('GENERATED and DEFAULT columns are not supported with IGNORE NULL UPDATES');
+  if (first && dataset.identities)
+    throw new UserError('a table that applies changes takes no IDENTITY column; use a hash of the key');
   if (first && dataset.dropDuplicates)
     throw new UserError('a table that applies changes already ignores repeated ones; remove dropDuplicates');
   if (sole?.changes && dataset.expectations.some(({ action }) => action === 'drop')) {

@@ -55,6 +55,7 @@ export function shortenNames({ datasets, flows, problems, home }: Declarations):
     const target = resolve(flow.target, flow.namespace);
     flow.name = flow.name === flow.target ? target : fullName(flow.name).table;
     flow.target = target;
+    flow.dependsOn &&= flow.dependsOn.map((other) => fullName(resolve(other, flow.namespace)).table);
   }
   return resolve;
 }

@@ -1,7 +1,9 @@
 import { SqlError } from '../../common/errors.js';
 import { groupingKeys, isAggregate, isWindowCall, mentions, ownNodes } from '../../sql/analysis.js';
 import type { Join, Node, Query, Relation, Select } from '../../sql/ast.js';
+import { occurrenceIn, type Occurrence } from '../../sql/occurrences.js';
 import { leaves, relationName } from '../../sql/rewrite.js';
+import { isSessionWindow, SESSION, sessionTimeIn } from '../../sql/sessions.js';
 import { isTimeWindow, WINDOWS } from '../../sql/time-windows.js';
 import { childrenOf, descendants, resolveReads, type Read } from '../../sql/walk.js';
 import { queryOf } from '../dialects.js';
@@ -15,14 +17,18 @@ export interface Stream {
   mode: 'append' | 'complete';
   /** There is one entry for each stream that is read. */
   watermarks: (Watermark | undefined)[];
+  /** The rows are those of the sessions that a batch closes, so their groups are appended. */
+  closesSessions?: boolean;
 }
 
-export type Operator = { select: Select } & (
-  | { kind: 'distinct' }
-  /** With `closing`, a group is written once: when the latest `time`, less the delay, has reached its `end`. */
-  | { kind: 'aggregate'; closing?: { time: string; windowed: boolean; delaySeconds: number } }
-  | { kind: 'join'; sides: [Relation, Relation] }
-);
+export type Operator = { select: Select } &
+  /** Without `occurrence`, whole rows are compared. With `within`, only those within that watermark's delay are. */
+  (
+    | { kind: 'distinct'; occurrence?: Occurrence; within?: Watermark }
+    /** With `closing`, a group is written once: when the latest `time`, less the delay, has reached its `end`. */
+    | { kind: 'aggregate'; ofSessions?: true; closing?: { time: string; windowed: boolean; delaySeconds: number } }
+    | { kind: 'join'; sides: [Relation, Relation] }
+  );
 
 export interface StreamAnalysis {
   query: Query;
@@ -44,6 +50,7 @@ export function analyzeStreams(flow: Flow, graph: Graph): StreamAnalysis {
     namedQueries,
     // Spark takes an inner join of any two streams, and keeps all their rows for it.
     Boolean(flow.query.databricks ?? flow.query.translated),
+    flow.query.databricks !== undefined,
   );
   const stream = analyzer.streamOf(query);
   const unused = reads.find((read) => read.stream && !analyzer.visited(read));
@@ -69,6 +76,8 @@ class Analyzer {
     private readonly reads: Map<Read, Stream | undefined>,
     private readonly namedQueries: Map<Read, Query>,
     private readonly allowsUnboundedJoin: boolean,
+    /** The translation will give each operator a SELECT of its own, and each side of a join a name. */
+    private readonly isYetToTranslate: boolean,
   ) {}
 
   visited(node: Node): boolean {
@@ -92,7 +101,7 @@ class Analyzer {
           throw new SqlError('STREAM applies to a dataset; move it inside the WITH query', node.start);
         return this.reads.get(node) ?? this.streamOf(this.namedQueries.get(node));
       case 'derived':
-        return this.streamOf(node.query);
+        return withWatermark(this.streamOf(node.query), node.watermark);
       case 'query': {
         const stream = this.streamOf(node.body);
         if (stream && node.recursive) refuse('recursion over a stream', node);
@@ -132,7 +141,32 @@ class Analyzer {
   private select(select: Select): Stream | undefined {
     const stream = this.streamOf(select.from);
     for (const child of childrenOf(select)) if (child !== select.from) this.streamOf(child);
+    if (stream?.closesSessions && select.groupBy) return { mode: 'append', watermarks: [undefined] };
     if (stream?.mode !== 'append') return stream;
+
+    const { step } = select;
+    if (step?.does === 'watermark') return withWatermark(stream, step);
+    if (step?.does === 'limit') refuse('LIMIT or OFFSET on a stream', select);
+    const occurrence = occurrenceIn(select);
+    const within = stream.watermarks.find(Boolean);
+    if (step?.does === 'deduplicate' && step.withinWatermark && !within)
+      throw new SqlError('dropDuplicatesWithinWatermark() needs a watermark; call withWatermark() first', select.start);
+    if (occurrence ?? step?.does === 'deduplicate') {
+      this.operators.push({
+        kind: 'distinct',
+        select,
+        occurrence,
+        within: occurrence?.withinWatermark ? within : undefined,
+      });
+      return stream;
+    }
+
+    const time = sessionTimeIn(select);
+    if (time) {
+      const closing = sessionClosing(time, select, stream);
+      this.operators.push({ kind: 'aggregate', select, closing, ofSessions: true });
+      return { mode: 'complete', watermarks: [undefined], closesSessions: closing !== undefined };
+    }
 
     const nodes = ownNodes(select);
     const aggregates = nodes.some(isAggregate) || (select.groupBy ?? select.having) !== undefined;
@@ -140,7 +174,8 @@ class Analyzer {
     const ranking = nodes.find(isWindowCall);
     if (ranking && (!aggregates || closing)) refuse(`${ranking.name}() OVER a stream`, ranking);
     const joins = [...this.streamJoins].filter((join) => nodes.includes(join));
-    if (joins.length + Number(aggregates) + Number(select.distinct && (!aggregates || closing !== undefined)) > 1) {
+    const joining = this.isYetToTranslate ? 0 : joins.length;
+    if (joining + Number(aggregates) + Number(select.distinct && (!aggregates || closing !== undefined)) > 1) {
       refuse(
         'more than one of a join of streams, an aggregate and DISTINCT in one SELECT',
         select,
@@ -179,12 +214,17 @@ class Analyzer {
       );
     }
     if (join.type !== 'INNER') refuse(`a ${join.type} JOIN of two streams`, join);
-    if ([join.left, join.right].some((side) => relationName(side) === undefined)) {
+    if (!this.isYetToTranslate && [join.left, join.right].some((side) => relationName(side) === undefined)) {
       refuse('a join of streams whose sides have no names', join, 'make each side a stream or a named subquery');
     }
     this.streamJoins.add(join);
     return { mode: 'append', watermarks };
   }
+}
+
+function withWatermark(stream: Stream | undefined, watermark: Read['watermark']): Stream | undefined {
+  if (!watermark || stream?.mode !== 'append') return stream;
+  return { ...stream, watermarks: [{ column: watermark.column.value, delaySeconds: watermark.delaySeconds }] };
 }
 
 function isTime(node: Node, watermarks: Stream['watermarks']): boolean {
@@ -194,10 +234,29 @@ function isTime(node: Node, watermarks: Stream['watermarks']): boolean {
   );
 }
 
-function closingOf(select: Select, { watermarks }: Stream): (Operator & { kind: 'aggregate' })['closing'] {
+type Closing = (Operator & { kind: 'aggregate' })['closing'];
+
+function sessionClosing(time: Node, select: Select, { watermarks }: Stream): Closing {
+  const watermark = watermarks.find(Boolean);
+  if (!watermark) return undefined;
+  if (!mentions(time, watermark.column))
+    refuse(
+      `a session of another column than the watermark's, ${watermark.column},`,
+      select,
+      'use that column, under that name',
+    );
+  if (watermarks.length > 1)
+    refuse('a watermarked aggregate of several streams', select, 'append them to one streaming table first');
+  return { time: SESSION.time, windowed: false, delaySeconds: watermark.delaySeconds };
+}
+
+function closingOf(select: Select, stream: Stream): Closing {
+  const { watermarks } = stream;
   const [watermark] = watermarks.filter((candidate) => candidate !== undefined);
   if (!watermark) return undefined;
   const keys = groupingKeys(select);
+  const session = keys.find(isSessionWindow);
+  if (session) return sessionClosing(session, select, stream);
   // In Databricks SQL the window is still a call.
   const call = keys.flatMap((key) => descendants(key)).find(isTimeWindow);
   const windows = call ?? leaves(select.from).find((relation) => relationName(relation) === WINDOWS.relation);

@@ -17,13 +17,15 @@ const CLAUSES = [
   'STORED AS',
   'TRACK HISTORY ON',
 ] as const;
-const ONE_TIMELINE = 'store as SCD TYPE 2 with SEQUENCE BY the business time, and keep the system time as a column';
+export const ONE_TIMELINE =
+  'store as SCD TYPE 2 with SEQUENCE BY the business time, and keep the system time as a column';
+export const WHOLE_ROWS = 'send whole rows, or leave the unchanged columns NULL and write IGNORE NULL UPDATES';
 /** Maps each clause that is refused to what to write instead. */
 const WAYS_OUT: Record<string, string> = {
   'SYSTEM SEQUENCE BY': ONE_TIMELINE,
   'STORED AS BITEMPORAL': ONE_TIMELINE,
   WHERE: 'filter the changes in a temporary view, and apply them from that',
-  'COLUMNS TO UPDATE': 'send whole rows, or leave the unchanged columns NULL and write IGNORE NULL UPDATES',
+  'COLUMNS TO UPDATE': WHOLE_ROWS,
 };
 
 /** Parses all that follows the target's name in APPLY CHANGES and AUTO CDC. */
@@ -32,6 +34,11 @@ export function parseChanges(cursor: Cursor, location: Location): Pick<FlowDecla
   const fromSnapshots = !cursor.sees('KEYS', 1) && cursor.take('SNAPSHOT');
   const alreadyStreams = cursor.sees('STREAM') || cursor.sees('(');
   const source = captured(cursor, location, parseRelation);
+  if (cursor.sees('WITH VERSION'))
+    throw new SqlError(
+      'WITH VERSION is not supported; apply a view of the current snapshot, or stream files that are each a snapshot',
+      cursor.peek().start,
+    );
   cursor.expect('KEYS');
   const cdc: ChangesDeclaration = {
     keys: cursor.bracketedList(() => parseKey(cursor)),

@@ -13,8 +13,10 @@ const WAYS_OUT: [openings: string[], advice: string][] = [
   [['GRANT', 'REVOKE'], 'govern access in AWS'],
   [['DECLARE'], 'put the value in the configuration, and write ${name}'],
   [created('TABLE'), 'write CREATE MATERIALIZED VIEW, or CREATE STREAMING TABLE'],
+  [created('SINK'), 'write to a streaming table, and read that from outside'],
+  [['REORG'], 'remove it; lakeline erase purges the bytes of rows'],
   [created('CATALOG', 'SCHEMA', 'DATABASE', 'VOLUME'), 'remove it; the pipeline places its tables'],
-  [created('FUNCTION', 'TEMPORARY FUNCTION'), 'write its expression where it is called'],
+  [created('FUNCTION', 'TEMPORARY FUNCTION'), 'it is Databricks SQL, so write its expression where it is called'],
 ];
 
 function created(...kinds: string[]): string[] {

@@ -7,7 +7,9 @@ import { blankDataset, type Declarations, type FlowDeclaration } from '../declar
 import { databricksMode, markAsDatabricks } from '../dialects.js';
 import { isTable, type DatasetKind, type Location, type SqlText } from '../graph.js';
 import type { Namespace } from '../resolve/qualified-names.js';
+import { warnOfIgnoredSetting } from '../settings/ignored.js';
 import { parseChanges } from './change-clauses.js';
+import { parseFunction, seesFunction } from './functions.js';
 import { refuseOtherStatement } from './other-statements.js';
 import { parseReplacing } from './replace-clauses.js';
 import { splitStatements, substitute } from './script.js';
@@ -29,21 +31,35 @@ const KINDS = {
 /** Finds the dataset that a statement is about, even when the statement cannot be parsed. */
 const SUBJECT = /\b(?:TABLE|VIEW|INTO(?:\s+ONCE)?)\s+(?:IF\s+(?:NOT\s+)?EXISTS\s+)?(?:[\w`${}-]+\.)*["`]?(\w+)/i;
 
-/** Adds a file's DLT statements to the declarations. A mistake in one statement does not hide those in the next. */
+const DECLARES = new RegExp(
+  String.raw`^\s*(CREATE\s+(OR\s+\w+\s+)?((TEMP|TEMPORARY|PRIVATE)\s+)?(STREAMING|INCREMENTAL|MATERIALIZED|LIVE|FLOW)|APPLY\s+CHANGES|AUTO\s+CDC)\b`,
+  'im',
+);
+
+/** Tells a pipeline's SQL from queries and scripts, which may make views too. */
+export function declaresDatasets(sql: string): boolean {
+  return DECLARES.test(sql);
+}
+
+/**
+ * Adds a file's DLT statements to the declarations, and returns the namespace that they leave in use. A mistake in one
+ * statement does not hide those in the next.
+ */
 export function readSqlFile(
   file: SqlText,
   configuration: ReadonlyMap<string, string>,
   declarations: Declarations,
   dialect: Dialect,
-): void {
+  namespace = declarations.home,
+): Namespace {
   const settings = new Map(configuration);
-  let namespace = declarations.home;
   for (const written of splitStatements(file, dialect)) {
     const { problems } = declarations;
     const sql = problems.attempt('', written, () => substitute(written.sql, settings, dialect));
     const setting = /^SET\s+`?([^\s=`]+)`?\s*(?:=([^]*))?$/i.exec(sql ?? '');
     if (setting) {
       if (setting[2] !== undefined) settings.set(setting[1]!, setting[2].trim());
+      warnOfIgnoredSetting(setting[1]!, written.location, problems);
       continue;
     }
     const subject = SUBJECT.exec(sql ?? written.sql)?.[1]?.toLowerCase() ?? '';
@@ -52,6 +68,7 @@ export function readSqlFile(
       problems.attempt(subject, { ...written, sql }, () => {
         const cursor = new Cursor(sql, dialect);
         if (cursor.take('USE')) return (namespace = parseUse(cursor, namespace));
+        if (seesFunction(cursor)) return declarations.functions.push(parseFunction(cursor, written.location));
         const found: Found = { datasets: [], flows: [], problems };
         parseStatement(cursor, written.location, found);
         if (cursor.databricks) markAsDatabricks(found, databricksMode(settings));
@@ -61,6 +78,7 @@ export function readSqlFile(
       });
     if (!parsed) declarations.broken.add(subject);
   }
+  return namespace;
 }
 
 /** Holds what one statement declares. */
@@ -136,7 +154,14 @@ function parseDataset(cursor: Cursor, location: Location, { datasets, flows, pro
 function parseFlow(cursor: Cursor, location: Location): FlowDeclaration {
   const name = datasetName(cursor);
   if (cursor.take('COMMENT')) clauseText(cursor);
+  const others = (): string[] => cursor.list(() => datasetName(cursor));
+  const dependsOn = cursor.take('DEPENDS ON') ? (cursor.sees('(') ? cursor.inBrackets(others) : others()) : undefined;
+  if (cursor.take('COMMENT')) clauseText(cursor);
   cursor.expect('AS');
+  return { ...parseFeeding(cursor, location, name), ...(dependsOn && { dependsOn }) };
+}
+
+function parseFeeding(cursor: Cursor, location: Location, name: string): FlowDeclaration {
   if (cursor.takeOneOf('AUTO CDC', 'APPLY CHANGES')) return changeFlow(cursor, location, name);
   const once = cursor.expectOneOf('INSERT INTO ONCE', 'INSERT ONCE INTO', 'INSERT INTO').includes('ONCE');
   const target = datasetName(cursor);

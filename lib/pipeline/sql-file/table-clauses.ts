@@ -29,14 +29,23 @@ export function clauseText(cursor: Cursor): string {
 
 /** Parses the bracketed list of columns and constraints after a dataset's name. */
 export function parseSpec(cursor: Cursor, dataset: DatasetDeclaration): void {
-  cursor.bracketedList(() => {
+  const parseItem = (): void => {
     const constraint = cursor.take('CONSTRAINT') ? cursor.looseName().written : undefined;
     if (cursor.sees('CHECK ('))
       throw new SqlError('CHECK is not supported; write EXPECT (…) ON VIOLATION FAIL UPDATE', cursor.peek().start);
     if (cursor.sees('PRIMARY KEY') || cursor.sees('FOREIGN KEY')) skipKey(cursor);
     else if (constraint === undefined) parseColumn(cursor, dataset);
     else parseExpectation(cursor, dataset, constraint);
+  };
+  cursor.bracketedList(() => {
+    // Databricks needs no comma before an expectation.
+    do parseItem();
+    while (seesExpectation(cursor));
   });
+}
+
+function seesExpectation(cursor: Cursor): boolean {
+  return cursor.sees('CONSTRAINT') && cursor.sees('EXPECT', 2);
 }
 
 function parseExpectation(cursor: Cursor, dataset: DatasetDeclaration, name: string): void {
@@ -65,7 +74,9 @@ export function parseColumn(cursor: Cursor, dataset: DatasetDeclaration): void {
   else if (cursor.databricks) (dataset.columnNames ??= []).push(name);
   for (
     let clause;
-    (clause = cursor.takeOneOf('NOT NULL', 'COMMENT', 'MASK', 'GENERATED', 'DEFAULT', ...KEY_CLAUSES));
+    (clause =
+      !seesExpectation(cursor) &&
+      cursor.takeOneOf('NOT NULL', 'COMMENT', 'MASK', 'GENERATED', 'DEFAULT', ...KEY_CLAUSES));
   ) {
     if (clause === 'COMMENT') {
       dataset.columnComments[name] = clauseText(cursor);
@@ -81,11 +92,17 @@ export function parseColumn(cursor: Cursor, dataset: DatasetDeclaration): void {
     } else if (clause === 'GENERATED' || clause === 'DEFAULT') {
       if (!cursor.databricks)
         throw new SqlError(`${clause} on a column is Databricks SQL; compute "${name}" in the query`, start);
-      (dataset.computed ??= []).push({
-        name,
-        always: clause === 'GENERATED',
-        ...computedSql(cursor, dataset, clause),
-      });
+      const identity = clause === 'GENERATED' && cursor.takeOneOf('ALWAYS AS IDENTITY', 'BY DEFAULT AS IDENTITY');
+      if (identity && dataset.columns?.at(-1)?.type.kind !== 'bigint')
+        throw new SqlError(`the identity column "${name}" must be a BIGINT`, start);
+      if (identity)
+        (dataset.identities ??= []).push({ name, ...parseNumbering(cursor), always: identity.startsWith('ALWAYS') });
+      else
+        (dataset.computed ??= []).push({
+          name,
+          always: clause === 'GENERATED',
+          ...computedSql(cursor, dataset, clause),
+        });
     } else if (clause === 'CONSTRAINT' || clause === 'REFERENCES') {
       cursor.list(() => cursor.looseName(), '.');
       if (cursor.sees('(')) cursor.skipBrackets();
@@ -95,11 +112,21 @@ export function parseColumn(cursor: Cursor, dataset: DatasetDeclaration): void {
 
 const KEY_CLAUSES = ['CONSTRAINT', 'PRIMARY KEY', 'FOREIGN KEY', 'REFERENCES', 'NOT ENFORCED', 'RELY', 'NORELY'];
 
+function parseNumbering(cursor: Cursor): { start: string; step: string } {
+  const numbering = { start: '1', step: '1' };
+  if (!cursor.take('(')) return numbering;
+  for (let words; (words = cursor.takeOneOf('START WITH', 'INCREMENT BY'));) {
+    const { start } = cursor.peek();
+    const value = BigInt(`${cursor.take('-') ? '-' : ''}${cursor.wholeNumber()}`);
+    if (words === 'INCREMENT BY' && value === 0n) throw new SqlError('INCREMENT BY must not be 0', start);
+    numbering[words === 'START WITH' ? 'start' : 'step'] = String(value);
+  }
+  cursor.expect(')');
+  return numbering;
+}
+
 function computedSql(cursor: Cursor, { location }: DatasetDeclaration, clause: string): SqlText {
   if (clause === 'DEFAULT') return captured(cursor, location, parseValue);
-  const { start } = cursor.peek();
-  if (cursor.takeOneOf('ALWAYS AS IDENTITY', 'BY DEFAULT AS IDENTITY'))
-    throw new SqlError('an IDENTITY column is not supported; use row_number(), uuid() or a hash of the key', start);
   cursor.expect('ALWAYS AS');
   return cursor.inBrackets(() => captured(cursor, location, parseExpression));
 }

@@ -2,7 +2,7 @@ import { SqlError } from '../../common/errors.js';
 import { closestMatch } from '../../common/suggest.js';
 import type { Call, Expression, FrameBound, Name, Window } from '../ast.js';
 import { JSON_PATH } from '../parse/databricks/operators.js';
-import { ALL_COLUMNS, NAMED } from '../parse/databricks/primary.js';
+import { ALL_COLUMNS, NAMED, NAMED_ARGUMENT } from '../parse/databricks/primary.js';
 import { GENERATORS } from '../parse/databricks/relations.js';
 import { storableName } from '../storage.js';
 import { typeName, type SqlType } from '../types.js';
@@ -11,8 +11,10 @@ import { AGGREGATES, FUNCTIONS, SCALARS } from './functions/index.js';
 import { atPath } from './functions/json.js';
 import type { CallSite, Member } from './functions/rule.js';
 import { orderKey } from './nested-order.js';
+import { APPLY, applyFunction } from './own-functions.js';
 import { asReleased } from './released-form.js';
 import type { Scope } from './scope.js';
+import { SESSION_COLUMN } from './session-windows.js';
 import { starColumns } from './stars.js';
 import { sortSql, unsupported, type Value } from './values.js';
 
@@ -20,6 +22,7 @@ const WAYS_OUT: [names: RegExp, advice: string][] = [
   [/variant|^(try_)?parse_json$/, 'keep the JSON as a string, and read it with : or from_json()'],
   [/^is_\w*member$/, 'a table is the same for all its readers, so govern access in AWS'],
   [/^(current_|session_)?user$/, 'for an audit column write a name as text, and govern access in AWS'],
+  [/\./, 'if it is your own, put its CREATE FUNCTION statement in a file of the pipeline'],
   [/^window_time$/, 'write window.end - INTERVAL 1 MICROSECOND'],
   [/^current_(catalog|schema|database)$/, 'put the name in the configuration, and write ${name}'],
 ];
@@ -28,7 +31,9 @@ const WAYS_OUT: [names: RegExp, advice: string][] = [
 export function unknownFunction({ name, start }: Pick<Call, 'name' | 'start'>): SqlError | undefined {
   if (
     FUNCTIONS.has(name) ||
-    [JSON_PATH, ALL_COLUMNS, NAMED, ...GENERATORS].includes(name.replace('json_tuple_outer', 'json_tuple'))
+    [JSON_PATH, ALL_COLUMNS, NAMED, NAMED_ARGUMENT, APPLY, 'session_window', ...GENERATORS].includes(
+      name.replace('json_tuple_outer', 'json_tuple'),
+    )
   )
     return undefined;
   const match = closestMatch(name, FUNCTIONS.keys());
@@ -40,6 +45,11 @@ export function translateCall(call: Call, outer: Scope): Value {
   const { name } = call;
   const site = outer.site(call);
   if (name === JSON_PATH) return atPath(translate(call.args[0]!, outer), call.args.slice(1), site);
+  const session = name === 'session_window' && outer.columns.find((column) => column.name === SESSION_COLUMN);
+  if (session) return { sql: session.sql, type: session.type };
+  if (name === APPLY) return applyFunction(call, outer);
+  const named = call.args.find((arg) => arg.kind === 'call' && arg.name === NAMED_ARGUMENT);
+  if (named) throw new SqlError(`${name}() with a named argument is not supported`, named.start);
   const rule = FUNCTIONS.get(name);
   if (!rule) throw unknownFunction(call) ?? unsupported(`${name} inside another expression`, site);
   if (SCALARS.has(name) && (call.over || call.distinct || call.filter))

@@ -14,7 +14,7 @@ import { intervalLiteral } from './intervals.js';
 import { numberLiteral, typedLiteral } from './literals.js';
 import { mayBeNaN } from './nan.js';
 import { translatedOnce } from './operands.js';
-import type { Scope } from './scope.js';
+import { isFrame, type Scope } from './scope.js';
 import { isVolatile, sharing, structOf, text, unsupported, type Value } from './values.js';
 
 /** Translates an expression whose result may be an interval. */
@@ -43,6 +43,11 @@ function translateNode(node: Expression, scope: Scope): Value {
     case 'interval':
       return intervalLiteral(node.value, site);
     case 'column': {
+      if (isFrame(node.name.value))
+        throw new SqlError(
+          'this column is of another DataFrame; join that first, or name the column with col()',
+          node.start,
+        );
       const { sql, type } = scope.resolve(node.name);
       return { sql, type };
     }

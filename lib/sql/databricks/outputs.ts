@@ -9,6 +9,8 @@ import { starColumns } from './stars.js';
 
 export interface Output extends Column {
   item: SelectItem;
+  /** The result is this column of the FROM clause, passed on as it is. */
+  source?: Column;
 }
 
 /** Returns a SELECT's result columns, and the generators among them, which have to join its FROM. */
@@ -32,7 +34,14 @@ export function selectOutputs(select: Select, rows: Scope): { outputs: Output[];
   };
   for (const item of select.items) {
     const columns = columnsOf(item, rows.with({ aliases: [...outputs] }));
-    outputs.push(...columns.map(({ name, written, sql, type }) => ({ name, written, sql, type, item })));
+    const sourceOf = (column: Column): Column | undefined => {
+      if (item.kind === 'star') return rows.columns.includes(column) ? column : undefined;
+      return item.alias ? undefined : rows.columns.find(({ name, sql }) => name === column.name && sql === column.sql);
+    };
+    for (const column of columns) {
+      const { name, written, sql, type } = column;
+      outputs.push({ name, written, sql, type, item, source: sourceOf(column) });
+    }
   }
   return { outputs, generators };
 }
@@ -51,7 +60,7 @@ function ownName(node: Expression): string | undefined {
   if (node.kind === 'column' || node.kind === 'field') return node.name.value;
   if (node.kind === 'cast') return ownName(node.operand);
   if (node.kind !== 'call') return undefined;
-  if (node.name === 'window') return node.name;
+  if (node.name === 'window' || node.name === 'session_window') return node.name;
   const step =
     node.name === JSON_PATH ? node.args.findLast(({ kind }) => kind !== 'number' && kind !== 'null') : undefined;
   if (step) return step.kind === 'string' ? storableName(step.value) : ownName(step);
@@ -62,7 +71,7 @@ function ownName(node: Expression): string | undefined {
 }
 
 /** Databricks names a column after its expression, as in `count(1)`; that is stored as `count_1`. */
-function defaultName(node: Expression, source: string): string {
+export function defaultName(node: Expression, source: string): string {
   return (
     ownName(node) ??
     (storableName(source.slice(node.start, node.end).replace(/\(\s*\*\s*\)/g, '(1)')).slice(0, 100) || 'col')

@@ -7,6 +7,7 @@ import { unified, widestType } from './coercion.js';
 import { translate } from './expression.js';
 import { placeMark } from './marks.js';
 import { orderKey } from './nested-order.js';
+import { alignedByName } from './pipes/by-name.js';
 import type { Column, Rows, Scope } from './scope.js';
 import { sortValues, translateSelect } from './select.js';
 import { sortSql, unsupported, type Value } from './values.js';
@@ -111,15 +112,17 @@ function values({ rows, start }: Values, scope: Scope): Rows {
 
 function setOperation(node: SetOperation, scope: Scope): Rows {
   const site = scope.site(node.right);
-  const [left, right] = [translateBody(node.left, scope), translateBody(node.right, scope)];
+  const given = [translateBody(node.left, scope), translateBody(node.right, scope)] as const;
+  const [left, right] = node.byName ? alignedByName(...given, node.byName === 'padded', scope, site) : given;
   if (left.columns.length !== right.columns.length)
     throw new SqlError(
       `the sides of ${node.operator} have ${left.columns.length} and ${right.columns.length} columns`,
       site.offset,
     );
-  const columns = left.columns.map(({ name, written, type }, index) => ({
+  const columns = left.columns.map(({ name, written, type, origin }, index) => ({
     name,
     written,
+    origin,
     type: widestType([type, right.columns[index]!.type], site),
   }));
   const types = columns.map(({ type }) => type);

@@ -1,10 +1,13 @@
 import { SqlError } from '../../common/errors.js';
 import type { Alias, Join, Name, Relation } from '../ast.js';
 import { identifier, identifierList } from '../quote.js';
+import { leaves } from '../rewrite.js';
 import { comparison, unified } from './coercion.js';
 import { generate, joinGenerated, type Generated } from './generators.js';
 import { filterCondition } from './in-query.js';
 import { placeMark } from './marks.js';
+import { sealed } from './pipes/frame.js';
+import { pipedRelation } from './pipes/steps.js';
 import type { Column, InputColumn, Scope } from './scope.js';
 import { plainType, unsupported } from './values.js';
 
@@ -13,6 +16,16 @@ export interface From {
   columns: Column[];
   /** These conditions go into WHERE, which is where a semi or anti join is written. */
   filters: string[];
+}
+
+/** A SELECT can hold one operator that remembers a stream's rows. If it `groups`, a join of streams becomes a subquery. */
+export function translateFrom(relation: Relation, groups: boolean, outer: Scope): From {
+  const from = translateRelation(relation, outer);
+  return groups && joinsStreams(relation, outer) ? sealed(from, 0, outer) : from;
+}
+
+function joinsStreams(relation: Relation, scope: Scope): boolean {
+  return leaves(relation).filter((leaf) => scope.statement.streams(leaf)).length > 1;
 }
 
 /** `beside` holds the columns to the left in the same FROM, which a generator and LATERAL can see. */
@@ -28,6 +41,7 @@ export function translateRelation(relation: Relation, outer: Scope, beside: Colu
       return aliased(placeMark(relation) + sql, columns, relation.alias, outer, name);
     }
     case 'derived': {
+      if (relation.piped) return pipedRelation(relation, relation.lateral ? outer.child(beside) : outer);
       const { sql, columns } = statement.query(relation.query, relation.lateral ? outer.child(beside) : outer);
       return aliased(`${relation.lateral ? 'LATERAL ' : ''}(${sql})`, columns, relation.alias, outer);
     }
@@ -81,7 +95,13 @@ function aliased(sql: string, given: InputColumn[], alias: Alias | undefined, sc
 
 function join(node: Join, outer: Scope): From {
   const site = outer.site(node.right);
-  const left = translateRelation(node.left, outer);
+  // Streams are joined two at a time, and each side must have one name.
+  const isOfStreams = [node.left, node.right].every((side) => outer.statement.streams(side));
+  const sideOf = (side: Relation, beside?: Column[]): From => {
+    const from = translateRelation(side, outer, beside);
+    return isOfStreams && side.kind === 'join' ? sealed(from, 0, outer) : from;
+  };
+  const left = sideOf(node.left);
   if (node.right.kind === 'unnest' && node.right.generator !== 'range') {
     if (node.using ?? node.variant ?? (node.on && node.on.kind !== 'boolean'))
       unsupported('a join condition on a generator', site);
@@ -92,7 +112,7 @@ function join(node: Join, outer: Scope): From {
       columns: [...left.columns, ...rows.columns],
     };
   }
-  const right = translateRelation(node.right, outer, left.columns);
+  const right = sideOf(node.right, left.columns);
   if (right.filters.length > 0 || (left.filters.length > 0 && ['RIGHT', 'FULL'].includes(node.type)))
     unsupported('a semi or anti join inside an outer or bracketed join (put it in a subquery)', site);
   const both = [...left.columns, ...right.columns];
@@ -113,8 +133,8 @@ function join(node: Join, outer: Scope): From {
   const merged = shared.map(([a, b]): Column => {
     const sides = unified([a!, b!], site);
     const either = { sql: `coalesce(${sides[0]!.sql}, ${sides[1]!.sql})`, type: sides[0]!.type };
-    const { sql, type } = node.type === 'FULL' ? either : node.type === 'RIGHT' ? b! : a!;
-    return { name: a!.name, written: a!.written, sql, type };
+    if (node.type === 'FULL') return { name: a!.name, written: a!.written, ...either };
+    return node.type === 'RIGHT' ? b! : a!;
   });
   const other = node.right.kind === 'join' ? `(${right.sql})` : right.sql;
   const isCross = !on && (node.type === 'CROSS' || node.type === 'INNER');
@@ -123,7 +143,7 @@ function join(node: Join, outer: Scope): From {
     columns: [
       ...merged,
       // The keys come first under `table.*` too.
-      ...shared.flat().map((column) => ({ ...column, qualifiedOnly: true })),
+      ...shared.flat().flatMap((column) => (merged.includes(column) ? [] : [{ ...column, qualifiedOnly: true }])),
       ...both.filter((column) => !shared.flat().includes(column)),
     ],
     filters: left.filters,

@@ -7,16 +7,24 @@ import { isVolatile, unsupported, type Site, type Value } from './values.js';
 
 export type InputColumn = Field & { hidden?: boolean };
 
-export interface Column extends Value, InputColumn {
+export interface Qualifiers {
   /** This table name or alias may qualify the column. */
   relation?: string;
+  /** So may each DataFrame that had the column at `position`, `depth` operators ago. */
+  frames?: { name: string; position: number; depth: number }[];
+}
+
+export interface Column extends Value, InputColumn, Qualifiers {
   /** Such a column is reached only through its relation, as one side's column of a join with USING is. */
   qualifiedOnly?: boolean;
+  /** An earlier operator of a pipe has left the column out. A filter or a sort can still read it. */
+  dropped?: boolean;
 }
 
 export interface Rows {
   sql: string;
-  columns: Field[];
+  /** A column that is only passed on has its `origin`, for a pipe to go on using. */
+  columns: (Field & { origin?: Qualifiers })[];
 }
 
 /** All the scopes of one statement share this state. */
@@ -34,8 +42,36 @@ export interface Statement {
   /** Returns a read's columns, and the SQL to write in its place. */
   read(read: Read): { sql: string; columns: InputColumn[] };
   query(query: Query, outer: Scope): Rows;
+  /** Tells whether a stream is read anywhere inside a node. */
+  streams(node: Node): boolean;
+  /** Returns the offset at which a name, a `table.name` or a `table.*` is last used, or -1. */
+  lastMention(name: string): number;
   /** Makes a name for a relation that the user left without one. */
   newAlias(): string;
+}
+
+/** A DataFrame's name as a qualifier is this prefix and a number. */
+export const FRAME = '__df';
+
+export function isFrame(relation: string): boolean {
+  return relation.startsWith(FRAME);
+}
+
+function belongsTo(relation: string, column: Column): boolean {
+  return column.relation === relation || (column.frames?.some(({ name }) => name === relation) ?? false);
+}
+
+/** Where a DataFrame is joined to one that was made from it, its name means the side on which it stands nearer. */
+export function columnsOf(relation: string, columns: Column[]): Column[] {
+  const own = columns.filter((column) => belongsTo(relation, column));
+  const kept = own.some(({ dropped }) => !dropped) ? own.filter(({ dropped }) => !dropped) : own;
+  if (!isFrame(relation)) return kept;
+  const placed = kept.map((column) => ({ column, ...column.frames!.findLast(({ name }) => name === relation)! }));
+  const nearest = Math.min(...placed.map(({ depth }) => depth));
+  return placed
+    .filter(({ depth }) => depth === nearest)
+    .sort((a, b) => a.position - b.position)
+    .map(({ column }) => column);
 }
 
 /** A scope holds the names that an expression can see. */
@@ -75,9 +111,17 @@ export class Scope {
     const only = (candidates: Column[]): Column | undefined => {
       const named = candidates.filter((candidate) => candidate.name === name.value);
       if (new Set(named.map(({ sql }) => sql)).size < 2) return named[0];
-      throw new SqlError(`column "${name.written}" is ambiguous; qualify it with its table, or rename one`, name.start);
+      const fix = isFrame(relation ?? '')
+        ? 'give each side an alias(), and qualify it by that'
+        : 'qualify it with its table';
+      throw new SqlError(`column "${name.written}" is ambiguous; ${fix}, or rename one`, name.start);
     };
-    const columns = this.columns.filter((column) => (relation ? column.relation === relation : !column.qualifiedOnly));
+    const columns = relation
+      ? columnsOf(
+          relation,
+          this.columns.filter((column) => column.name === name.value),
+        )
+      : this.columns.filter((column) => !column.qualifiedOnly);
     const yields = columns.every((column) => column.name !== name.value || this.prefersAlias(column));
     const alias = !relation && yields ? only(this.aliases) : undefined;
     return alias ?? only(columns) ?? this.parent?.find(name, relation);
@@ -92,17 +136,20 @@ export class Scope {
   }
 
   hasRelation(relation: string): boolean {
-    return this.chain.some(({ columns }) => columns.some((column) => column.relation === relation));
+    return this.chain.some(({ columns }) => columns.some((column) => belongsTo(relation, column)));
   }
 
   missing(name: Name, relation?: string): SqlError {
     const visible = this.chain
       .flatMap(({ columns }) => columns)
-      .filter((column) => !column.hidden && (!relation || column.relation === relation));
+      .filter((column) => !column.hidden && (relation ? belongsTo(relation, column) : !column.dropped));
     const fix = suggest(
       name.value,
       visible.map((column) => column.name),
     );
-    return new SqlError(`there is no column "${name.written}"${relation ? ` in ${relation}` : ''}${fix}`, name.start);
+    return new SqlError(
+      `there is no column "${name.written}"${relation && !isFrame(relation) ? ` in ${relation}` : ''}${fix}`,
+      name.start,
+    );
   }
 }

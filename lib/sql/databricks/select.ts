@@ -11,23 +11,31 @@ import { filterCondition } from './in-query.js';
 import { placeMark, unmarked } from './marks.js';
 import { orderKey } from './nested-order.js';
 import { isGenerator, selectOutputs, type Output } from './outputs.js';
+import { pipeRows } from './pipes/steps.js';
 import { sorted } from './query.js';
-import { translateRelation } from './relation.js';
+import { translateFrom } from './relation.js';
 import type { Column, Rows, Scope } from './scope.js';
+import { inSessions, sessionCallIn } from './session-windows.js';
 import { isVolatile, sortSql, type Value } from './values.js';
 
 export function translateSelect(select: Select, orderBy: SortKey[], outer: Scope): Rows {
+  if (select.step) return pipeRows(select, outer);
   const isGrouped = select.groupBy !== undefined || ownNodes(select).some(isAggregate);
   if (isGrouped && select.items.some((item) => item.kind === 'item' && isGenerator(item.expression)))
     return sorted(generatedFromGroups(select, outer), orderBy, outer);
-  const from = select.from && translateRelation(select.from, outer);
+  const given = select.from && translateFrom(select.from, isGrouped || select.distinct, outer);
+  const session = given && sessionCallIn(select);
+  const from = session ? inSessions(given, select, session, outer) : given;
   const plain = outer.child(from?.columns);
   const rows = outer
     .child([...plain.columns, ...timeWindow(select, plain)])
     .with({ windows: select.windows, groupBy: select.groupBy ?? [] });
   const { outputs, generators } = selectOutputs(select, rows);
   const source = generators.reduce(joinGenerated, from?.sql);
-  const filters = [...(from?.filters ?? []), ...(select.where ? [filterCondition(select.where, plain)] : [])];
+  const filters = [
+    ...(from?.filters ?? []),
+    ...(select.where && !session ? [filterCondition(select.where, plain)] : []),
+  ];
 
   const named = rows.with({ aliases: outputs });
   const keys = select.groupByAll
@@ -67,7 +75,7 @@ export function translateSelect(select: Select, orderBy: SortKey[], outer: Scope
     });
     return sorted(translateSelect(select, [], outer), byNumber, outer);
   }
-  const columns = outputs.map(({ name, written, type }) => ({ name, written, type }));
+  const columns = outputs.map(({ name, written, type, source }) => ({ name, written, type, origin: source }));
   const head = `${placeMark(select)}SELECT ${select.distinct ? 'DISTINCT ' : ''}`;
   const list = (nameOf: (output: Output, index: number) => string): string[] =>
     outputs.map((output, index) => `${placeMark(output.item)}${byKey(output.sql)} AS ${nameOf(output, index)}`);

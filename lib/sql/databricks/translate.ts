@@ -1,5 +1,5 @@
 import { SqlError } from '../../common/errors.js';
-import type { Argument, Expression, ExpressionOf, Node } from '../ast.js';
+import type { Argument, Expression, ExpressionOf, Node, Query } from '../ast.js';
 import { expressionFromText } from '../parse/expression.js';
 import { queryFromText } from '../parse/query.js';
 import { identifier, literal } from '../quote.js';
@@ -8,6 +8,7 @@ import { descendants, resolveReads, type Read } from '../walk.js';
 import { unknownFunction } from './call.js';
 import { asDeclared, type Declared } from './declared.js';
 import { condition, translate } from './expression.js';
+import { factsOf } from './facts.js';
 import { warnOfWidenedColumns, warnOfWidenedInput, warnOfWidenedSchema } from './lost-in-storage.js';
 import { MARK_CHARACTERS, markedReads, onSourceLines, readMark } from './marks.js';
 import { translateQuery } from './query.js';
@@ -31,7 +32,12 @@ export interface Translated extends Rows {
   reads: number[];
 }
 
-function rootScope({ sql, ansi, warn }: DatabricksSql, read: Statement['read'], keepsRepeats = false): Scope {
+function rootScope(
+  { sql, ansi, warn }: DatabricksSql,
+  read: Statement['read'],
+  root?: Query,
+  keepsRepeats = false,
+): Scope {
   const reserved = sql.search(MARK_CHARACTERS);
   if (reserved >= 0) throw new SqlError('the SQL holds a Unicode noncharacter; remove it', reserved);
   const statement: Statement = {
@@ -43,6 +49,7 @@ function rootScope({ sql, ansi, warn }: DatabricksSql, read: Statement['read'], 
     warn,
     read,
     query: translateQuery,
+    ...factsOf(root),
     newAlias: () => `_t${++statement.aliases}`,
   };
   return new Scope(statement);
@@ -56,11 +63,11 @@ export function queryToAthena(text: DatabricksSql, inputs: InputColumn[][], decl
     sql: readMark(reads.indexOf(read)) + readSql(read),
     columns: inputs[reads.indexOf(read)]!,
   });
-  const scope = rootScope(text, readOf);
+  const scope = rootScope(text, readOf, query);
   let rows = translateQuery(query, scope);
   if (reads.some(({ stream }) => stream) && departsFromRelease(scope.statement)) {
     const quiet = { ...text, warn: undefined };
-    const [repeating, again] = [rootScope(quiet, readOf, true), rootScope(quiet, readOf)];
+    const [repeating, again] = [rootScope(quiet, readOf, query, true), rootScope(quiet, readOf, query)];
     translateQuery(query, repeating);
     again.statement.released = repeating.statement.frozen;
     rows = translateQuery(query, again);
@@ -72,7 +79,7 @@ export function queryToAthena(text: DatabricksSql, inputs: InputColumn[][], decl
   if (declared) warnOfWidenedColumns(scope.site(query), columns);
   return {
     sql: onSourceLines(sql, text.sql),
-    columns: columns.map(({ name, type }) => ({ name, type })),
+    columns: columns.map(({ name, written, type }) => (declared ? { name, type } : { name, written, type })),
     reads: markedReads(sql),
   };
 }

@@ -14,6 +14,7 @@ import type {
 import { parseOrderBy, parseWindow } from './call.js';
 import { Cursor } from './cursor.js';
 import { exceptedColumns, groupingSuffix, skipDistribution } from './databricks/clauses.js';
+import { parsePipe, seesPipe } from './databricks/pipes.js';
 import { parseExpression } from './expression.js';
 import { parseFrom } from './relation.js';
 
@@ -39,15 +40,17 @@ export function parseQuery(cursor: Cursor): Query {
   );
   const orderBy = parseOrderBy(cursor);
   if (cursor.databricks) skipDistribution(cursor);
-  return {
+  const plain: Query = {
     kind: 'query',
-    recursive: opening === 'WITH RECURSIVE',
-    with: named,
+    recursive: false,
+    with: [],
     body,
     orderBy,
     ...rowLimits(cursor),
-    ...cursor.spanFrom(start),
+    ...cursor.spanFrom(body.start),
   };
+  const whole = seesPipe(cursor) ? parsePipe(cursor, plain) : plain;
+  return { ...whole, recursive: opening === 'WITH RECURSIVE', with: named, ...cursor.spanFrom(start) };
 }
 
 function namedQuery(cursor: Cursor): Query['with'][number] {
@@ -58,7 +61,7 @@ function namedQuery(cursor: Cursor): Query['with'][number] {
   return { name, columns, query: cursor.inBrackets(() => parseQuery(cursor)) };
 }
 
-function rowLimits(cursor: Cursor): Pick<Query, 'offset' | 'limit' | 'withTies'> {
+export function rowLimits(cursor: Cursor): Pick<Query, 'offset' | 'limit' | 'withTies'> {
   const offset = cursor.take('OFFSET') ? cursor.wholeNumber() : undefined;
   if (offset) cursor.takeOneOf('ROW', 'ROWS');
   if (cursor.take('LIMIT')) {
@@ -83,13 +86,13 @@ function setOperations(cursor: Cursor, operators: SetOperation['operator'][], op
   return left;
 }
 
-function term(cursor: Cursor): QueryBody {
+export function term(cursor: Cursor): QueryBody {
   const { start } = cursor.peek();
   if (cursor.sees('(')) return cursor.inBrackets(() => parseQuery(cursor));
   if (cursor.take('VALUES'))
     return { kind: 'values', rows: cursor.list(() => parseExpression(cursor)), ...cursor.spanFrom(start) };
   // Databricks also takes FROM before SELECT, or without it.
-  const early = cursor.databricks && cursor.take('FROM') ? parseFrom(cursor) : undefined;
+  const early = cursor.databricks && cursor.takeOneOf('FROM', 'TABLE') ? parseFrom(cursor) : undefined;
   if (early && !cursor.sees('SELECT')) {
     const span = cursor.spanFrom(start);
     return { kind: 'select', distinct: false, items: [{ kind: 'star', ...span }], from: early, windows: [], ...span };
@@ -135,8 +138,10 @@ function select(cursor: Cursor, start: number, early?: Relation): Select {
   };
 }
 
-function selectItem(cursor: Cursor): SelectItem {
+export function selectItem(cursor: Cursor): SelectItem {
   const { start } = cursor.peek();
+  if (cursor.databricks && cursor.take('__MATCHING'))
+    return { kind: 'star', matching: cursor.inBrackets(() => cursor.string()), ...cursor.spanFrom(start) };
   if (cursor.take('*')) return { kind: 'star', except: exceptedColumns(cursor), ...cursor.spanFrom(start) };
   const expression = parseExpression(cursor);
   if (cursor.take('. *'))
@@ -161,6 +166,7 @@ const CLAUSE_WORDS = [
   'MATCH_RECOGNIZE',
   'WATERMARK',
   'KEYS (',
+  'GROUPING SETS',
 ];
 
 export function parseAliasName(cursor: Cursor): Name | undefined {
@@ -180,7 +186,7 @@ export function grouping(cursor: Cursor): Grouping {
   return form ? { form, sets: cursor.bracketedList(set) } : { form: 'plain', sets: [set()] };
 }
 
-function namedWindow(cursor: Cursor): Select['windows'][number] {
+export function namedWindow(cursor: Cursor): Select['windows'][number] {
   const name = cursor.name();
   cursor.expect('AS');
   return { name, window: parseWindow(cursor) };

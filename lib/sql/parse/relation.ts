@@ -3,7 +3,7 @@ import type { Cursor } from './cursor.js';
 import { databricksJoin, databricksRelation, fileRead } from './databricks/relations.js';
 import { parseExpression, parseValue } from './expression.js';
 import { parseAliasName, parseQuery, seesQuery } from './query.js';
-import { parseWatermark, refuseWatermark, seesWatermark, watermarkOf } from './watermark.js';
+import { parseWatermark, refuseWatermark, seesWatermark, subqueryWatermark, watermarkOf } from './watermark.js';
 
 export function parseFrom(cursor: Cursor): Relation {
   return cursor
@@ -69,7 +69,8 @@ function primary(cursor: Cursor): Relation {
   if (!cursor.sees('(')) return read(cursor);
   const derived = (): Relation => {
     const query = cursor.inBrackets(() => parseQuery(cursor));
-    return { kind: 'derived', query, lateral, ...cursor.spanFrom(start), alias: alias(cursor) };
+    const watermark = subqueryWatermark(cursor);
+    return { kind: 'derived', query, lateral, watermark, ...cursor.spanFrom(start), alias: alias(cursor) };
   };
   return seesQuery(cursor, 1) ? derived() : cursor.either(derived, () => bracketedJoin(cursor));
 }

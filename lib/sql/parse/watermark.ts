@@ -1,5 +1,5 @@
 import { SqlError } from '../../common/errors.js';
-import type { Name, TableRead } from '../ast.js';
+import type { Derived, Name, TableRead } from '../ast.js';
 import { DURATION_HINT, secondsIn } from '../durations.js';
 import type { Cursor } from './cursor.js';
 
@@ -28,6 +28,16 @@ export function parseWatermark(cursor: Cursor): WrittenWatermark {
   const delaySeconds = secondsIn(words.join(' '));
   if (delaySeconds === undefined) throw new SqlError(`a watermark's delay is ${DURATION_HINT}`, start);
   return { path, delaySeconds };
+}
+
+/** The translation of a pipe writes this word between a subquery and its WATERMARK. */
+export const ON_SUBQUERY = '__ON_SUBQUERY';
+
+export function subqueryWatermark(cursor: Cursor): Derived['watermark'] {
+  const { start } = cursor.peek();
+  if (!cursor.take(ON_SUBQUERY)) return undefined;
+  const { path, delaySeconds } = parseWatermark(cursor);
+  return { column: path[0]!, delaySeconds, ...cursor.spanFrom(start) };
 }
 
 /** Only the relation's name, which may come after the clause, tells `table.column` from a struct's field. */

@@ -3,12 +3,13 @@ import { checkTypes, type CheckedFlow, type KnownColumns } from '../../pipeline/
 import type { Flow, Graph } from '../../pipeline/graph.js';
 import type { Problems } from '../../pipeline/problems.js';
 import { EVENT_LOG_COLUMNS } from '../../ports/events.js';
-import type { SourceColumns, SourcePorts } from '../../sources/interface/planner.js';
+import type { ReadableField, SourceColumns, SourcePorts } from '../../sources/interface/planner.js';
+import { sourceDefinition } from '../../sources/registry/definition.js';
 import { sourcePlanner } from '../../sources/registry/planner.js';
 import type { SourceInput } from '../../sources/source.js';
 import type { Field } from '../../sql/types.js';
 import type { Generation } from '../../state/format/table.js';
-import { ledgerName } from '../../state/keys.js';
+import { inputKey, ledgerName } from '../../state/keys.js';
 import { checkpointOf, readTableStates } from '../../state/tables.js';
 import { storingFlow } from '../plan/input-keys.js';
 import { stateAfterRenames } from './dry-run.js';
@@ -21,6 +22,25 @@ type Checking = SourcePorts & { graph: Graph };
  */
 export function checkPipeline(runtime: Checking, rebuilt: Set<string>, problems: Problems): Promise<CheckedFlow[]> {
   return withNextColumns(runtime, rebuilt, problems, (known) => checkTypes(runtime.graph, known, problems));
+}
+
+/** Returns a source's columns for a flow that is not declared yet, from the checkpoint of any flow that has read it. */
+export async function nextColumnsOfAnyReader(
+  ports: SourcePorts,
+  input: SourceInput,
+  likelyFlow: string,
+): Promise<ReadableField[] | undefined> {
+  const key = inputKey(input.stream, sourceDefinition(input).checkpointSubject(input));
+  const readers = [...(await readTableStates(ports.state))].flatMap(([table, { next, live }]) => {
+    const generation = next ?? live;
+    return Object.keys(generation?.checkpoints ?? {}).flatMap((flow) => {
+      const previous = checkpointOf(generation, flow)?.positions[key];
+      return previous ? [{ flow, previous, ledger: ledgerName(table, generation!.number, flow, key) }] : [];
+    });
+  });
+  const { previous, ledger = ledgerName('', 0, '', key) } =
+    readers.find(({ flow }) => flow === likelyFlow) ?? readers[0] ?? {};
+  return (await sourcePlanner(input).nextColumns?.(input, { ports, previous, ledger }))?.columns;
 }
 
 /** Calls `use` with the columns that the next update would find. */

@@ -44,7 +44,7 @@ export async function planWrite(next: NextBatch, writing: Writing, isDue: boolea
     ...(await prepareCompanions(next, writing, isDue)),
     time,
   };
-  const repeats = (): boolean => isRepeatable(update, flow, shape, output.rules);
+  const repeats = (): boolean => !dataset.identities && isRepeatable(update, flow, shape, output.rules);
   const needsNoCopy =
     output.rules.length > 0
       ? appendsOnce(write)

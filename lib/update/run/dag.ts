@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { Suspended } from '../../common/errors.js';
 import { allEnded } from '../../common/pausing.js';
-import { datasetsRead, flowsInto, isTable, type Dataset } from '../../pipeline/graph.js';
+import { flowsInto, isTable, prerequisites, type Dataset } from '../../pipeline/graph.js';
 import { flowDefined, flowProgress } from '../report/events.js';
 import type { DatasetReport } from '../report/summary.js';
 import type { Update } from '../runtime.js';
@@ -26,7 +26,7 @@ export async function runDatasets(update: Update, reports: DatasetReport[]): Pro
 
   const run = async (dataset: Dataset): Promise<Standing> => {
     const { name } = dataset;
-    const inputs = await Promise.all(datasetsRead(flowsInto(update.graph, name)).map((input) => standings.get(input)!));
+    const inputs = await Promise.all(prerequisites(update.graph, name).flatMap((input) => standings.get(input) ?? []));
     const failed = inputs.find((input) => input.is === 'failed');
     const status = reports.find((report) => report.name === name)?.status;
     if (status === 'FAILED') return { is: 'failed', because: name };

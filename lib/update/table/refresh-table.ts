@@ -97,8 +97,12 @@ async function takeTurn(update: Update, table: Table, dataset: Dataset, publishe
   }
   if (failures.size > 0 && (await nextDue(update, table)))
     await attempt(flows, () => Promise.reject(new UserError('it waits for the repair of another of its flows')));
-  for (const flow of flows.filter((each) => takesNewInput(update, dataset, each)))
-    if (!failures.has(flow.name)) await attempt([flow], () => runFlow(update, table, dataset, flow));
+  for (const flow of flows.filter((each) => takesNewInput(update, dataset, each))) {
+    const awaited = flow.dependsOn?.find((other) => failures.has(other));
+    const skip = (): Promise<void> =>
+      Promise.reject(new UserError(`it did not run, because it depends on ${awaited}, which failed`));
+    if (!failures.has(flow.name)) await attempt([flow], awaited ? skip : () => runFlow(update, table, dataset, flow));
+  }
 
   const [failure] = failures.values();
   if (failure && table.state.next) {

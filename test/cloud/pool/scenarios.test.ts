@@ -1,7 +1,9 @@
 import { beforeAll, it } from 'vitest';
+import { bikes } from '../../examples/bikes.js';
 import { cdc } from '../../examples/cdc.js';
 import { clickstream } from '../../examples/clickstream.js';
 import { SCENARIOS } from '../../scenarios/index.js';
+import { python } from '../../scenarios/python.js';
 import { inShard } from '../shard.js';
 import { athenaLimits } from '../stack-cases/athena-limits.js';
 import { cdcAtScale } from '../stack-cases/cdc-at-scale.js';
@@ -16,7 +18,7 @@ import { upkeep } from '../stack-cases/upkeep.js';
 import { tpch } from '../tpch/scenario.js';
 import { deployPool, withStack } from './stack-pool.js';
 
-const examples = { clickstream, cdc };
+const examples = { clickstream, cdc, bikes };
 /** The long cases come first, so that the run does not end with one stack at work. */
 const GROUPS = {
   cdcAtScale,
@@ -31,6 +33,7 @@ const GROUPS = {
   lineage,
   loading,
   unconfirmed,
+  python,
   ...SCENARIOS,
 };
 const CASES = Object.entries(GROUPS).flatMap(([group, cases]) =>

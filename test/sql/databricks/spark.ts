@@ -14,7 +14,7 @@ import { answersFile, casesOf, labelOf, recordedAnswers, TOPICS, type SparkCase 
 const SCRIPT = fileURLToPath(new URL('../../../scripts/spark-answers.py', import.meta.url));
 
 /** A null in place of rows, or of a row, is a failure. */
-type Reply = { rejected: string } | { type: string; rows: (Value[] | null)[] | null };
+export type Reply = { rejected: string } | { type: string; rows: (Value[] | null)[] | null };
 
 /** Writes answers/, in one run of Spark. Unless `all` is set, Spark is asked only for the new cases. */
 export function record(python: string, all: boolean): void {
@@ -57,13 +57,14 @@ function ask(python: string, cases: SparkCase[]): Reply[] {
   }
 }
 
-function answerOf(each: SparkCase, reply: Reply): Answer {
+export function answerOf(each: Pick<SparkCase, 'sql' | 'roughly'>, reply: Reply, mayBeSorted = true): Answer {
   if ('rejected' in reply) console.log(`Spark rejects ${each.sql}: ${reply.rejected.slice(0, 200)}`);
   if ('rejected' in reply || !reply.rows) return FAILS;
   const fields = mapFieldNames((typeFromText(reply.type, 'query') as SqlType & { kind: 'row' }).fields, storableName);
   const type: SqlType = { kind: 'row', fields };
   const rows = reply.rows.map((row) => row && (withShortestFloats(row, type) as Value[]));
-  if (isQuery(each.sql)) return queryAnswer({ ...each, onTrino: '' }, type, rows as Value[][]);
+  if (isQuery(each.sql))
+    return queryAnswer({ ...each, sql: mayBeSorted ? each.sql : '', onTrino: '' }, type, rows as Value[][]);
   return [
     typeText(fields[0]!.type),
     ...rows.map((row) => (row ? comparable(row[0]!, fields[0]!.type, each.roughly) : FAILS)),

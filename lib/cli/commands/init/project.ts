@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
-import { dependenciesOf, manifestIn, ownFolder, type Manifest } from '../../manifest.js';
+import { ownFolder } from '../../../common/own-folder.js';
+import { dependenciesOf, manifestIn, type Manifest } from '../../manifest.js';
 import { originOf, specOf } from './origin.js';
 import type { Language } from './template.js';
 
@@ -12,10 +13,12 @@ const CDK_LIBRARIES = ['aws-cdk-lib', 'constructs'];
 const TOOLS: Record<Language, string[]> = {
   typescript: ['@types/node', 'aws-cdk', 'jiti', 'typescript'],
   sql: ['aws-cdk', 'jiti'],
+  python: ['aws-cdk', 'jiti'],
 };
 const TEST_SCRIPT: Record<Language, string> = {
   typescript: 'lakeline test . && jiti pipeline.test.ts',
   sql: 'lakeline test .',
+  python: 'lakeline test .',
 };
 
 const hasLakeline = (manifest: Manifest): boolean =>

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join, sep } from 'node:path';
-import { ownFolder } from '../../manifest.js';
+import { ownFolder } from '../../../common/own-folder.js';
 
-export type Language = 'typescript' | 'sql';
+export type Language = 'typescript' | 'sql' | 'python';
 
 const LONGEST_NAME = 40;
 

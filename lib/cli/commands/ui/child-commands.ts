@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Repair, Selection } from '../../../ui/api.js';
-import { ownFolder } from '../../manifest.js';
+import { ownFolder } from '../../../common/own-folder.js';
 
 /** A user's text stays text: in a flag it follows `=`, and the operands follow `--` and the folder. */
 export interface ChildCommand {

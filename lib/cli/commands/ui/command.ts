@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { servePage } from '../../../ui/server.js';
 import type { ConfOptions } from '../../arguments.js';
-import { ownFolder } from '../../manifest.js';
+import { ownFolder } from '../../../common/own-folder.js';
 import { print, say } from '../../output/terminal.js';
 import { checkFolder } from '../../target/local-pipeline.js';
 import { targetOf, type StackOptions } from '../../target/options.js';

@@ -1,14 +1,14 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { entriesOf } from '../../../pipeline/load/find-files.js';
-import { definitionFilesIn } from '../../../pipeline/load/load.js';
+import { codeFilesIn } from '../../../pipeline/load/code-files.js';
 
 const SCRIPT = /\.[cm]?[jt]s$/;
 const RELATIVE_IMPORT = /\b(?:from|import|require)[\s(]*['"](\.\.?(?:\/[^'"\n]*)?)['"]/g;
 
 /** Returns the paths at which an edit may change a folder's definition. Not all of them exist. */
 export function filesToWatch(folder: string): string[] {
-  const named = ['pipeline.ts', 'pipeline.json', ...definitionFilesIn(folder)];
+  const named = ['pipeline.ts', 'pipeline.json', ...codeFilesIn(folder).map(({ path }) => path)];
   const paths = new Set(named.map((file) => resolve(folder, file)));
   const folders = new Set([...paths].map(dirname));
   // The text is searched, since a module with a mistake cannot be loaded to tell its imports.

@@ -113,6 +113,12 @@ function collected(call: CallSite, { sql, type }: Value, order = ''): Value {
   };
 }
 
+/** In a pipe, an aggregate is given the order of an earlier sort. */
+function sortedBefore(call: CallSite): string {
+  const keys = call.written.distinct ? [] : call.sortKeys().map((key) => sortSql(orderKey(key.value), key));
+  return keys.length > 0 ? ` ORDER BY ${keys.join(', ')}` : '';
+}
+
 /** Takes the first or last value of a window's frame or, since a group has no order, the first or last to arrive. */
 function endmost(windowed: string): Rule {
   return (call) => {
@@ -121,9 +127,13 @@ function endmost(windowed: string): Rule {
     refuseClausesOverWindow(call);
     if (call.over !== undefined)
       return { sql: `(${windowed}(${sql})${skipsNulls ? ' IGNORE NULLS' : ''} OVER (${call.over}))`, type };
-    if (windowed === 'last_value') {
-      const all = applied(call, 'array_agg', [sql]);
-      return { sql: `element_at(${skipsNulls ? withoutNulls(all) : all}, -1)`, type };
+    const order = sortedBefore(call);
+    if (windowed === 'last_value' || order) {
+      const all = applied(call, 'array_agg', [sql], order);
+      return {
+        sql: `element_at(${skipsNulls ? withoutNulls(all) : all}, ${windowed === 'last_value' ? -1 : 1})`,
+        type,
+      };
     }
     return {
       sql: skipsNulls ? applied(call, 'arbitrary', [sql]) : `${applied(call, 'arbitrary', [`ROW(${sql})`])}[1]`,
@@ -213,7 +223,7 @@ export const aggregates: Rules = {
       ofTypes(name, DOUBLE, 'double', 'double'),
     ]),
   ),
-  ...spelled('collect_list array_agg', (call) => collected(call, call.args(1)[0])),
+  ...spelled('collect_list array_agg', (call) => collected(call, call.args(1)[0], sortedBefore(call))),
   collect_set(call) {
     const { sql, type } = collected(call, call.args(1)[0]);
     return { sql: `array_distinct(${sql})`, type };

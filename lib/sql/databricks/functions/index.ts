@@ -18,6 +18,7 @@ import { pivots } from './pivots.js';
 import type { Rule, Rules } from './rule.js';
 import { statistics } from './statistics.js';
 import { strings } from './strings.js';
+import { structFields } from './struct-fields.js';
 import { windows } from './windows.js';
 
 const SCALAR_TOPICS: Record<string, Rules> = {
@@ -46,7 +47,7 @@ function table(...groups: Rules[]): ReadonlyMap<string, Rule> {
 }
 
 /** The parser writes these forms as calls, though no function has their names. */
-const SYNTAX: Rules = { ...operators, ...pivots };
+const SYNTAX: Rules = { ...operators, ...pivots, ...structFields };
 
 export const SCALARS = table(SYNTAX, ...Object.values(SCALAR_TOPICS));
 export const AGGREGATES = table(aggregates, statistics);

@@ -26,8 +26,3 @@ export function skipDistribution(cursor: Cursor): void {
     if (cursor.sees('LIMIT')) throw new SqlError(`${clause} before LIMIT is not supported; use ORDER BY`, start);
   }
 }
-
-export function refusePipe(cursor: Cursor): void {
-  if (cursor.sees('| >'))
-    throw new SqlError('the pipe operator |> is not supported; write WITH queries', cursor.peek().start);
-}

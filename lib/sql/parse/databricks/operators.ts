@@ -2,8 +2,8 @@ import type { ArithmeticOperator, ComparisonOperator, Expression } from '../../a
 import type { Cursor } from '../cursor.js';
 import { parseExpression, positiveTest } from '../expression.js';
 import { parsePrimary } from '../primary.js';
-import { refusePipe } from './clauses.js';
 import { expectBinaryCollation } from './collation.js';
+import { seesPipe } from './pipes.js';
 import { parseCastType } from './primary.js';
 
 // This file parses Databricks' operators, loosest first. An operator that Athena lacks arrives as a call of the
@@ -73,8 +73,7 @@ export function parseDatabricksValue(cursor: Cursor, level = 0): Expression {
   if (!operators) return signed(cursor);
   const { start } = cursor.peek();
   let left = parseDatabricksValue(cursor, level + 1);
-  refusePipe(cursor);
-  for (let operator; (operator = cursor.takeOneOf(...operators));) {
+  for (let operator; !seesPipe(cursor) && (operator = cursor.takeOneOf(...operators));) {
     const right = parseDatabricksValue(cursor, level + 1);
     left = ARITHMETIC.includes(operator)
       ? { kind: 'arithmetic', operator: operator as ArithmeticOperator, left, right, ...cursor.spanFrom(start) }

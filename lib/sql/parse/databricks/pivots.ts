@@ -5,7 +5,7 @@ import type { Expression, Name, Relation, Select, SelectItem, Span } from '../..
 import { storableName } from '../../storage.js';
 import { descendants } from '../../walk.js';
 import type { Cursor } from '../cursor.js';
-import { parseExpression } from '../expression.js';
+import { parseExpression, parseValue } from '../expression.js';
 import { alias } from '../relation.js';
 
 /** This call tests whether a column holds one of PIVOT's values. */
@@ -66,24 +66,20 @@ function filtered(aggregate: Expression, filter: Expression): Expression {
   return copy;
 }
 
-export function parsePivot(cursor: Cursor, from: Relation): Relation {
-  const expression = (): Labelled<Expression> => labelled(cursor, () => parseExpression(cursor));
-  cursor.expect('(');
-  const aggregates = cursor.list(expression);
-  cursor.expect('FOR');
-  const columns = names(cursor);
-  cursor.expect('IN');
-  const values = cursor.bracketedList(expression);
-  cursor.expect(')');
-
+function cellsOf(
+  cursor: Cursor,
+  aggregates: Labelled<Expression>[],
+  columns: Expression[],
+  values: Labelled<Expression>[],
+): SelectItem[] {
   const labelOf = ({ item, label }: Labelled<Expression>): string =>
     label ?? ('value' in item ? String(item.value) : cursor.sql.slice(item.start, item.end).replace('(*)', '(1)'));
-  const cells = values.flatMap((value) => {
+  return values.flatMap((value) => {
     const span = { start: value.item.start, end: value.item.end };
     const call = (name: string, ...args: Expression[]): Expression => ({ kind: 'call', name, args, ...span });
     const parts = columns.length > 1 && value.item.kind === 'row' ? value.item.items : [value.item];
     if (parts.length !== columns.length) throw new SqlError(`PIVOT needs ${columns.length} values here`, span.start);
-    const operands = columns.map((name, index) => call(PIVOT_MATCH, columnOf(name), parts[index]!));
+    const operands = columns.map((column, index) => call(PIVOT_MATCH, column, parts[index]!));
     const matches: Expression = { kind: 'logical', operator: 'AND', operands, ...span };
     return aggregates.map((aggregate): SelectItem => {
       const written = aggregates.length > 1 ? `${labelOf(value)}_${labelOf(aggregate)}` : labelOf(value);
@@ -96,6 +92,30 @@ export function parsePivot(cursor: Cursor, from: Relation): Relation {
       };
     });
   });
+}
+
+/** Parses the `column IN (values)` with which a DataFrame spreads its aggregates over columns. */
+export function parsePivotCells(cursor: Cursor, aggregates: SelectItem[]): SelectItem[] {
+  const column = parseValue(cursor);
+  cursor.expect('IN');
+  const values = cursor.bracketedList(() => labelled(cursor, () => parseExpression(cursor)));
+  const named = aggregates.flatMap((each) =>
+    each.kind === 'item' ? [{ item: each.expression, label: each.alias?.written }] : [],
+  );
+  return cellsOf(cursor, named, [column], values);
+}
+
+export function parsePivot(cursor: Cursor, from: Relation): Relation {
+  const expression = (): Labelled<Expression> => labelled(cursor, () => parseExpression(cursor));
+  cursor.expect('(');
+  const aggregates = cursor.list(expression);
+  cursor.expect('FOR');
+  const columns = names(cursor);
+  cursor.expect('IN');
+  const values = cursor.bracketedList(expression);
+  cursor.expect(')');
+
+  const cells = cellsOf(cursor, aggregates, columns.map(columnOf), values);
   const span = cursor.spanFrom(from.start);
   const keys = allBut([...columns, ...aggregates.flatMap(({ item }) => columnsIn(item, from))], span);
   return subquery(cursor, { items: [keys, ...cells], from, groupBy: [], groupByAll: true }, span);

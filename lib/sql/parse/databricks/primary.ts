@@ -15,6 +15,8 @@ import { NEVER_A_NAME } from './tokens.js';
 export const ALL_COLUMNS = '*';
 /** `value AS name` inside struct(…) is parsed as this call. */
 export const NAMED = 'AS';
+/** `name => value` is parsed as this call. Only a user's own function takes it. */
+export const NAMED_ARGUMENT = '=>';
 
 const UNIT = /^(year|month|week|day|hour|minute|second|millisecond|microsecond)s?$/i;
 const FIELDS = ['year', 'month', 'day', 'hour', 'minute', 'second'];
@@ -60,9 +62,9 @@ export function parseDatabricksPrimary(cursor: Cursor): Expression | undefined {
   }
   const dots = [0, 1, 2].findIndex((count) => !cursor.sees('.', 2 * count + 1));
   if (dots > 0 && cursor.sees('(', 2 * dots + 1)) {
-    // A dotted name is a function of the user's catalog. It is later reported with the other unknown functions.
+    // A dotted name is a function of the user's catalog. Unless the pipeline declares it, it is reported later.
     const name = cursor.list(() => cursor.looseName().value, '.').join('.');
-    return { kind: 'call', name, args: cursor.bracketedList(() => parseExpression(cursor)), ...cursor.spanFrom(start) };
+    return { kind: 'call', name, args: cursor.bracketedList(() => argument(cursor, name)), ...cursor.spanFrom(start) };
   }
   if (!cursor.sees('(', 1) || (cursor.sees('EXISTS') && seesQuery(cursor, 2))) return undefined;
   const call: Call = { kind: 'call', name: cursor.looseName().value, args: [], start, end: start };
@@ -141,7 +143,11 @@ function plainArguments(cursor: Cursor, name: string): Partial<Call> {
 
 function argument(cursor: Cursor, callee: string): Expression {
   const { start } = cursor.peek();
-  if (cursor.sees('=>', 1)) throw new SqlError(`${callee}() with a named argument is not supported`, start);
+  if (cursor.sees('=>', 1)) {
+    const name = word(cursor);
+    cursor.next();
+    return { kind: 'call', name: NAMED_ARGUMENT, args: [name, parseExpression(cursor)], ...cursor.spanFrom(start) };
+  }
   const value: Expression = cursor.sees('*') ? { kind: 'null', start, end: start } : parseExpression(cursor);
   if (cursor.takeOneOf('*', '. *')) {
     const except = (exceptedColumns(cursor) ?? []).map(([name, deeper]): Expression => {

@@ -1,9 +1,8 @@
 import { SqlError } from '../../../common/errors.js';
-import type { Argument, FunctionRead, Join, Query, Relation } from '../../ast.js';
+import type { Alias, Argument, FunctionRead, Join, Query, Relation } from '../../ast.js';
 import type { Cursor } from '../cursor.js';
 import { parseExpression } from '../expression.js';
 import { alias, joinCondition, parseRelation } from '../relation.js';
-import { refusePipe } from './clauses.js';
 import { parsePivot, parseUnpivot } from './pivots.js';
 
 /** These functions make rows from a value. */
@@ -32,7 +31,6 @@ export function databricksJoin(cursor: Cursor, left: Relation): Relation | undef
   const { start } = cursor.peek();
   if (cursor.sees('AS OF') || cursor.sees('VERSION AS OF') || cursor.sees('TIMESTAMP AS OF'))
     throw new SqlError('reading a table AS OF a version or a time is not supported; remove the clause', start);
-  refusePipe(cursor);
   if (cursor.take('PIVOT')) return parsePivot(cursor, left);
   if (cursor.take('UNPIVOT')) return parseUnpivot(cursor, left);
   if (cursor.take('LATERAL VIEW'))
@@ -89,9 +87,22 @@ export function databricksRelation(cursor: Cursor): Relation | undefined {
     orderBy: [],
     ...span,
   };
-  const inner = alias(cursor);
+  const inner = columnNames(cursor) ?? alias(cursor);
   if (bracketed) cursor.expect(')');
-  return { kind: 'derived', query, lateral: false, ...span, alias: (bracketed && alias(cursor)) || inner };
+  return {
+    kind: 'derived',
+    query,
+    lateral: false,
+    ...span,
+    alias: (bracketed && (columnNames(cursor) ?? alias(cursor))) || inner,
+  };
+}
+
+/** In `VALUES … AS (a, b)` Spark takes AS for the table's name. */
+function columnNames(cursor: Cursor): Alias | undefined {
+  if (!cursor.sees('AS (')) return undefined;
+  const name = cursor.looseName();
+  return { name, columns: cursor.bracketedList(() => cursor.name()), ...cursor.spanFrom(name.start) };
 }
 
 /** Describes what each of Spark's plain readers does, as options of read_files. */

@@ -37,6 +37,8 @@ const PATTERNS: [Token['kind'], RegExp, (written: string) => string][] = [
   ['string', /r(?:'[^']*'|"[^"]*")/iy, (written) => written.slice(2, -1)],
   ['string', /'(?:[^'\\]|\\[^]|'')*'|"(?:[^"\\]|\\[^]|"")*"/y, unescaped],
   ['quoted', /`[^`]*(?:``[^`]*)*`/y, (written) => written.slice(1, -1).replaceAll('``', '`')],
+  // The dot in `shop.01_raw` starts no number.
+  ['symbol', /\.(?=\d+[\p{L}_][\p{L}\p{N}_]*)(?<=[\p{L}\p{N}_`]\.)(?<![^\p{L}\p{N}_]\d+\.)/uy, asWritten],
   ['number', /(?:\d+[LSY]|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:BD|D|F)?)(?![\p{L}\p{N}_])/iuy, asWritten],
   ['word', /\d+[\p{L}_][\p{L}\p{N}_]*/uy, asWritten],
   ['symbol', /<=>|==|::/y, asWritten],

@@ -78,10 +78,12 @@ export class Expansion {
     const editor = new QueryEditor(flow.query.sql, query, { sql: editsFor('sql'), shape: editsFor('shape') });
 
     const tableKnowsRows =
-      written === this.flow && flowsInto(graph, flow.target).length === 1 && !dataset.dropDuplicates;
+      written === this.flow &&
+      flowsInto(graph, flow.target).length === 1 &&
+      !(dataset.dropDuplicates ?? dataset.identities);
     for (const operator of operators) {
       const { kind, select } = operator;
-      if (kind === 'distinct' && select === query.body && tableKnowsRows) {
+      if (kind === 'distinct' && select.distinct && select === query.body && tableKnowsRows) {
         this.distinctRows = true;
         editor.edit(
           { start: select.start, end: select.items[0]!.start },

@@ -1,9 +1,11 @@
+import { columnsNamed } from '../../../pipeline/columns/flow-columns.js';
 import type { Operator } from '../../../pipeline/resolve/streams.js';
 import type { TableRef } from '../../../ports/catalog.js';
 import { aggregateInputs } from '../../../sql/aggregate-inputs.js';
 import { ownNodes } from '../../../sql/analysis.js';
 import type { Join, Select, Span } from '../../../sql/ast.js';
 import { conjuncts } from '../../../sql/incremental/columns.js';
+import type { Occurrence } from '../../../sql/occurrences.js';
 import { identifier } from '../../../sql/quote.js';
 import { relationName, type Edit } from '../../../sql/rewrite.js';
 import { WINDOWS } from '../../../sql/time-windows.js';
@@ -12,6 +14,7 @@ import type { OperatorSignature, WindowSignature } from '../../../state/fingerpr
 import type { Intermediate } from '../../../state/format/write.js';
 import { columnList } from '../../../write/batch.js';
 import { both, type Expanded, type QueryEditor } from './query-editor.js';
+import { expandSessions } from './sessions.js';
 import { bucketMatches, withinReach } from './time-buckets.js';
 import { timeGap } from './time-gap.js';
 
@@ -56,8 +59,10 @@ export async function expandOperator(
   takeIn: TakeIn,
   windowsOf: (select: Select) => WindowSignature,
 ): Promise<void> {
+  if (operator.kind === 'aggregate' && operator.ofSessions) return expandSessions(operator, editor, takeIn);
   if (operator.kind === 'aggregate') return expandAggregate(operator, editor, takeIn, windowsOf);
   if (operator.kind === 'join') return expandJoin(operator, editor, takeIn);
+  if (operator.occurrence) return expandOccurrence(operator, operator.occurrence, editor, takeIn);
   const { select } = operator;
   // The keyword is left out, so that the duplicates are counted.
   const keyword = { start: select.start, end: select.items[0]!.start, text: 'SELECT ' };
@@ -69,6 +74,31 @@ export async function expandOperator(
     duplicates: { keys: columns, seenIn: remembered, among },
   }));
   editor.edit(select, fresh);
+}
+
+/** Only the first row of each key comes through, so every row is numbered 1. */
+async function expandOccurrence(
+  { select, within }: Operator & { kind: 'distinct' },
+  { item, keys }: Occurrence,
+  editor: QueryEditor,
+  takeIn: TakeIn,
+): Promise<void> {
+  const unnumbered = { start: select.items.at(-2)!.end, end: item.end, text: '' };
+  const rows = editor.standalone(
+    select,
+    both((text) => editor.render(text, select, [unnumbered])),
+  );
+  const { fresh } = await takeIn(rows, { kind: 'distinct' }, ({ columns, remembered, among }) => {
+    if (within) columnsNamed(columns, [within.column], "for the stream's watermark");
+    return {
+      duplicates: { keys: columns.filter(({ name }) => keys.includes(name)), within, seenIn: remembered, among },
+    };
+  });
+  const name = identifier(item.alias.value);
+  editor.edit(
+    select,
+    both((text) => `SELECT *, 1 AS ${name} FROM (${fresh[text]})`),
+  );
 }
 
 function everything({ fresh, earlier }: Intake): Expanded {

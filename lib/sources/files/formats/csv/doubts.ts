@@ -58,3 +58,22 @@ export function rareSeparatorWarning({ file, layout, sample }: CsvFile): string 
   if (!sep) return undefined;
   return `${file.path} was read as one column; if that is wrong, give the option sep as '${JSON.stringify(sep).slice(1, -1)}'`;
 }
+
+/** Databricks takes headers that differ in more than case for two columns, of which a query may mean only one. */
+export function respellingWarnings(files: CsvFile[]): string[] {
+  const first = new Map<string, { path: string; cell: string }>();
+  const warnings = new Map<string, string>();
+  for (const { file, layout } of files)
+    for (const [index, name] of layout.names.entries()) {
+      const cell = layout.header?.[index];
+      if (!cell?.trim()) continue;
+      const earlier = first.get(name) ?? { path: file.path, cell };
+      first.set(name, earlier);
+      if (earlier.cell.toLowerCase() !== cell.toLowerCase() && !warnings.has(name))
+        warnings.set(
+          name,
+          `the header "${earlier.cell}" of ${earlier.path} and "${cell}" of ${file.path} are one column, ${name}, so a query that names either gets both`,
+        );
+    }
+  return [...warnings.values()].slice(0, 5);
+}

@@ -2,7 +2,7 @@ import { UserError } from '../../../../common/errors.js';
 import { isNested, typeName } from '../../../../sql/types.js';
 import { changeCsvOf } from '../index.js';
 import type { Reader } from '../reader.js';
-import { rareSeparatorWarning } from './doubts.js';
+import { rareSeparatorWarning, respellingWarnings } from './doubts.js';
 import { CsvFiles } from './files.js';
 import { inferColumns } from './inference.js';
 import { totalRowWarning } from './totals.js';
@@ -12,7 +12,9 @@ export const csvReader: Reader = {
   readsText: true,
 
   async infer(files, settled, context) {
-    return (await CsvFiles.open(files, [], context)).run((groups) => inferColumns(groups, settled, context));
+    const csv = await CsvFiles.open(files, [], context);
+    for (const warning of respellingWarnings(csv.members)) context.warn(warning);
+    return csv.run((groups) => inferColumns(groups, settled, context));
   },
 
   async read(files, columns, context, consume) {
