@@ -116,10 +116,14 @@ export function markAsDatabricks(
 }
 
 /** Reports every function that has no translation, even where the columns are unknown or an input is broken. */
-export function reportUnknownFunctions({ flows, datasets, problems, broken }: Declarations): void {
+export function reportUnknownFunctions({ flows, datasets, problems, broken, functions }: Declarations): void {
+  // A call of the user's own function is left only in a dataset whose mistake in that call has been reported.
+  const own = functions.map(({ name }) => name.at(-1)!);
   const report = (owner: string, text: SqlText, parse: (text: SqlText) => Query | Expression): void => {
     if (!text.databricks) return;
-    for (const error of problems.attempt(owner, text, () => unknownFunctions(parse(text))) ?? []) {
+    for (const error of problems.attempt(owner, text, () =>
+      unknownFunctions(parse(text), broken.has(owner) ? own : []),
+    ) ?? []) {
       problems.error(locationAt(text, error.offset), `${owner}: ${error.message}`);
       broken.add(owner);
     }

@@ -4,6 +4,7 @@ import { SqlError } from '../common/errors.js';
 const WAYS_OUT: [names: RegExp, advice: string][] = [
   [/^read_(kinesis|pubsub|pulsar)$/, 'land its records in S3 or Kafka'],
   [/^event_log$/, 'read the table event_log with lakeline query or a saved query'],
+  [/^cloud_files_state$/, 'select _metadata.file_path in the table, or query event_log'],
   [/^\w+\.\w/, "write the function's query as a temporary view"],
   [/^(delta|orc)$/, 'register the table in Glue, and read it as database.table'],
   [/^binaryfile$/, 'convert the files to JSON, CSV or Parquet first'],

@@ -85,6 +85,49 @@ describe('what cannot be kept is refused by name, at its line', () => {
     [mv('SELECT * FROM raw PIVOT (id FOR name IN ("a"))'), 'PIVOT needs an aggregate'],
     [mv('SELECT * FROM raw VERSION AS OF 1'), 'AS OF a version or a time'],
     [mv('FROM raw |> TABLESAMPLE (1 ROWS)'), 'TABLESAMPLE is not supported'],
+    [mv('FROM raw |> SELECT id\n|> WHERE nmae IS NULL'), ':3: error: t: there is no column "nmae"'],
+    [mv('FROM raw |> FILTER id > 1'), 'expected an operator such as SELECT'],
+    ['CREATE STREAMING TABLE t AS FROM STREAM(raw) |> LIMIT 1', 'LIMIT or OFFSET on a stream'],
+    ['CREATE STREAMING TABLE t (n INT GENERATED ALWAYS AS IDENTITY, id INT) AS FROM STREAM(raw)', 'must be a BIGINT'],
+    ['CREATE STREAMING TABLE t (n BIGINT GENERATED ALWAYS AS IDENTITY (INCREMENT BY 0))', 'must not be 0'],
+    [
+      'CREATE STREAMING TABLE t (n BIGINT GENERATED ALWAYS AS IDENTITY, id BIGINT) FLOW AUTO CDC FROM STREAM raw KEYS (id) SEQUENCE BY id',
+      'takes no IDENTITY column',
+    ],
+    [mv("SELECT session_window(now(), '1 hour') w FROM raw"), 'only as a key of GROUP BY'],
+    [
+      "CREATE STREAMING TABLE t AS SELECT count(*) n FROM STREAM(raw) GROUP BY session_window(timestamp(id), '1 hour')",
+      'need another key',
+    ],
+    [
+      'CREATE STREAMING TABLE t; CREATE FLOW f DEPENDS ON (rae) AS INSERT INTO t BY NAME FROM STREAM(raw)',
+      'did you mean "raw"',
+    ],
+    [
+      `CREATE STREAMING TABLE t; CREATE FLOW f DEPENDS ON (g) AS INSERT INTO t BY NAME FROM STREAM(raw);
+      CREATE FLOW g DEPENDS ON (f) AS INSERT INTO t BY NAME FROM STREAM(raw)`,
+      'in a circle, f → g → f',
+    ],
+    [`CREATE FUNCTION f(x INT) RETURN f(x); ${mv('SELECT f(1) n')}`, 'f() calls itself'],
+    [`CREATE FUNCTION f(x INT) RETURN x; ${mv('SELECT f() n')}`, 'needs a value for "x"'],
+    [`CREATE FUNCTION f(x INT) RETURN x; ${mv('SELECT f(y => 1) n')}`, 'has no parameter "y"'],
+    ['CREATE FUNCTION f() RETURNS TABLE (n INT) RETURN SELECT 1', 'f is a table function'],
+    ['CREATE FUNCTION f() RETURNS INT LANGUAGE PYTHON AS $$ return 1 $$', 'f is a function in PYTHON'],
+    [mv('SELECT util.absent(id) n FROM raw'), 'put its CREATE FUNCTION statement'],
+    [
+      'CREATE STREAMING TABLE t; CREATE FLOW f AS AUTO CDC INTO t FROM SNAPSHOT (SELECT * FROM raw) WITH VERSION (SELECT 1) KEYS (id)',
+      'WITH VERSION is not supported',
+    ],
+    ['CREATE TABLE t FLOW INSERT BY NAME SELECT * FROM STREAM(raw)', 'CREATE TABLE is not a statement of a pipeline'],
+    ['REFRESH STREAMING TABLE raw WHERE id > 1', 'REFRESH is not a statement of a pipeline'],
+    ['REORG TABLE raw APPLY (PURGE)', 'REORG is not a statement of a pipeline'],
+    [mv('SELECT * FROM cloud_files_state(TABLE(raw))'), 'cloud_files_state is not supported'],
+    [mv("SELECT from_avro(binary(name), '{}') v FROM raw"), 'from_avro() has no translation'],
+    [mv("SELECT * FROM read_files('in', `cloudFiles.cleanSource` => 'DELETE')"), 'cleanSource is not supported'],
+    [
+      mv("SELECT * FROM read_files('in', `cloudFiles.cleanSource.retentionDuration` => '9 days')"),
+      'retentionDuration is not supported',
+    ],
     [mv('SELECT parse_json(name) v FROM raw'), 'keep the JSON as a string'],
     [mv('SELECT name COLLATE UTF8_LCASE FROM raw'), 'COLLATE is not supported'],
     [mv('SELECT left(binary(name), 1) x FROM raw'), 'left() of bytes'],
@@ -350,4 +393,19 @@ describe('failures while running', () => {
     expect(errors).toContain(message);
     expect(errors).not.toContain('Cannot cast');
   });
+});
+
+it('warns of a limit on the sample for a schema, and of two headers that are one column', async () => {
+  const sample = 'spark.databricks.cloudFiles.schemaInference.sampleSize';
+  const pipeline = new LocalDriver();
+  await pipeline.define({
+    'pipeline.json': JSON.stringify({ configuration: { [`${sample}.numBytes`]: '1gb' } }),
+    'a.sql': `SET ${sample}.numFiles = 1;\nCREATE STREAMING TABLE t AS FROM STREAM read_files('in', format => 'csv')`,
+  });
+  await pipeline.land({ 'in/1.csv': 'ID,weight\n1,5\n', 'in/2.csv': 'id, weight\n2,6\n' });
+  expect(loadPipeline(pipeline.folder).problems.all.map(formatProblem)).toEqual([
+    expect.stringContaining(`a.sql:1: warning: the setting ${sample}.numFiles is ignored`),
+    expect.stringContaining(`pipeline.json:1: warning: the setting ${sample}.numBytes is ignored`),
+  ]);
+  expect((await pipeline.run()).t.warnings).toEqual([expect.stringContaining('" weight" of in/2.csv are one column')]);
 });

@@ -1,6 +1,6 @@
 import { App, Stack } from 'aws-cdk-lib';
 import { SecurityGroup, Vpc } from 'aws-cdk-lib/aws-ec2';
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { addPipeline } from '../../bin/add-pipeline.js';
 import { LakelinePipeline, type KafkaProps, type LakelinePipelineProps } from '../../lib/cdk/index.js';
 import { definitionFiles, tempFolder } from './folder.js';
@@ -28,10 +28,10 @@ export function stackOf(sql: string, props: (stack: Stack) => Partial<LakelinePi
   return { stack, pipeline };
 }
 
-/** Returns, for each example, a function that gives its stack. */
+/** Returns, for each example that needs no Python, a function that gives its stack. */
 export function exampleStacks() {
   const names = readdirSync('examples', { withFileTypes: true }).flatMap((entry) =>
-    entry.isDirectory() ? [entry.name] : [],
+    entry.isDirectory() && !existsSync(`examples/${entry.name}/pipeline.py`) ? [entry.name] : [],
   );
   const stackFor = (name: string) => {
     const stack = bareStack(name);

@@ -55,9 +55,9 @@ export function loadPipeline(
   if (files.length > 0 && loadPython({ ...part, isOptional: standsAlone }, declarations)) return resolved(parts);
   // Without its Python, a folder means what it would if there were none.
   const plain = parts.impliesBundle ? readFolder(folder, overrides, compiled, false) : parts;
-  for (const { location, message } of declarations.problems.all)
-    if (plain !== parts && files.some(({ path: file }) => file === location!.file))
-      plain.declarations.problems.warn(location!, message);
+  const passedOver = plain === parts ? [] : declarations.problems.all;
+  for (const { location, message } of passedOver)
+    if (files.some(({ path: file }) => file === location!.file)) plain.declarations.problems.warn(location!, message);
   if (plain.standsAlone) return resolved(plain);
   throw settingsError(`${path} holds no pipeline; add a pipeline.ts, or .sql or .py files that declare DLT datasets`);
 }

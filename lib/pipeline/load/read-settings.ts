@@ -5,7 +5,8 @@ import { messageOf, UserError } from '../../common/errors.js';
 import { FOLDER_OPTIONS, type Settings } from '../api/option-schemas.js';
 import { DefinitionError, type Problems } from '../problems.js';
 import { readBundle } from '../settings/bundle.js';
-import { fromDatabricksSettings } from '../settings/databricks.js';
+import { asGlob, fromDatabricksSettings } from '../settings/databricks.js';
+import { declaresDatasets } from '../sql-file/statements.js';
 import { readText, type CodeFile } from './code-files.js';
 
 export interface FolderSettings {
@@ -28,8 +29,11 @@ export function readSettings(
   if (!bundle) return { settings: own, roots: [], impliesBundle: false };
   const given = Object.entries(own).filter(([, value]) => value !== undefined);
   const configuration = { ...bundle.settings.configuration, ...own.configuration };
+  // Unless the bundle was asked for, it takes no SQL away from a folder that ran without it.
+  const kept = files.filter(({ path, text }) => choice === undefined && /\.sql$/i.test(path) && declaresDatasets(text));
+  const libraries = [...bundle.settings.libraries!, ...kept.map(({ path }) => asGlob(path))];
   return {
-    settings: { ...bundle.settings, ...Object.fromEntries(given), configuration },
+    settings: { ...bundle.settings, libraries, ...Object.fromEntries(given), configuration },
     roots: bundle.roots,
     impliesBundle: choice === undefined,
   };

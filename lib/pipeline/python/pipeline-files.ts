@@ -38,12 +38,12 @@ function spellings(code: string, functions: string): string[] {
   return [...[...new Set(['dlt', ...modules])].map((name) => `${name}\\.${functions}`), ...imported];
 }
 
-/** Returns the lines on which a file declares a dataset or a flow. */
-function declaringLines(text: string): string[] {
+/** Returns the lines on which a file, or this part of its code, declares a dataset or a flow. */
+function declaringLines(text: string, part?: string): string[] {
   if (!/\b(dlt|pipelines)\b/.test(text)) return [];
   const code = codeOf(text);
   const use = new RegExp(`(?:@\\s*|(?<![\\w.])(?=[\\w.]+\\s*\\())(?:${spellings(code, DECLARING).join('|')})`);
-  return code.split('\n').filter((line) => use.test(line));
+  return (part ?? code).split('\n').filter((line) => use.test(line));
 }
 
 /** Returns the files that declare a dataset, by themselves or through a function or a class of a module that does. */
@@ -54,7 +54,7 @@ export function declaringFiles(files: PythonFile[]): PythonFile[] {
     .map(({ path, text }) => ({
       module: posix.basename(path.replace(/(\/__init__)?\.py$/, '')).replace(/\W/g, '_'),
       names: [...codeOf(text).matchAll(/^(?:def|class)\s+(\w+)([^]*?)(?=^[^\s)]|(?![^]))/gm)]
-        .filter(([body]) => declaringLines(`import dlt\nfrom pyspark import pipelines as dp\n${body}`).length > 0)
+        .filter(([body]) => declaringLines(text, body).length > 0)
         .map(([, name]) => name!),
     }))
     .filter(({ names }) => names.length > 0);

@@ -60,7 +60,7 @@ export function bundleFiles(folder: string): string[] {
   const home = root ? dirname(root) : folder;
   if (root && !ROOT_FILES.some((name) => root.endsWith(name))) return [root];
   const globs = root
-    ? [readYaml(root, folder).include ?? []].flat().map((glob) => posix.normalize(String(glob)))
+    ? [readYaml(root, folder).include].flat().flatMap((glob) => (typeof glob === 'string' ? posix.normalize(glob) : []))
     : ['**'];
   const included = (globs.length > 0 ? findFiles(home, /\.ya?ml$/) : [])
     .filter((path) => picomatch.isMatch(path, globs))

@@ -57,11 +57,10 @@ function pathsOf(
   const libraries = [settings.libraries ?? []]
     .flat()
     .map((each) => fromFolder(resolve(dirname(file), libraryPath(each))));
-  const named = new Set(libraries.map(withoutEnding));
   const matches = (path: string): boolean =>
     libraries.some((glob) => /^(\.\.\/)+\*\*$/.test(glob) || picomatch.isMatch(path, [glob || '**', `${glob}/**`]));
   return files.flatMap(({ path, belongs }) =>
-    named.has(withoutEnding(path)) || (belongs && matches(path)) ? path : [],
+    libraries.includes(path) || libraries.includes(withoutEnding(path)) || (belongs && matches(path)) ? path : [],
   );
 }
 

@@ -134,10 +134,13 @@ function refuseQueryAliases(rule: Expression, scope: Scope): void {
 }
 
 /** Finds every call of a function that has no translation. It needs no columns, so all can be reported at once. */
-export function unknownFunctions(root: Node): SqlError[] {
+export function unknownFunctions(root: Node, own: string[] = []): SqlError[] {
   return descendants(root, ({ kind }) => kind !== 'tableFunction').flatMap((node) => {
     const name = node.kind === 'call' ? node.name : node.kind === 'unnest' ? node.generator : undefined;
-    return (name !== undefined && unknownFunction({ name, start: node.start })) || [];
+    return (
+      (name !== undefined && !own.includes(name.split('.').at(-1)!) && unknownFunction({ name, start: node.start })) ||
+      []
+    );
   });
 }
 

@@ -133,5 +133,11 @@ export const UNSUPPORTED = new Map(
     locale: 'give decimalSeparator, dateFormat or timestampFormat',
     timezone: 'a time with no offset is kept as it is written, so convert it in the query',
     timestampntzformat: 'give timestampFormat',
+    ...Object.fromEntries(
+      ['', '.retentionduration', '.movedestination', '.waitforcompletion'].map((part) => [
+        `cleansource${part}`,
+        'remove it, and expire old files with a lifecycle rule of their bucket',
+      ]),
+    ),
   }),
 );
