@@ -14,6 +14,7 @@ import { history } from './cases/history.js';
 import { kafka } from './cases/kafka.js';
 import { limits } from './cases/limits.js';
 import { json, parquet } from './cases/one-file.js';
+import { python } from './cases/python.js';
 import { repairs } from './cases/repairs.js';
 import { tests } from './cases/tests.js';
 import type { Settings } from './settings.js';
@@ -35,6 +36,7 @@ const CASES: Record<string, (settings: Settings) => void> = {
   limits,
   growth,
   tests,
+  python,
 };
 
 function positive(text: string): number {

@@ -27,6 +27,11 @@ export function locationAt({ sql, location }: SqlText, offset: number): Location
   return lines?.[Math.min(skipped, lines.length - 1)] ?? { file, line: line + skipped };
 }
 
+/** A mistake in a query's result is shown where the query starts, or at the last step of a DataFrame. */
+function wholeOf({ sql, location }: SqlText): number {
+  return location.lines ? sql.length : 0;
+}
+
 /** Collects mistakes, so that one pass over a definition reports them all. */
 export class Problems {
   private readonly found: Required<Problem>[] = [];
@@ -62,7 +67,8 @@ export class Problems {
   }
 
   note(subject: string, place: SqlText | Location, error: UserError): void {
-    const location = 'sql' in place ? locationAt(place, error instanceof SqlError ? error.offset : 0) : place;
+    const location =
+      'sql' in place ? locationAt(place, error instanceof SqlError ? error.offset : wholeOf(place)) : place;
     const message = subject ? `${subject}: ${error.message}` : error.message;
     if (error instanceof NotLocalError) this.localOnly.add(message);
     this.error(location, message);

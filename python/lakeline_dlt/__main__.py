@@ -13,7 +13,7 @@ from . import pipelines, problems
 from .adjustments import adjust_client, showing_nothing
 from .analyst import Analyst
 from .client import Client
-from .dbutils import DBUtils
+from .dbutils import DBUtils, Utility
 from .declarations import Declarations
 from .files import enter_folder_of, run_file
 from .plans import Plans
@@ -42,6 +42,10 @@ def set_up(client: Client, declarations: Declarations) -> None:
     provide("databricks.sdk.runtime", **notebook)
     provide("databricks.connect", DatabricksSession=pyspark.sql.SparkSession)
     provide("pyspark.dbutils", DBUtils=DBUtils)
+    # Many files import this and never use it.
+    tables = {"DeltaTable": Utility("DeltaTable", "use create_auto_cdc_flow, or a materialized view")}
+    provide("delta", **tables)
+    provide("delta.tables", **tables)
 
 
 def load(request: dict[str, Any]) -> dict[str, Any]:

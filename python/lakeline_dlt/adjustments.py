@@ -1,5 +1,8 @@
 """Adjusts PySpark's client where it would need a server, or would lose what the user's code said."""
 
+import difflib
+import inspect
+import re
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -7,6 +10,7 @@ from typing import Any
 from pyspark.sql import functions
 from pyspark.sql.connect import functions as connect_functions
 from pyspark.sql.connect import plan
+from pyspark.sql.connect.column import Column
 from pyspark.sql.connect.dataframe import DataFrame
 from pyspark.sql.connect.functions import builtin
 from pyspark.sql.connect.group import GroupedData
@@ -39,6 +43,9 @@ def adjust_client() -> None:
     with_columns = DataFrame.withColumns
     setattr(DataFrame, "withColumns", lambda frame, columns: with_columns(frame, columns) if columns else frame)
     setattr(DataFrame, "fillna", marking_dictionaries(DataFrame.fillna))
+    for name in ("fillna", "dropna", "replace"):
+        setattr(DataFrame, name, sparing_empty_subsets(getattr(DataFrame, name)))
+    setattr(Column, "__call__", refuse_method)
     for name in ("unpivot", "melt"):
         setattr(DataFrame, name, listing_values(DataFrame.unpivot))
 
@@ -96,6 +103,31 @@ def marking_dictionaries(original: Callable[..., Any]) -> Callable[..., Any]:
         return filled
 
     return fill
+
+
+def sparing_empty_subsets(original: Callable[..., Any]) -> Callable[..., Any]:
+    """An empty list of columns would arrive as no list, which means all of them."""
+    signature = inspect.signature(original)
+
+    def method(frame: DataFrame, *args: Any, **options: Any) -> Any:
+        given = signature.bind(frame, *args, **options).arguments
+        is_empty = given.get("subset") in ([], ()) and not (
+            original.__name__ == "fill" and isinstance(given["value"], dict)
+        )
+        if is_empty and (given.get("how") == "all" or given.get("thresh")):
+            return frame.limit(0)
+        return frame if is_empty else original(frame, *args, **options)
+
+    return method
+
+
+def refuse_method(column: Column, *_args: Any, **_options: Any) -> None:
+    """Any unknown name on a DataFrame or a Column gives a Column, so a misspelt method fails only when it is called."""
+    name = re.findall(r"\w+", repr(column._expr))[-1]
+    known = difflib.get_close_matches(name, [*dir(DataFrame), *dir(Column)], 1)
+    raise AttributeError(
+        f"a DataFrame or a Column has no method {name}" + "".join(f"; did you mean {each}?" for each in known)
+    )
 
 
 def listing_values(original: Callable[..., Any]) -> Callable[..., Any]:

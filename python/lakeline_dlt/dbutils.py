@@ -18,10 +18,28 @@ class Utility:
         problems.refuse(f"{self._name}.{name} is not supported; {self._way_out}")
 
 
+class Reference(str):
+    """This is how Databricks' own settings name a secret. Anything computed from it would be computed from the name."""
+
+    def _refuse(self, *_args: Any, **_options: Any) -> NoReturn:
+        name = self.removeprefix("{{secrets/").removesuffix("}}")
+        problems.refuse(
+            f"the code computes with the secret {name}, which it never sees; "
+            f"if that need not be secret, set the configuration value lakeline.secrets.{name.replace('/', '.')} to it"
+        )
+
+    encode = lower = upper = replace = split = partition = __getitem__ = __int__ = _refuse
+
+
 class Secrets(Utility):
+    def __init__(self, spark: Any) -> None:
+        super().__init__("dbutils.secrets", "use get()")
+        self._spark = spark
+
     def get(self, scope: str, key: str) -> str:
-        """Gives the reference that Databricks' own settings use for a secret. The secret is read only in an update."""
-        return f"{{{{secrets/{scope}/{key}}}}}"
+        """Scopes also hold hosts and paths, for which the configuration can stand in."""
+        value: str | None = self._spark.conf.get(f"lakeline.secrets.{scope}.{key}", None)
+        return Reference(f"{{{{secrets/{scope}/{key}}}}}") if value is None else value
 
 
 class Widgets(Utility):
@@ -52,7 +70,7 @@ class Library(Utility):
 class DBUtils(Utility):
     def __init__(self, spark: Any) -> None:
         super().__init__("dbutils")
-        self.secrets = Secrets("dbutils.secrets", "use get()")
+        self.secrets = Secrets(spark)
         self.widgets = Widgets(spark)
         self.library = Library("dbutils.library", "install the library in the active environment")
         self.fs = Utility("dbutils.fs", "read the folder with a glob, or list its parts in the configuration")

@@ -28,9 +28,6 @@ attempts: list[Attempt] = []
 # A statement that failed would have defined these names. Their absence is no further mistake.
 lost_names: set[str] = set()
 
-# Looking up any unknown name on a DataFrame or a Column gives a Column, so a misspelt method fails only when called.
-NOT_A_METHOD = "'Column' object is not callable"
-
 
 def note(severity: str, message: str, place: Place | None = None, names_subject: bool = False) -> None:
     current = attempts[-1]
@@ -52,8 +49,6 @@ def refuse(message: str) -> NoReturn:
 
 def described(error: BaseException) -> str:
     text = error.msg if isinstance(error, SyntaxError) else " ".join(str(error).split())
-    if NOT_A_METHOD in text:
-        return "a DataFrame or a Column has no method of this name; check its spelling"
     if isinstance(error, ModuleNotFoundError):
         text += "; put it in the pipeline's folder, or activate an environment that has both it and pyspark-client"
     return re.sub(r": $", "", f"{type(error).__name__}: {text[:1000]}")

@@ -21,6 +21,14 @@ def refuse_rdd(name: str) -> NoReturn:
     problems.refuse(f"{name} is not supported, because there are no RDDs; use the DataFrame's own methods")
 
 
+class NoContext:
+    def setLogLevel(self, _level: str) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> NoReturn:
+        refuse_rdd(f"sparkContext.{name}")
+
+
 def register_udf(name: str, function: Any = None, *_args: Any, **_options: Any) -> Any:
     problems.warn(f"the Python UDF {name} cannot be called; write it as CREATE FUNCTION {name}(…) RETURN …")
     return function
@@ -40,8 +48,8 @@ class Session(SparkSession):
         pass
 
     @property
-    def sparkContext(self) -> NoReturn:
-        refuse_rdd("sparkContext")
+    def sparkContext(self) -> Any:
+        return NoContext()
 
     @property
     def udf(self) -> Any:

@@ -2,7 +2,7 @@ import { execa } from 'execa';
 import { expect, test } from 'vitest';
 
 // The history case is left out: it has 3,050 files at any scale, and is made of the daily case's parts.
-// So is the repairs case, which starts more than twenty processes at any scale.
+// So is the repairs case, which starts more than twenty processes at any scale, and the one that needs Python.
 const CASES = [
   'daily',
   'daily-json',

@@ -3,7 +3,7 @@ import { jsonLines, type Files } from '../support/folder.js';
 
 /** A kind has two updates, and the second is to be disturbed. `tables` are queries over all that the second writes. */
 export interface Kind {
-  sql: string;
+  sql: string | Files;
   first: Files;
   second: Files;
   edited?: string;
@@ -57,6 +57,16 @@ export const STREAMS: Record<string, Kind> = {
       ON a.id = b.id AND b.at BETWEEN a.at AND a.at + INTERVAL '1' HOUR`,
     first: { 'a/1.json': jsonLines(at(1, 10)), 'b/1.json': jsonLines(at(2, 20)) },
     second: { 'a/2.json': jsonLines(at(2, 11)), 'b/2.json': jsonLines(at(1, 21)) },
+    tables: ['SELECT * FROM t'],
+  },
+  'sessions of rows without duplicates, with an identity column': {
+    sql: {
+      'pipeline.sql': `CREATE STREAMING TABLE t (sk BIGINT GENERATED ALWAYS AS IDENTITY, id INT, n BIGINT) AS
+        FROM ${timed('in')} |> DISTINCT ON (id, at)
+        |> AGGREGATE count(*) AS n GROUP BY id, session_window(at, '3 minutes') |> SELECT id, n`,
+    },
+    first: { 'in/1.json': jsonLines(at(1, 10), at(1, 20), at(2, 20)) },
+    second: { 'in/2.json': jsonLines(at(1, 20), at(1, 22), at(1, 40)) },
     tables: ['SELECT * FROM t'],
   },
   'Kafka, and a flow that runs once': {

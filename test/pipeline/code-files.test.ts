@@ -140,7 +140,7 @@ resources:
       schema: \${resources.schemas.gold.name}
       serverless: true
       libraries: [{ glob: { include: ../src/etl/** } }]
-      configuration: { root: "\${var.root}/in", level: low, count: 3, me: "\${workspace.current_user.short_name}" }
+      configuration: { root: "\${var.root}/in", level: low, count: 3, version: 1.10, me: "\${workspace.current_user.short_name}" }
     other:
       libraries: [{ notebook: { path: ../elsewhere/b.sql } }]
 `,
@@ -152,7 +152,7 @@ resources:
   it('is read on request, with the variables of its default target, and pipeline.json wins', () => {
     expect(withJson({ bundle: true, configuration: { count: 4 } })).toEqual({
       names: ['t', 'u'],
-      configuration: { root: '/Volumes/dev/raw/in', level: 'low', count: '4' },
+      configuration: { root: '/Volumes/dev/raw/in', level: 'low', count: '4', version: '1.10' },
       problems: [expect.stringContaining('../resources/etl.yml:1: warning: the bundle gives no value here for me')],
     });
     expect(withJson({ bundle: { target: 'prod' } }).configuration).toMatchObject({

@@ -96,7 +96,7 @@ it('gives the same graph at each load, whatever the client draws or numbers', ()
 });
 
 describe('Kafka', () => {
-  const reading = (options: string) =>
+  const reading = (options: string, configuration = {}) =>
     loadPipeline(
       tempFolder({
         'a.py': `user, password = (dbutils.secrets.get("prod", key) for key in ("user", "kafka"))\n${table(
@@ -104,6 +104,7 @@ describe('Kafka', () => {
           `spark.readStream.format("kafka").options(**{"kafka.bootstrap.servers": "broker.example:9093", "subscribe": "a,b", ${options}}).load()`,
         )}`,
       }),
+      configuration,
     );
   const login = (password: string) =>
     `"kafka.security.protocol": "SASL_SSL", "kafka.sasl.jaas.config": f'kafkashaded.PlainLoginModule required username="{user}" password="${password}";'`;
@@ -122,6 +123,20 @@ describe('Kafka', () => {
       expect.stringContaining('are ignored: kafka.request.timeout.ms, minPartitions'),
     ]);
     expect(JSON.stringify(graph)).not.toMatch(/LoginModule|\{\{secrets/);
+  });
+
+  it("takes Event Hubs' login, and a host that the configuration gives in place of a secret", () => {
+    const host = 'dbutils.secrets.get("prod", "host")';
+    const { graph } = reading(
+      `${login('Endpoint=sb://x/;SharedAccessKey={password}')}, "kafka.bootstrap.servers": ${host}`,
+      {
+        'lakeline.secrets.prod.host': 'hub.example:9093',
+      },
+    );
+    expect(readsOf(graph, 'kafka')[0].source.cluster).toMatchObject({
+      servers: ['hub.example:9093'],
+      secret: 'prod/kafka',
+    });
   });
 
   it('refuses a password in the code without repeating it', () => {
@@ -167,4 +182,25 @@ def renamed():
   await pipeline.remove('in/1.csv');
   await pipeline.run();
   expect(await pipeline.csv('SELECT * FROM renamed')).toEqual(['order_id,loaded_by', '1,me']);
+});
+
+it('a Delta path stands for the table that the configuration names, and a chain of tables can each ask for columns', async () => {
+  const pipeline = new LocalDriver();
+  const configuration = { 'lakeline.delta./mnt/t': 'main.lake.t', 'lakeline.table.lake.t': 'stand-in/*.csv' };
+  await pipeline.define({
+    'pipeline.json': JSON.stringify({ configuration }),
+    'a.py': `from delta.tables import *
+from pyspark.sql.functions import lit
+spark.sparkContext.setLogLevel("WARN")
+${table('"t0"', 'spark.read.format("delta").load("/mnt/t/")')}
+for n in range(1, 4):
+    @dlt.table(name=f"t{n}")
+    def link(n=n):
+        before = dlt.read(f"t{n - 1}")
+        return before.withColumn(f"Step{n}", lit("+".join(before.columns)))
+`,
+  });
+  await pipeline.land({ 'stand-in/1.csv': 'Key\n1\n' });
+  await pipeline.run();
+  expect(await pipeline.rows('SELECT step3 FROM t3')).toEqual(['Key+Step1+Step2']);
 });

@@ -33,7 +33,7 @@ it('whatever needs rows in Python is refused by name, at its line', () =>
       'return numbers.groupBy("id").applyInPandas(len, "n int")  #! applyInPandas() is not supported',
       'return spark.createDataFrame(pandas.DataFrame({"a": [1]}))  #! pandas is not supported',
       'return numbers.rdd.map(str).toDF()  #! there are no RDDs',
-      'return spark.sparkContext.parallelize([1])  #! sparkContext is not supported',
+      'return spark.sparkContext.parallelize([1])  #! sparkContext.parallelize is not supported',
       'numbers.write.saveAsTable("t")  #! saveAsTable() is not supported',
       'return spark.catalog.tableExists("t")  #! tableExists() needs',
       'return dbutils.fs.ls("/")  #! dbutils.fs.ls is not supported',
@@ -45,7 +45,11 @@ it('whatever needs rows in Python is refused by name, at its line', () =>
       'return spark.read.option("versionAsOf", 1).table("t")  #! versionAsOf is not supported',
       'return numbers.select(sha2(lit(dbutils.secrets.get("a", "b")), 256))  #! the secret a/b is used as a value',
       'return spark.createDataFrame([("x" * 100,)] * 2000, ["s"])  #! too many to write as SQL',
-      'numbers.show()  #! warning: v20: show() is passed over\n    return numbers',
+      'return numbers.fillna(dbutils.secrets.get("a", "b"))  #! set the configuration value lakeline.secrets.a.b',
+      'return numbers.select(lit(dbutils.secrets.get("a", "b").encode()))  #! computes with the secret a/b',
+      'keyed = numbers.withColumn("k", expr("uuid()"))  #! has random values and is used twice\n    return keyed.join(keyed, "k")',
+      'keyed = numbers.withColumn("k", expr("uuid()"))\n    return keyed.join(keyed.groupBy("id").count(), "id")',
+      'numbers.show()  #! warning: v24: show() is passed over\n    return numbers',
     ),
   }));
 
@@ -91,7 +95,7 @@ def divides():
 
 @dlt.table
 def misspelt():
-    return numbers.withColum("a", lit(1))  #! has no method of this name
+    return numbers.withColum("a", lit(1))  #! no method withColum; did you mean withColumn?
 
 @dlt.table  #! its function returns nothing
 def empty():

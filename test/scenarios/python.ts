@@ -156,6 +156,8 @@ def later():
       'pipeline.py': `${OPENING}
 dlt.table(name="plain")(lambda: spark.read.csv("landing/csv/a.csv"))
 dlt.table(name="typed")(lambda: spark.read.options(header=True, inferSchema=True).csv(["landing/csv/a.csv", "landing/csv/b.csv"]))
+dlt.table(name="placed")(lambda: spark.read.csv("landing/csv/c.csv", "a INT, b STRING", header=True))
+dlt.table(name="tidied")(lambda: spark.read.csv("landing/csv/c.csv", header=True).withColumn("unit_price", length("Unit Price")).drop("Unit Price"))
 dlt.table(name="lines")(lambda: spark.read.text("landing/csv/b.csv").filter(~col("value").startswith("n")))
 
 @dlt.table(auto_ttl={"timestamp_column": "day", "expire_in_days": 30}, partition_cols=["day"])
@@ -166,11 +168,14 @@ def kept():
     await p.land({
       'landing/csv/a.csv': 'n,s\n1,a;b\n',
       'landing/csv/b.csv': 'n,s\n2,c\n',
+      'landing/csv/c.csv': 'b,Unit Price\n1,""\nx,yz\n3\n',
       'landing/days/1.json': jsonLines({ day: '2001-01-01' }, { day: '2999-01-01' }),
     });
     await p.run();
     expect(await p.csv('SELECT * FROM plain ORDER BY 1')).toEqual(['_c0,_c1', '1,a;b', 'n,s']);
     expect(await p.rows('SELECT n + 1, s FROM typed ORDER BY 1')).toEqual(['2,a;b', '3,c']);
+    expect(await p.rows('SELECT a, b IS NULL FROM placed ORDER BY 1')).toEqual(['1,true', '3,true', ',false']);
+    expect(await p.csv('SELECT * FROM tidied ORDER BY 1')).toEqual(['b,unit_price', '1,', '3,', 'x,2']);
     expect(await p.rows('SELECT * FROM lines')).toEqual(['"2,c"']);
     await p.run({ optimize: ['kept'] });
     expect(await p.rows('SELECT * FROM kept')).toEqual(['2999-01-01']);

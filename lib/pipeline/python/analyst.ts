@@ -3,14 +3,16 @@ import { failsFlow, UserError } from '../../common/errors.js';
 import type { SourceInput } from '../../sources/source.js';
 import { queryToAthena, type InputColumn } from '../../sql/databricks/translate.js';
 import { tokenize, type Token } from '../../sql/parse/tokens.js';
+import { identifier } from '../../sql/quote.js';
 import { storableName } from '../../sql/storage.js';
 import type { Field, SqlType } from '../../sql/types.js';
 import { descendants, resolveReads } from '../../sql/walk.js';
 import { SourcePlaces } from '../api/source-places.js';
+import { END_AT, START_AT } from '../cdc/changes.js';
 import { checkTypes } from '../check/check-types.js';
-import { Declarations } from '../declarations.js';
+import { blankDataset, Declarations, type DatasetDeclaration } from '../declarations.js';
 import { dialectOf, queryOf } from '../dialects.js';
-import type { Flow, Graph, SqlText } from '../graph.js';
+import { isTable, type Flow, type Graph, type SqlText } from '../graph.js';
 import { CompiledModules } from '../load/compiled-modules.js';
 import { readFolder, type Parts } from '../load/load.js';
 import { withoutCopies } from '../load/load-python.js';
@@ -32,11 +34,25 @@ export type SourceColumns = (
 /** The DataFrame in question becomes a view of this name. */
 const ASKED = '__asked';
 
+/** A known table is declared as a stream of the table of its name in this database. */
+const KNOWN = '__known';
+
+interface KnownTable {
+  declared: DatasetDeclaration;
+  /** So many calls were about the table. A further flow may bring further columns. */
+  calls: number;
+  columns?: Field[];
+}
+
 export class FrameAnalyst {
   private readonly plans: Plans = {};
   private readonly parts: Parts;
   private readonly places: SourcePlaces;
   private readonly sources = new Map<string, ReturnType<SourceColumns>>();
+
+  /** Holds the columns of the tables that have been checked, which spares each later question all that lies above them. */
+  private readonly known = new Map<string, KnownTable>();
+  private readonly spellings = new Map([START_AT, END_AT].map((name) => [name, name.toUpperCase()]));
 
   constructor(
     { folder, overrides }: Context,
@@ -100,6 +116,8 @@ export class FrameAnalyst {
       if (reached.has(name)) return;
       reached.add(name);
       const own = calls.filter((call) => call.call !== 'statement' && targetOf(call) === name);
+      const table = this.known.get(name);
+      if (table?.columns && table.calls === own.length) return void declareKnown(name, table.declared, into);
       needs.push(...own.filter(({ state }) => state === 'waiting'));
       into.datasets.push(...datasets.filter((each) => lastPart(each.name) === name));
       into.implied.push(...implied.filter((each) => lastPart(each.name) === name));
@@ -112,6 +130,10 @@ export class FrameAnalyst {
         into,
       );
       if (this.parts.declarations.broken.has(name)) into.broken.add(name);
+      const [declared, namesake] = into.datasets.filter((each) => lastPart(each.name) === name);
+      const isSettled = own.every(({ state }) => state !== 'calling') && declared && isTable(declared) && !namesake;
+      if (isSettled) this.known.set(name, { declared: { ...declared }, calls: own.length });
+      else this.known.delete(name);
     };
     for (const { body } of into.functions)
       for (const name of tablesIn({ ...body, sql: `SELECT ${body.sql}` })) reach(name);
@@ -122,7 +144,9 @@ export class FrameAnalyst {
   private async columnsOf(asked: Flow, graph: Graph, asker: string): Promise<Answer> {
     const fromSources: string[] = [];
     const ofSource = async (flow: Flow, index: number): Promise<InputColumn[] | undefined> => {
-      const input = standIn(flow.inputs[index]!, this.parts.settings.configuration) as SourceInput;
+      const read = flow.inputs[index]!;
+      if (read.kind === 'existing' && read.name.startsWith(`${KNOWN}.`)) return this.known.get(flow.target)!.columns;
+      const input = standIn(read, this.parts.settings.configuration) as SourceInput;
       const key = JSON.stringify(input);
       if (!this.sources.has(key)) this.sources.set(key, this.sourceColumns(input, flow === asked ? asker : flow.name));
       const found = await this.sources.get(key)!;
@@ -134,7 +158,15 @@ export class FrameAnalyst {
     const checked = await checkTypes(graph, { ofSource, ofStoredTable: () => [], ofEventLog: [] }, problems);
     const given = checked.find(({ flow }) => flow.name === ASKED)?.given;
     if (!given) return faultOf(problems);
-    const spellings = spellingsOf(graph, fromSources);
+    for (const { flow, dataset } of checked) {
+      const table = this.known.get(flow.target);
+      if (table) table.columns ??= dataset?.columns;
+    }
+    const { spellings } = this;
+    // What an alias has taught in an earlier question wins over a source that is seen again.
+    for (const written of fromSources)
+      if (!spellings.has(storableName(written))) spellings.set(storableName(written), written);
+    for (const written of spellingsOf(graph)) spellings.set(storableName(written), written);
     const spelled = <Each extends Field>(field: Each): Each => ({
       ...field,
       written: spellings.get(field.name),
@@ -149,6 +181,21 @@ export class FrameAnalyst {
       unspelled: columns.flatMap(({ name, written }) => (written === undefined ? name : [])),
     };
   }
+}
+
+function declareKnown(
+  name: string,
+  { name: written, namespace, location, properties, changeFeed }: DatasetDeclaration,
+  into: Declarations,
+): void {
+  into.datasets.push({
+    ...blankDataset(written, 'streaming_table', location),
+    namespace,
+    changeFeed,
+    properties: Object.fromEntries(Object.entries(properties).filter(([key]) => /^delta\./i.test(key))),
+  });
+  const query = { sql: `SELECT * FROM STREAM ${KNOWN}.${identifier(name)}`, location };
+  into.flows.push({ name: written, target: written, namespace, query, once: false, location });
 }
 
 function tablesIn(text: SqlText): string[] {
@@ -171,8 +218,8 @@ function withFields(type: SqlType, change: (field: Field) => Field): SqlType {
   return type.kind === 'row' ? { ...type, fields: type.fields.map(change) } : type;
 }
 
-/** Tables keep names in lower case. The last alias that is stored under a name tells its spelling, or else a source does. */
-function spellingsOf({ flows }: Graph, fromSources: string[]): Map<string, string> {
+/** Tables keep names in lower case, so the queries have to tell their spellings. A later one counts for more. */
+function spellingsOf({ flows }: Graph): string[] {
   const tokensOf = ({ query }: Flow): Token[] => tokenize(query.sql, dialectOf(query));
   const inSchemas = flows
     .flatMap(tokensOf)
@@ -189,6 +236,5 @@ function spellingsOf({ flows }: Graph, fromSources: string[]): Map<string, strin
       return step?.does === 'rename' ? step.pairs.map(([, to]) => to) : step?.does === 'name' ? step.names : [];
     })
     .map(({ written }) => written);
-  const all = ['__START_AT', '__END_AT', ...fromSources, ...inSchemas, ...aliases];
-  return new Map(all.map((written) => [storableName(written), written]));
+  return [...inSchemas, ...aliases];
 }

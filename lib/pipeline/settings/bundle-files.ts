@@ -33,9 +33,14 @@ function rootFile(folder: string): string | undefined {
 
 function readYaml(file: string, folder: string): Json {
   try {
-    // Few pipelines need the parser, and loading is synchronous.
+    // Few pipelines need the parser, and loading is synchronous. Every value stays text, so 1.10 keeps its zero.
     const { parse } = createRequire(import.meta.url)('yaml') as typeof Yaml;
-    const content: unknown = parse(readText(file), { merge: true, uniqueKeys: false, logLevel: 'error' });
+    const content: unknown = parse(readText(file), {
+      schema: 'failsafe',
+      merge: true,
+      uniqueKeys: false,
+      logLevel: 'error',
+    });
     return isObject(content) ? content : {};
   } catch (error) {
     throw new UserError(
@@ -83,9 +88,9 @@ export function bundledPipelines(folder: string, targetName: string | undefined)
   const names = Object.keys(targets);
   if (targetName !== undefined && !names.includes(targetName))
     throw new UserError(`the bundle has no target "${targetName}"${suggest(targetName, names)}`);
-  const name = targetName ?? names.find((each) => objectAt(targets, each).default === true) ?? names[0];
+  const name = targetName ?? names.find((each) => objectAt(targets, each).default === 'true') ?? names[0];
   const target = objectAt(targets, name ?? '');
-  const variables = Object.entries({ ...objectAt(whole, 'variables'), ...objectAt(target, 'variables') }).map(
+  const variables = Object.entries(objectAt(merged(objectAt(whole, 'variables'), target.variables))).map(
     ([key, value]) => [key, process.env[`BUNDLE_VAR_${key}`] ?? (isObject(value) ? value.default : value)] as const,
   );
   const home = rootFile(folder) ? dirname(first.file) : folder;
@@ -118,6 +123,6 @@ function filled(value: unknown, values: Json, depth = 0): unknown {
   if (whole) return valueOf(whole) ?? value;
   return value.replace(/\$\{([\w.-]+)\}/g, (reference, path: string) => {
     const found = valueOf(path);
-    return ['string', 'number', 'boolean'].includes(typeof found) ? String(found) : reference;
+    return typeof found === 'string' ? found : reference;
   });
 }

@@ -25,7 +25,7 @@ export function readBundle(
 ): Bundle | undefined {
   const { pipeline: wanted, target } = typeof choice === 'object' ? choice : {};
   const fromFolder = (path: string): string => relative(folder, path).split(sep).join('/');
-  return problems.attempt('', { file: 'pipeline.json', line: 1 }, () => {
+  const read = (): Bundle | undefined => {
     const all = bundledPipelines(folder, target).map((each) => ({ ...each, paths: pathsOf(each, files, fromFolder) }));
     const keys = all.map(({ key }) => key);
     if (wanted !== undefined && !keys.includes(wanted))
@@ -45,7 +45,16 @@ export function readBundle(
         typeof root === 'string' ? [resolve(dirname(file), root)] : [],
       ),
     };
-  });
+  };
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    const place = { file: 'pipeline.json', line: 1 };
+    if (choice) problems.error(place, error.message);
+    else problems.warn(place, `the bundle is passed over: ${error.message}`);
+    return undefined;
+  }
 }
 
 /** Returns the files that a pipeline's libraries stand for. */

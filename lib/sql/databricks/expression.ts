@@ -43,15 +43,15 @@ function translateNode(node: Expression, scope: Scope): Value {
     case 'interval':
       return intervalLiteral(node.value, site);
     case 'column': {
-      if (isFrame(node.name.value))
-        throw new SqlError(
-          'this column is of another DataFrame; join that first, or name the column with col()',
-          node.start,
-        );
       const { sql, type } = scope.resolve(node.name);
       return { sql, type };
     }
     case 'field':
+      if (node.base.kind === 'column' && isFrame(node.base.name.value) && !scope.hasRelation(node.base.name.value))
+        throw new SqlError(
+          `"${node.name.written}" is of another DataFrame, or has been replaced since; name the column with col()`,
+          node.start,
+        );
       return qualified(node, scope) ?? member(translate(node.base, scope), node.name, site);
     case 'subscript':
       return subscript(translate(node.base, scope), translate(node.index, scope), site);

@@ -1,12 +1,16 @@
-import type { Node, Query, TableRead } from '../ast.js';
+import type { Name, Node, Query, TableRead } from '../ast.js';
 import { ALL_COLUMNS } from '../parse/databricks/primary.js';
 import { childrenOf, descendants, resolveReads } from '../walk.js';
 import type { Statement } from './scope.js';
 
+type Facts = Pick<Statement, 'streams' | 'lastMention' | 'lastTest' | 'firstSpelling'>;
+
 /** Answers questions about a whole statement. Few statements raise them, so nothing is worked out before. */
-export function factsOf(root: Query | undefined): Pick<Statement, 'streams' | 'lastMention'> {
+export function factsOf(root: Query | undefined): Facts {
   let namedQueries: Map<TableRead, Query> | undefined;
   let mentions: Map<string, number> | undefined;
+  let tests: Map<string, number> | undefined;
+  let spellings: Map<string, string> | undefined;
   const streaming = new Map<Node, boolean>();
   const streams = (node: Node): boolean => {
     if (!streaming.has(node)) {
@@ -18,7 +22,36 @@ export function factsOf(root: Query | undefined): Pick<Statement, 'streams' | 'l
     }
     return streaming.get(node)!;
   };
-  return { streams, lastMention: (name) => (mentions ??= mentionsIn(root ? descendants(root) : [])).get(name) ?? -1 };
+  const nodes = (): Node[] => (root ? descendants(root) : []);
+  return {
+    streams,
+    lastMention: (name) => (mentions ??= mentionsIn(nodes())).get(name) ?? -1,
+    lastTest: (name) => Math.max(...[name, '*'].map((key) => (tests ??= testsIn(nodes())).get(key) ?? -1)),
+    firstSpelling: (name) => (spellings ??= spellingsIn(nodes())).get(name),
+  };
+}
+
+/** Maps each name that a filter or a join reads to its last offset. `*` stands for all names. */
+function testsIn(nodes: Node[]): Map<string, number> {
+  const tested = nodes.flatMap((node): [string, number][] => {
+    const step = node.kind === 'select' ? node.step : undefined;
+    if (step?.does === 'require') return [['*', node.start]];
+    const condition = node.kind === 'select' ? node.where : node.kind === 'join' ? node.on : undefined;
+    const names =
+      node.kind === 'join' && node.using ? node.using : condition ? descendants(condition).flatMap(namesRead) : [];
+    return names.map(({ value, start }) => [value, start]);
+  });
+  return new Map(tested.sort((a, b) => a[1] - b[1]));
+}
+
+function namesRead(node: Node): Name[] {
+  if (node.kind === 'select' && node.step?.does === 'rename') return node.step.pairs.map(([from]) => from);
+  return node.kind === 'column' || node.kind === 'field' ? [node.name] : [];
+}
+
+function spellingsIn(nodes: Node[]): Map<string, string> {
+  const lastFirst = nodes.flatMap(namesRead).sort((a, b) => b.start - a.start);
+  return new Map(lastFirst.map(({ value, written }) => [value, written.toLowerCase()]));
 }
 
 function mentionsIn(nodes: Node[]): Map<string, number> {

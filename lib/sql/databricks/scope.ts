@@ -46,6 +46,10 @@ export interface Statement {
   streams(node: Node): boolean;
   /** Returns the offset at which a name, a `table.name` or a `table.*` is last used, or -1. */
   lastMention(name: string): number;
+  /** Returns the offset at which a condition last reads a name, or -1. */
+  lastTest(name: string): number;
+  /** Returns the spelling, in lower case, under which a stored name is first read. */
+  firstSpelling(name: string): string | undefined;
   /** Makes a name for a relation that the user left without one. */
   newAlias(): string;
 }
@@ -109,7 +113,9 @@ export class Scope {
 
   find(name: Name, relation?: string): Column | undefined {
     const only = (candidates: Column[]): Column | undefined => {
-      const named = candidates.filter((candidate) => candidate.name === name.value);
+      const alike = candidates.filter((candidate) => candidate.name === name.value);
+      const spelled = alike.length > 1 ? alike.filter((candidate) => this.isSpelled(candidate, name)) : [];
+      const named = spelled.length > 0 ? spelled : alike;
       if (new Set(named.map(({ sql }) => sql)).size < 2) return named[0];
       const fix = isFrame(relation ?? '')
         ? 'give each side an alias(), and qualify it by that'
@@ -125,6 +131,17 @@ export class Scope {
     const yields = columns.every((column) => column.name !== name.value || this.prefersAlias(column));
     const alias = !relation && yields ? only(this.aliases) : undefined;
     return alias ?? only(columns) ?? this.parent?.find(name, relation);
+  }
+
+  /**
+   * `Unit Price` and unit_price are stored alike, but to Spark they are two columns. A table or a file does not keep its
+   * spelling, so there the one that the query reads first counts.
+   */
+  isSpelled(column: Field, { value, written }: Pick<Name, 'value' | 'written'>): boolean {
+    if (column.name !== value) return false;
+    const own = column.written?.toLowerCase() ?? this.statement.firstSpelling(value);
+    // Spark makes up names such as `sum(x)`, which are known here only as they are stored.
+    return own === undefined || own === written.toLowerCase() || /[()]/.test(own + written);
   }
 
   resolve(name: Name): Column {

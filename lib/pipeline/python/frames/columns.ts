@@ -14,13 +14,13 @@ import {
   type SortOrder,
 } from './plan.js';
 import { literalLabel, literalSql, nameSql, NO_SEED, partsOf, pathSql, refuseSecret, textSql } from './spelling.js';
-import { messageTypeSql, schemaSql, typeOfText } from './types.js';
+import { checkedType, messageTypeSql, schemaSql } from './types.js';
 
 const OPERATORS = new Set('+ - * / % = == != < <= > >= <=> & | ^ and or'.split(' '));
 const POSTFIXES: Record<string, string> = { isnull: 'IS NULL', isnotnull: 'IS NOT NULL' };
 const PREFIXES: Record<string, string> = { not: 'NOT ', '!': 'NOT ', '~': '~' };
 /** The client calls these functions by a name that SQL parses otherwise, or that Spark does not show. */
-const RENAMED: Record<string, string> = { extract: 'date_part', mean: 'avg' };
+const RENAMED: Record<string, string> = { extract: 'date_part', mean: 'avg', average: 'avg' };
 
 export interface Surroundings {
   /** Returns the qualifier that stands for a DataFrame. */
@@ -58,10 +58,18 @@ export class ColumnWriter {
       return text.slice(item.start, item.end);
     }
     const sql = this.sql(column);
+    const kept = this.aliasUnderCasts(column);
+    if (kept !== undefined) return `${sql} AS ${nameSql(kept)}`;
     const name = call?.functionName ?? '';
     const namesItself =
       /^(session_)?window$/.test(name) || isGenerator({ kind: 'call', name, args: [], start: 0, end: 0 });
     return namesItself || isNamed(column) ? sql : `${sql} AS ${nameSql(labelOf(column) || 'col')}`;
+  }
+
+  /** Spark keeps an alias that a cast follows. */
+  private aliasUnderCasts({ cast, alias, expressionString }: Column): string | undefined {
+    const item = expressionString && this.parsed(expressionString.expression).item;
+    return cast ? this.aliasUnderCasts(cast.expr) : item?.kind === 'item' ? item.alias?.written : alias?.name[0];
   }
 
   sortKey({ child, direction, nullOrdering }: SortOrder): string {
@@ -108,8 +116,7 @@ export class ColumnWriter {
     },
     alias: ({ expr, name }) => (this.surroundings ? this.sql(expr) : `${this.sql(expr)} AS ${name.join()}`),
     cast: ({ expr, type, typeStr, evalMode }) => {
-      const typeSql = typeStr ?? messageTypeSql(type!);
-      typeOfText(typeSql);
+      const typeSql = checkedType(typeStr ?? messageTypeSql(type!), !this.surroundings);
       return `${evalMode?.endsWith('TRY') ? 'TRY_CAST' : 'CAST'}(${this.sql(expr)} AS ${typeSql})`;
     },
     unresolvedFunction: (call) => this.call(call),
@@ -168,6 +175,8 @@ export class ColumnWriter {
     }
     if (name === 'nth_value' && sqls.length > 2)
       return `nth_value(${first}, ${rest[0]}${rest[1] === 'true' ? ' IGNORE NULLS' : ''})`;
+    // The client adds the frequency that SQL leaves out.
+    if (name === 'percentile' && rest[1] === '1') sqls.pop();
     if (!/^\w+(\.\w+)*$/.test(name)) throw new UserError(`"${functionName}" is not the name of a function`);
     const list = name === 'count' && first === '*' && !isDistinct ? '1' : sqls.join(', ');
     return `${Object.hasOwn(RENAMED, name) ? RENAMED[name] : name}(${isDistinct ? 'DISTINCT ' : ''}${list})`;
@@ -177,7 +186,10 @@ export class ColumnWriter {
     const schema = callee.startsWith('from_') && index === 1 ? column.literal?.string : undefined;
     if (schema !== undefined && /^from_(json|csv)$/.test(callee)) return textSql(schemaSql(schema));
     if (!this.surroundings) return /^(first|last)$/.test(callee) && index > 0 ? '' : this.sql(column);
-    return callee === 'struct' && (column.alias ?? column.expressionString) ? this.item(column) : this.sql(column);
+    if (callee !== 'struct' && callee !== 'arrays_zip') return this.sql(column);
+    if (column.cast) return this.sql(column);
+    const name = this.aliasUnderCasts(column) ?? column.unresolvedExtractValue?.extraction.literal?.string;
+    return name === undefined ? this.sql(column) : `${this.sql(column)} AS ${nameSql(name)}`;
   }
 }
 

@@ -29,7 +29,8 @@ export function kafkaSql(options: Options, notice: (message: string) => void): s
 
 /** The login's password, or the whole login, is a reference. The secret of that name holds both user and password. */
 function secretIn(login: string, notice: (message: string) => void): string {
-  const password = /\bpassword\s*=\s*["']?([^"'\s;]*)/i.exec(login)?.[1] ?? login;
+  const [, , quoted, bare] = /\bpassword\s*=\s*(?:(["'])(.*?)\1|([^\s;]*))/i.exec(login) ?? [];
+  const password = quoted ?? bare ?? login;
   const secret = SECRET.exec(password)?.[1];
   if (secret === undefined)
     throw new UserError('credentials do not go in a definition; take the password from dbutils.secrets.get()');

@@ -82,8 +82,12 @@ export const OPERATIONS: {
     return pairs.length > 0 ? `RENAME ${pairs.join(', ')}` : undefined;
   },
   toDf: ({ columnNames }) => columnNames && `NAME COLUMNS ${columnNames.map(nameSql).join(', ')}`,
-  toSchema: ({ schema }) =>
-    `SELECT ${schema.struct!.fields!.map(({ name = '', dataType }) => `CAST(${nameSql(name)} AS ${messageTypeSql(dataType)})`).join(', ')}`,
+  toSchema({ schema }) {
+    const fields = schema.struct!.fields!.map(({ name = '', dataType }) => [nameSql(name), messageTypeSql(dataType)]);
+    if (fields.some(([, type]) => type!.includes('STRUCT<')))
+      throw new UserError('to() with a struct is not supported; select its fields with struct()');
+    return `SELECT ${fields.map(([name, type]) => `CAST(${name} AS ${type})`).join(', ')}`;
+  },
   drop({ columns = [], columnNames = [] }, writing) {
     const all = [...columnNames.filter(Boolean).map(nameSql), ...columns.map((column) => writing.columns.sql(column))];
     return all.length > 0 ? `DROP IF EXISTS ${all.join(', ')}` : undefined;

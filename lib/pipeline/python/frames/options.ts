@@ -15,13 +15,17 @@ export class Options {
     return this.byKey.has(name.toLowerCase());
   }
 
+  get(name: string): string | undefined {
+    return this.byKey.get(name.toLowerCase())?.[1];
+  }
+
   set(name: string, value: string): void {
     this.byKey.set(name.toLowerCase(), [name, value]);
   }
 
   /** Removes an option, and returns its value. */
   take(name: string): string | undefined {
-    const value = this.byKey.get(name.toLowerCase())?.[1];
+    const value = this.get(name);
     this.byKey.delete(name.toLowerCase());
     return value;
   }

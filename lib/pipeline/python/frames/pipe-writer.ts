@@ -30,12 +30,16 @@ const MARK = '\uFDD0';
 /** A DataFrame that is used twice is written twice, which can double the text at each step of a loop. */
 const MOST_STEPS = 20_000;
 
+const DRAW = /\b(rand|random|uuid)\s*\(\s*\)/i;
+
 export class PipeWriter implements Writing {
   readonly columns: ColumnWriter;
   private readonly marked: Location[] = [];
   /** Some column names these DataFrames. Each gets its number when it is first written, since ids differ between runs. */
   private readonly named = new Set<string>();
   private readonly frames: string[] = [];
+  /** These steps draw random values, and have been written so many times. */
+  private readonly draws = new Map<string, { sql: string; place: Location; times: number }>();
   private depth = 0;
   private steps = 0;
   private place: Location = { file: '', line: 0 };
@@ -52,6 +56,7 @@ export class PipeWriter implements Writing {
   text(planId: number): SqlText {
     // The first pass finds the DataFrames that later columns name.
     this.pipe(String(planId));
+    this.draws.clear();
     const lines: Location[] = [];
     const sql = this.pipe(String(planId))
       .slice(1)
@@ -59,9 +64,28 @@ export class PipeWriter implements Writing {
       .map((line) => {
         const [, number, rest = line] = /^\uFDD0(\d+)\uFDD0([^]*)/.exec(line) ?? [];
         lines.push(number === undefined ? lines.at(-1)! : this.marked[Number(number)]!);
+        at(lines.at(-1), () => refuseSecret(rest));
         return rest;
       });
+    this.refuseRepeatedDraws(sql.join('\n'));
     return { sql: sql.join('\n'), location: { ...lines[0]!, lines } };
+  }
+
+  /** Spark draws the same values at each use of a DataFrame. Here each use would draw anew, which shows if they are read. */
+  private refuseRepeatedDraws(whole: string): void {
+    const count = (text: string, name: string): number =>
+      text
+        .toLowerCase()
+        .split(/[^\w]+/)
+        .filter((word) => word === name.toLowerCase()).length;
+    for (const { sql, place, times } of this.draws.values()) {
+      const names = sql.split('\n').flatMap((line) => (DRAW.test(line) ? [/ AS (\w+),?$/.exec(line)?.[1]] : []));
+      if (times > 1 && names.some((name) => name === undefined || count(whole, name) > times * count(sql, name)))
+        throw new FrameError(
+          'this DataFrame has random values and is used twice; make it a table, and read that',
+          place,
+        );
+    }
   }
 
   list(columns: Column[], write: (column: Column) => string): string {
@@ -109,6 +133,9 @@ export class PipeWriter implements Writing {
         if (++this.steps > 2 * MOST_STEPS) throw new UserError('the DataFrame has too many steps; split it into views');
         return index === 0 ? this.source(id, plan) : this.operator(this.operation(plan));
       });
+      const times = (this.draws.get(id)?.times ?? 0) + 1;
+      if (DRAW.test(sql) && !plan.join && !plan.setOp)
+        this.draws.set(id, { sql, place: plan.place ?? this.place, times });
       return sql + this.operator(this.named.has(id) ? `FRAME ${this.frame(id)}` : undefined);
     });
     return parts.join('');
@@ -131,7 +158,7 @@ export class PipeWriter implements Writing {
     if (localRelation) return this.line() + localRowsSql(localRelation);
     if (call) return `${this.line()}FROM ${this.columns.sql({ unresolvedFunction: call })}`;
     if (!read) refuseOperation(contentOf(plan)[0]);
-    const [first, ...others] = readSql(read, (message) => this.context.notice(place, message));
+    const [first, ...others] = readSql(read, this.context.settings, (message) => this.context.notice(place, message));
     const more = others.map((other) => this.operator(`UNION ALL BY NAME OR NULL (FROM ${other})`));
     return `${this.line()}FROM ${first}${more.join('')}`;
   }

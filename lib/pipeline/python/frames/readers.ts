@@ -43,7 +43,11 @@ const LACKING: Record<string, string | undefined> = {
 const KNOWN = [...Object.keys(FILE_OPTIONS.shape).map((name) => name.toLowerCase()), ...SYNONYMS.keys()];
 
 /** Returns what to write after FROM. A read of several paths gives one relation for each. */
-export function readSql({ isStreaming, namedTable, dataSource }: Read, notice: Notice): string[] {
+export function readSql(
+  { isStreaming, namedTable, dataSource }: Read,
+  settings: ReadonlyMap<string, string>,
+  notice: Notice,
+): string[] {
   const stream = isStreaming ? 'STREAM ' : '';
   const options = new Options((namedTable ?? dataSource)!.options);
   if (namedTable)
@@ -59,9 +63,19 @@ export function readSql({ isStreaming, namedTable, dataSource }: Read, notice: N
     throw new UserError(
       `the format ${written} is not supported; land its rows in files or Kafka, or read a table in Glue`,
     );
+  if (format === 'delta') {
+    const key = `lakeline.delta.${all[0]!.replace(/\/+$/, '')}`;
+    const table = settings.get(key);
+    if (table !== undefined) return [stream + pathSql(table) + tableOptions(options, Boolean(stream), notice)];
+    refuseSecret(key);
+    throw new UserError(
+      `the format delta is not supported; register the table in Glue, and set the configuration value ${key} to its database.table`,
+    );
+  }
   if (schema) options.set('schema', schemaSql(schema));
   if (format !== 'cloudfiles') setReaderDefaults(options, format, Boolean(schema));
   else if (!options.has('cloudFiles.format')) throw new UserError('Auto Loader needs the option cloudFiles.format');
+  setParserDefaults(options);
   const list = fileOptions(options, notice);
   for (const path of all) refuseSecret(path);
   return all.map(
@@ -83,6 +97,25 @@ function setReaderDefaults(options: Options, format: string, hasSchema: boolean)
   };
   for (const [name, value] of Object.entries(defaults))
     if (value !== undefined && !options.has(name)) options.set(name, value);
+}
+
+/** Where Lakeline's own parsers are stricter than Spark's, or guess more, they are told to do as Spark does. */
+function setParserDefaults(options: Options): void {
+  const given = (name: string): string | undefined =>
+    (options.get(name) ?? options.get(`cloudFiles.${name}`))?.toLowerCase();
+  const format = given('format');
+  if (!/^(csv|json|xml)$/.test(format ?? '')) return;
+  if (given('mode') === undefined) options.set('mode', 'PERMISSIVE');
+  const byPosition = options.take('enforceSchema')?.toLowerCase() !== 'false';
+  if (format !== 'csv') return;
+  // A quoted empty cell is NULL too.
+  if (given('nullValue') === undefined) options.set('nullValue', '');
+  if (given('decimalSeparator') === undefined) options.set('decimalSeparator', '.');
+  const rescues = given('rescuedDataColumn') || (given('schemaEvolutionMode') ?? 'none') !== 'none';
+  if (!byPosition || rescues || !options.has('schema')) return;
+  // A schema names the cells in their order, whatever the header says.
+  if (given('header') === 'true') options.set('skipRows', String(Number(given('skipRows') ?? 0) + 1));
+  options.set('header', 'false');
 }
 
 function fileOptions(options: Options, notice: Notice): string {

@@ -17,7 +17,7 @@ export function refuseSecret(text: string): void {
   const secret = SECRET.exec(text)?.[1];
   if (secret === undefined) return;
   throw new UserError(
-    `the secret ${secret} is used as a value, but a secret can only be a Kafka login; put the value in the configuration`,
+    `the secret ${secret} is used as a value, but only a Kafka password can stay in Secrets Manager; if this one need not, set the configuration value lakeline.secrets.${secret.replace('/', '.')} to it`,
   );
 }
 

@@ -57,6 +57,15 @@ export function columnSql({ name, type, nullable, metadata = {} }: JsonField): s
     .join(' ');
 }
 
+/** Returns a type's text without what follows it, such as a comment. `asLabel` spells it as Spark does in a name. */
+export function checkedType(text: string, asLabel: boolean): string {
+  const cursor = new Cursor(text, 'databricks');
+  parseType(cursor, 'declaration');
+  cursor.expectEnd();
+  const sql = text.slice(0, cursor.spanFrom(0).end);
+  return asLabel ? sql.replace(/^long$/i, 'BIGINT').replace(/^integer$/i, 'INT') : sql;
+}
+
 /** Reads one type, or a list of columns. */
 export function typeOfText(text: string): SqlType {
   const cursor = new Cursor(text, 'databricks');

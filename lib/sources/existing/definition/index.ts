@@ -43,7 +43,9 @@ export function readingFiles(
 
 /** Returns the files that the configuration names for an existing table, if it names any. */
 export function filesForTable(name: string, configuration: Record<string, string>): FileSource | undefined {
-  const key = TABLE_PREFIX + name;
+  // As in Glue, a catalog does not say where the table is.
+  const keys = [name, name.split('.').slice(-2).join('.')].map((each) => TABLE_PREFIX + each);
+  const key = keys.find((each) => settingOf(each, configuration)) ?? keys[0]!;
   const setting = settingOf(key, configuration);
   try {
     return setting ? filesIn(setting) : undefined;

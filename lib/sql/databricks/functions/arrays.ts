@@ -1,4 +1,5 @@
 import { isFloating } from '../../coercion.js';
+import { NAMED } from '../../parse/databricks/primary.js';
 import { arrayOf, BIGINT, BOOLEAN, INTEGER, isNested, UNKNOWN, VARCHAR, type SqlType } from '../../types.js';
 import { subscript } from '../access.js';
 import { cast } from '../casts.js';
@@ -198,7 +199,8 @@ export const arrays: Rules = {
   arrays_zip(call) {
     const lists = call.args(2, 5);
     const fields = lists.map((list, index) => {
-      const isNamed = ['column', 'field'].includes(call.written.args[index]?.kind ?? '');
+      const given = call.written.args[index];
+      const isNamed = given?.kind === 'call' ? given.name === NAMED : ['column', 'field'].includes(given?.kind ?? '');
       const { name, written } = isNamed ? list : { name: String(index), written: String(index) };
       return { name, written, type: elementOf(call, list) };
     });

@@ -123,8 +123,9 @@ function madeInterval(units: string, finest?: Unit): Rule {
   return (call) => {
     const parts = call.args(1, names.length).flatMap(({ sql, type, constant }, index) => {
       const [unit, times] = unitNamed(names[index]!, call);
-      if (!isInteger(type)) call.refuse('of anything but integers');
-      return constant === '0' ? [] : [intervalOf(`(${sql} * ${times})`, unit)];
+      const isZero = /^0(\.0*)?$/.test(constant ?? '');
+      if (!isInteger(type) && !isZero) call.refuse('of anything but integers');
+      return isZero ? [] : [intervalOf(`(${sql} * ${times})`, unit)];
     });
     const unit = finest ?? finestUnit(parts, call);
     const interval = intervalOf(`(${parts.map((part) => inUnit(part, unit)).join(' + ') || 0})`, unit);

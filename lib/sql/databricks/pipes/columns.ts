@@ -36,15 +36,17 @@ export function changed(before: Column[], change: (column: Column) => Column | u
 /** Takes the results of `*, value AS name, …`, and puts each value in place of the columns of its name. */
 export function replacing(outputs: Output[], adds: boolean, scope: Scope): Output[] {
   const [old, fresh] = [true, false].map((isOld) => outputs.filter(({ item }) => (item.kind === 'star') === isOld));
-  const added = fresh!.filter(({ name }) => !old!.some((column) => column.name === name));
+  const replaces = ({ name, written = name }: Output, column: Output): boolean =>
+    scope.isSpelled(column, { value: name, written });
+  const added = fresh!.filter((output) => !old!.some((column) => replaces(output, column)));
   const [stray] = added;
   if (stray?.item.kind === 'item' && !adds) throw scope.missing(stray.item.alias!);
-  return [...old!.map((column) => fresh!.find(({ name }) => name === column.name) ?? column), ...added];
+  return [...old!.map((column) => fresh!.find((output) => replaces(output, column)) ?? column), ...added];
 }
 
 export function withoutColumns({ columns, ifExists }: Step & { does: 'drop' }, scope: Scope): Column[] {
   const meant = (node: Expression): Column[] => {
-    if (node.kind === 'column') return scope.columns.filter(({ name }) => name === node.name.value);
+    if (node.kind === 'column') return scope.columns.filter((column) => scope.isSpelled(column, node.name));
     const relation = node.kind === 'field' ? relationNamed(node.base, scope) : undefined;
     return node.kind === 'field' && relation ? [scope.find(node.name, relation) ?? []].flat() : [];
   };
@@ -61,8 +63,12 @@ function underName({ sql, type }: Column, { value, written }: Name): Column {
 }
 
 /** As in Spark, it is no mistake to rename a column that is not there. */
-export function renamed(columns: Column[], [from, to]: [Name, Name]): Column[] {
-  return changed(columns, (column) => (column.name === from.value ? underName(column, to) : column));
+export function renamed(pairs: [Name, Name][], scope: Scope): Column[] {
+  return pairs.reduce(
+    (columns, [from, to]) =>
+      changed(columns, (column) => (scope.isSpelled(column, from) ? underName(column, to) : column)),
+    scope.columns,
+  );
 }
 
 export function named(columns: Column[], names: Name[]): Column[] {

@@ -10,6 +10,8 @@ import { isVolatile, readsManyRows } from '../values.js';
 export interface Frame extends From {
   /** The FROM is one subquery, under this name that nothing else has. */
   alias?: string;
+  /** These are the filters as the user wrote them, before one was made to guard another. */
+  conditions?: string[];
 }
 
 /** A longer expression is computed once, in a subquery, if it is read again. Inlining would double it at each operator. */

@@ -7,7 +7,6 @@ import { typeName } from '../../types.js';
 import { childrenOf, descendants } from '../../walk.js';
 import { translate } from '../expression.js';
 import { joinGenerated } from '../generators.js';
-import { filterCondition } from '../in-query.js';
 import { placeMark } from '../marks.js';
 import { orderKey } from '../nested-order.js';
 import { isGenerator, selectOutputs } from '../outputs.js';
@@ -19,6 +18,7 @@ import { sortSql, structOf } from '../values.js';
 import { named, projected, renamed, replacing, withoutColumns } from './columns.js';
 import { deduplicated } from './duplicates.js';
 import { frameOver, isBoundToRows, isStored, mayInline, sealed, selectSql, stillNeeded, type Frame } from './frame.js';
+import { guardedConditions, guardedOutputs } from './guards.js';
 import { filled, hasValues, withValuesReplaced } from './missing-values.js';
 
 /** Translates a pipe whose last operator is `select`. */
@@ -42,7 +42,8 @@ export function pipeRows(select: Select, outer: Scope): Rows {
 
 /** Translates the earlier part of a pipe as one relation of a join or an aggregate. */
 export function pipedRelation({ query, lateral, end }: Derived, outer: Scope): From {
-  const frame = sealed(frameOf(query, outer), end, outer);
+  const open = frameOf(query, outer);
+  const frame = sealed({ ...open, columns: open.columns.filter(({ dropped }) => !dropped) }, end, outer);
   return lateral ? { ...frame, sql: `LATERAL ${frame.sql}` } : frame;
 }
 
@@ -101,17 +102,25 @@ function applied(select: Select, outer: Scope): Frame {
   if (step.does === 'from') return translateRelation(select.from!, outer);
   const earlier = frameOf((select.from as Derived).query, outer);
   const frame = needsSubquery(earlier, select, step) ? sealed(earlier, select.from!.end, outer) : earlier;
-  const scope = outer.child(frame.columns).with({ windows: select.windows });
+  const scope = outer.child(frame.columns);
   const withColumns = (columns: Column[]): Frame => ({ ...frame, columns });
-  const withFilter = (sql: string): Frame => ({ ...frame, filters: [...frame.filters, placeMark(select) + sql] });
+  const withFilter = (sql: string): Frame => ({
+    ...frame,
+    filters: [...frame.filters, placeMark(select) + sql],
+    conditions: [...(frame.conditions ?? []), sql],
+  });
   switch (step.does) {
     case 'where':
-      return withFilter(filterCondition(select.where!, outer.child(withDropped(frame.columns))));
+      return guardedConditions(frame, select, outer.child(withDropped(frame.columns)));
     case 'require':
       return withFilter(hasValues(step, scope, select));
     case 'select':
     case 'set': {
-      const { outputs, generators } = selectOutputs(select, scope);
+      const { outputs: plain, generators } = selectOutputs(
+        select,
+        outer.child(frame.columns.filter(({ dropped }) => !dropped)).with({ windows: select.windows }),
+      );
+      const outputs = guardedOutputs(plain, frame, scope);
       const columns = projected(frame.columns, step.does === 'set' ? replacing(outputs, step.adds, scope) : outputs);
       if (generators.length === 0) return withColumns(columns);
       return { sql: generators.reduce(joinGenerated, frame.sql), filters: frame.filters, columns };
@@ -119,7 +128,7 @@ function applied(select: Select, outer: Scope): Frame {
     case 'drop':
       return withColumns(withoutColumns(step, scope));
     case 'rename':
-      return withColumns(step.pairs.reduce(renamed, frame.columns));
+      return withColumns(renamed(step.pairs, scope));
     case 'name':
       return withColumns(named(frame.columns, step.names));
     case 'fill':

@@ -1,7 +1,8 @@
 // Each operator of a pipe arrives as a SELECT over all that came before it, so that any analysis of a query fits a pipe.
 import { SqlError } from '../../../common/errors.js';
-import { isAggregate, ownNodes } from '../../analysis.js';
+import { isAggregate, isWindowCall, ownNodes } from '../../analysis.js';
 import type {
+  Call,
   Derived,
   Expression,
   Name,
@@ -51,6 +52,28 @@ function columnOf(name: Name): Expression {
 function unbracketed(query: Query): Query {
   const isBare = query.with.length + query.orderBy.length === 0 && (query.limit ?? query.offset) === undefined;
   return isBare && query.body.kind === 'query' ? unbracketed(query.body) : query;
+}
+
+function callsIn(items: SelectItem[]): Call[] {
+  return items
+    .flatMap((item) => (item.kind === 'item' ? ownNodes(item.expression) : []))
+    .filter((node) => node.kind === 'call');
+}
+
+/** Has a call take its rows in this order where it names none, or where its own leaves ties that it has to break. */
+function followOrder(call: Call, order: SortKey[]): void {
+  const { over, name } = call;
+  const isOrdered = ORDERED_AGGREGATES.includes(name);
+  if (!over) {
+    if (isOrdered) call.orderBy ??= order;
+    return;
+  }
+  const whole = { unit: 'ROWS', from: { words: 'UNBOUNDED PRECEDING' }, to: { words: 'UNBOUNDED FOLLOWING' } };
+  if (isOrdered && !over.base && over.orderBy.length === 0) over.frame ??= whole;
+  const breaksTies = over.frame
+    ? over.frame.unit === 'ROWS'
+    : /^(row_number|lag|lead|ntile|first|first_value)$/.test(name);
+  if (breaksTies) over.orderBy.push(...order);
 }
 
 class Pipe {
@@ -103,21 +126,37 @@ class Pipe {
     return this.sorted.map((key) => ({ ...key, expression: { ...key.expression, ...this.span } }));
   }
 
-  private add(parts: Partial<Select>): void {
-    const { span, input, query } = this;
+  /** Athena takes no window inside another, so each inner one becomes a hidden column first. */
+  private computeInnerWindows(items: SelectItem[]): void {
+    const windowsIn = (call: Call): Call[] => ownNodes(call).slice(1).filter(isWindowCall);
+    for (;;) {
+      const inner = callsIn(items).filter(isWindowCall).flatMap(windowsIn);
+      const innermost = [...new Set(inner)].filter((call) => windowsIn(call).length === 0);
+      if (innermost.length === 0) return;
+      const names = innermost.map(({ start, end }): Name => ({
+        value: `${SORT_KEY}${start}`,
+        written: '',
+        start,
+        end,
+      }));
+      const keys = innermost.map((call) => ({ expression: { ...call }, descending: false, nullsFirst: true }));
+      if (this.sorted.length > 0) for (const { expression } of keys) followOrder(expression, this.order);
+      this.add({ step: { does: 'sort', keys, names } }, this.start);
+      innermost.forEach((call, index) => {
+        for (const key of Object.keys(call)) delete call[key as keyof Call];
+        Object.assign(call, columnOf(names[index]!));
+      });
+    }
+  }
+
+  /** `end` is where the operator is taken to end, if a part of it is yet to be added. */
+  private add(parts: Partial<Select>, end = this.span.end): void {
+    if (parts.step && parts.items) this.computeInnerWindows(parts.items);
+    const [span, { input, query }] = [{ start: this.start, end }, this];
     const items: SelectItem[] = [{ kind: 'star', ...span }];
     const select: Select = { kind: 'select', distinct: false, items, from: input, windows: [], ...parts, ...span };
     select.fromSpan = { start: input.start, end: input.end };
-    const calls =
-      this.sorted.length > 0
-        ? select.items.flatMap((item) => (item.kind === 'item' ? ownNodes(item.expression) : []))
-        : [];
-    for (const call of calls) {
-      if (call.kind !== 'call') continue;
-      if (isAggregate(call) && ORDERED_AGGREGATES.includes(call.name)) call.orderBy ??= this.order;
-      // monotonically_increasing_id() is such a window.
-      else if (call.name === 'row_number' && call.over?.orderBy.length === 0) call.over.orderBy = this.order;
-    }
+    if (this.sorted.length > 0) for (const call of callsIn(select.items)) followOrder(call, this.order);
     if (!select.step || select.step.does === 'from' || select.step.does === 'deduplicate') this.sorted = [];
     this.query = queryOf(select, { start: query.start, end: span.end });
   }
@@ -205,7 +244,7 @@ class Pipe {
     if (!word) return false;
     const all = cursor.takeOneOf('ALL', 'DISTINCT') === 'ALL';
     const byName = cursor.take('BY NAME') ? (cursor.take('OR NULL') ? 'padded' : 'exact') : undefined;
-    const [operator, right] = [word === 'MINUS' ? 'EXCEPT' : word, term(cursor)] as const;
+    const [operator, right] = [word === 'MINUS' ? 'EXCEPT' : word, { ...term(cursor), start: this.start }] as const;
     const span = cursor.spanFrom(left.start);
     this.query = queryOf({ kind: 'setOperation', operator, all, byName, left, right, ...span }, span);
     this.sorted = [];

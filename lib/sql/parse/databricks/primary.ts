@@ -52,8 +52,6 @@ export function parseDatabricksPrimary(cursor: Cursor): Expression | undefined {
       ...span,
     };
   }
-  if (cursor.take('ROW_NUMBER ( ) OVER ( ORDER BY MONOTONICALLY_INCREASING_ID ( ) )'))
-    return rowNumber(cursor.spanFrom(start));
   if (cursor.take('MONOTONICALLY_INCREASING_ID ( )')) {
     // The function becomes a window, so that it is refused on a stream, as it is on Databricks.
     const span = cursor.spanFrom(start);
@@ -72,7 +70,17 @@ export function parseDatabricksPrimary(cursor: Cursor): Expression | undefined {
     () =>
       cursor.sees(')') || Object.assign(call, keywordArguments(cursor, call.name) ?? plainArguments(cursor, call.name)),
   );
-  return withClauses(cursor, call);
+  const whole = withClauses(cursor, call);
+  // Any order is that of monotonically_increasing_id(), which as a window could not stand inside another.
+  const last = whole.over?.orderBy.at(-1);
+  if (
+    whole.name === 'row_number' &&
+    last &&
+    !last.descending &&
+    /^monotonically_increasing_id\W*$/i.test(cursor.sql.slice(last.expression.start, last.expression.end))
+  )
+    whole.over!.orderBy.pop();
+  return whole;
 }
 
 /** Numbers the rows from 1, in the order in which they come. */
@@ -156,6 +164,6 @@ function argument(cursor: Cursor, callee: string): Expression {
     });
     return { kind: 'call', name: ALL_COLUMNS, args: [value, ...except], ...cursor.spanFrom(start) };
   }
-  if (callee !== 'struct' || !(cursor.take('AS') || cursor.seesName())) return value;
+  if (!['struct', 'arrays_zip'].includes(callee) || !(cursor.take('AS') || cursor.seesName())) return value;
   return { kind: 'call', name: NAMED, args: [value, word(cursor)], ...cursor.spanFrom(start) };
 }
