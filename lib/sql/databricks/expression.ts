@@ -43,6 +43,9 @@ function translateNode(node: Expression, scope: Scope): Value {
     case 'interval':
       return intervalLiteral(node.value, site);
     case 'column': {
+      // Spark takes such a name for the function, even in backticks, if no column has it.
+      if (/^current_(date|timestamp)$/.test(node.name.value) && !scope.find(node.name))
+        return translateCall({ ...node, kind: 'call', name: node.name.value, args: [] }, scope);
       const { sql, type } = scope.resolve(node.name);
       return { sql, type };
     }
