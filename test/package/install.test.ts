@@ -91,9 +91,9 @@ describe('from a tarball, into a new TypeScript project', () => {
     await install(shop, '--strict-allow-scripts');
   });
 
-  it('holds the built code, the page and the templates, and nothing else but its bundled dependencies', () => {
+  it('holds the built code, the page, the templates and the Python module, and nothing else but its bundled dependencies', () => {
     const wanted =
-      /^(dist\/(bin\/lakeline\.js$|lambdas\/[\w-]+\.js$|lib\/|page\/)|templates\/|scripts\/prepare\.js$|package\.json$|README\.md$|LICENSE$)/;
+      /^(dist\/(bin\/lakeline\.js$|lambdas\/[\w-]+\.js$|lib\/|page\/)|templates\/|python\/lakeline_dlt\/\w+\.py$|scripts\/prepare\.js$|package\.json$|README\.md$|LICENSE$)/;
     expect(packed.filter((path) => !wanted.test(path) || /\.map$|(^|\/)\./.test(path))).toEqual([]);
     expect(existsSync(join(shop, '.gitignore'))).toBe(true);
   });

@@ -54,11 +54,25 @@ function pairedSamples(dialect: Dialect): Sample[] {
     .map((sql) => ({ dialect, ansi: true, table, sql }));
 }
 
+/** Spark has these only as methods of a DataFrame's column, so no case in SQL records them. */
+function fieldSamples(): Sample[] {
+  const table = tableFrom('FROM (VALUES (1)) AS t(i)', 'databricks');
+  const struct = "named_struct('a', i, 'b', named_struct('c', i, 'd', i))";
+  return [`__with_field(${struct}, i, 'b', 'c')`, `__drop_field(${struct}, 'b', 'c')`].map((sql) => ({
+    dialect: 'databricks',
+    ansi: true,
+    table,
+    sql,
+  }));
+}
+
 const SAMPLES: Record<string, () => Sample[]> = {
-  'Databricks cases': () =>
-    TOPICS.filter((topic) => topic !== 'random')
+  'Databricks cases': () => [
+    ...TOPICS.filter((topic) => topic !== 'random')
       .flatMap(casesOf)
       .map((each) => ({ ...each, dialect: 'databricks' })),
+    ...fieldSamples(),
+  ],
   'Athena cases': () =>
     ATHENA_TOPICS.flatMap(blocksOf).flatMap(({ table, cases }) =>
       cases.map(({ sql }) => ({ dialect: 'athena', ansi: true, table, sql })),

@@ -107,6 +107,8 @@ export function declareCommands(program: Command, exit: (code: number) => void):
 
   program
     .command(ANALYST_COMMAND, { hidden: true })
+    .description("answer Python's questions about a DataFrame's columns; Lakeline starts this itself")
+    .addHelpText('after', `\nExample:\n  lakeline ${ANALYST_COMMAND}`)
     .action(async () => exit(await (await import('./python-analyst/command.js')).answerPython()));
 
   command('validate <DIR>', 'report every problem in the definition; writes nothing', 'validate examples/retail')
